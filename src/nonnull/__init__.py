@@ -1,0 +1,42 @@
+"""Guaranteed lower bounds on how many effects exceed a given size."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nonnull import baselines as baselines
+    from nonnull.bounds import lower_bound as lower_bound
+    from nonnull.errors import ModelMismatchError as ModelMismatchError
+    from nonnull.families import Binomial as Binomial
+    from nonnull.families import Family as Family
+    from nonnull.families import Gaussian as Gaussian
+    from nonnull.families import Poisson as Poisson
+    from nonnull.results import Bound as Bound
+
+__version__ = "0.1.0"
+
+# Loaded on first use: every cluster job imports the package just to parse the workflow.
+_HOMES = {
+    "Binomial": "families",
+    "Bound": "results",
+    "Family": "families",
+    "Gaussian": "families",
+    "ModelMismatchError": "errors",
+    "Poisson": "families",
+    "lower_bound": "bounds",
+}
+_MODULES = ("baselines",)
+
+__all__ = [*_HOMES, *_MODULES]  # noqa: PLE0604
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"nonnull.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"nonnull.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'nonnull' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

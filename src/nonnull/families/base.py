@@ -1,0 +1,116 @@
+"""What the solver needs from a family, with defaults that need only its CDF."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from nonnull.arrays import Floats
+
+_LARGEST = 1e150
+
+
+class Family(ABC):
+    """A one-parameter family of distributions for a test statistic.
+
+    Subclass it and write `cdf`. Larger effects must give larger statistics: at each `x`,
+    `cdf(x, effect)` is continuous in the effect and never rises with it.
+
+    Attributes
+    ----------
+    effect_range : the smallest and largest possible effect.
+    discrete : True if the statistic is an integer, False if it is continuous.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> class Exponential(nonnull.Family):
+    ...     effect_range = (0, np.inf)
+    ...     def cdf(self, x, effect):
+    ...         return 1 - np.exp(-x / effect)
+    >>> x = np.random.default_rng(0).exponential([1] * 1500 + [10] * 500)
+    >>> bool(0.1 < nonnull.lower_bound(x, Exponential(), thresholds=[1]).fraction[0] < 0.25)
+    True
+    """
+
+    effect_range: tuple[float, float] = (-math.inf, math.inf)
+    discrete: bool = False
+
+    @abstractmethod
+    def cdf(self, x: Floats, effect: Floats) -> Floats:
+        """P(statistic <= x) at the given effect. The two arrays broadcast."""
+
+    def p_value(self, x: Floats, effect: Floats | float) -> Floats:
+        """P(statistic >= x) at the given effect."""
+        return 1 - self._cdf(self._just_below(x), np.asarray(effect, dtype=float))
+
+    def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        """One statistic for each effect. Only simulations need it."""
+        raise NotImplementedError(f"{type(self).__name__} needs a sample method to be simulated")
+
+    def _just_below(self, x: Floats) -> Floats:
+        """Where the CDF equals P(statistic < x)."""
+        return x - 1 if self.discrete else x
+
+    def _check(self, ordered: Floats) -> None:
+        """Raise ValueError if the sorted statistics are impossible under every effect."""
+        if self.discrete:
+            fractional = ordered[ordered != np.floor(ordered)]
+            if fractional.size:
+                raise ValueError(
+                    f"{type(self).__name__} counts must be whole numbers, got {fractional[0]:g}; "
+                    "pass raw counts, not normalised ones"
+                )
+
+    def _cdf(self, x: Floats, effect: Floats) -> Floats:
+        """`cdf`, checked, and extended to ends of the range where its formula breaks down."""
+        with np.errstate(all="ignore"):
+            values = np.asarray(self.cdf(x, effect), dtype=float)
+        low, high = self.effect_range
+        undefined = np.isnan(values) | np.isinf(effect)
+        # No CDF lies beyond 1 or 0, so these stand-ins can only lower a bound.
+        values = np.where(undefined & (effect <= low), 1.0, values)
+        values = np.where(undefined & (effect >= high), 0.0, values)
+        invalid = ~((values >= -1e-12) & (values <= 1 + 1e-12))
+        if invalid.any():
+            x, effect = (np.broadcast_to(a, values.shape)[invalid][0] for a in (x, effect))
+            raise ValueError(
+                f"{type(self).__name__}.cdf gave {values[invalid][0]:g} at x={x:g}, "
+                f"effect={effect:g}; it must give a probability for every effect in effect_range"
+            )
+        return values
+
+    def _bend(self, effects: Floats) -> Floats | None:
+        """How far any CDF value can stray from its chord between neighbouring effects.
+
+        None means unknown: the certificate then rests on monotonicity alone, and is slower.
+        """
+        return None
+
+    def _typical_effect(self, x: Floats) -> Floats:
+        """The effect that makes each x a middling value."""
+        return self._effect_at(x, np.array(0.5))
+
+    def _landmarks(self, x: Floats) -> Floats:
+        """Sorted effects that roughly cover the sorted statistics; only a starting point."""
+        x = np.unique(x[np.linspace(0, x.size - 1, 48).astype(int)])
+        levels = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.95, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12])
+        outer = self._effect_at(x[[0, -1], None], levels)
+        effects = np.unique(np.concatenate([self._typical_effect(x), outer.ravel()]))
+        if (np.diff(self._cdf(x[:, None], effects), axis=1) > 1e-9).any():
+            raise ValueError(
+                f"{type(self).__name__}.cdf rises with the effect; choose the parameter so that "
+                "larger effects give larger statistics (a mean in place of a rate, say)"
+            )
+        return effects
+
+    def _effect_at(self, x: Floats, level: Floats) -> Floats:
+        """Solve cdf(x, effect) = level, by bisection on a scale that spans all magnitudes."""
+        ends = np.clip(self.effect_range, -_LARGEST, _LARGEST)
+        shape = np.broadcast_shapes(x.shape, level.shape)
+        low, high = (np.full(shape, end) for end in np.arcsinh(ends))
+        for _ in range(64):
+            middle = (low + high) / 2
+            too_small = self._cdf(x, np.clip(np.sinh(middle), *ends)) > level
+            low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
+        return np.clip(np.sinh(high), *ends)

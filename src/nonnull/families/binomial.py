@@ -1,0 +1,54 @@
+"""Binomial counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betainc
+
+from nonnull.arrays import Floats, check_whole
+from nonnull.families.stabilised import StabilisedFamily
+
+
+@dataclass(frozen=True)
+class Binomial(StabilisedFamily):
+    """Successes out of `trials`: the effect is the probability of success."""
+
+    trials: int
+    effect_range = (0.0, 1.0)
+    discrete = True
+
+    def __post_init__(self) -> None:
+        check_whole(self.trials, "trials")
+
+    def cdf(self, x: Floats, effect: Floats) -> Floats:
+        return 1 - self.p_value(np.floor(x) + 1, effect)
+
+    def p_value(self, x: Floats, effect: Floats | float) -> Floats:
+        return binomial_tail(x, self.trials, effect)
+
+    def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        return rng.binomial(int(self.trials), effects).astype(float)
+
+    def _check(self, ordered: Floats) -> None:
+        if ordered[0] < 0 or ordered[-1] > self.trials:
+            raise ValueError(
+                f"Binomial counts must lie between 0 and trials={self.trials}, "
+                f"got {ordered[0] if ordered[0] < 0 else ordered[-1]:g}"
+            )
+        super()._check(ordered)
+
+    def _typical_effect(self, x: Floats) -> Floats:
+        return x / self.trials
+
+    def _stabilise(self, effect: Floats) -> Floats:
+        return 2 * np.sqrt(self.trials) * np.arcsin(np.sqrt(effect))
+
+    def _unstabilise(self, position: Floats) -> Floats:
+        return np.sin(position / (2 * np.sqrt(self.trials))) ** 2
+
+
+def binomial_tail(x: Floats, trials: Floats | float, probability: Floats | float) -> Floats:
+    """P(successes >= x)."""
+    inside = np.clip(x, 1, trials)
+    tail = betainc(inside, trials - inside + 1, probability)
+    return np.where(x <= 0, 1.0, np.where(x > trials, 0.0, tail))

@@ -1,0 +1,42 @@
+"""Gaussian statistics with known noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from nonnull.arrays import Floats, check_positive
+from nonnull.families.stabilised import StabilisedFamily
+
+# The largest |second derivative| of the normal CDF, reached at 1.
+NORMAL_CURVATURE = math.exp(-0.5) / math.sqrt(2 * math.pi)
+
+
+@dataclass(frozen=True)
+class Gaussian(StabilisedFamily):
+    """Statistics distributed as N(effect, sigma^2)."""
+
+    sigma: float = 1.0
+    _curvature = NORMAL_CURVATURE
+
+    def __post_init__(self) -> None:
+        check_positive(self.sigma, "sigma")
+
+    def cdf(self, x: Floats, effect: Floats) -> Floats:
+        return ndtr((x - effect) / self.sigma)
+
+    def p_value(self, x: Floats, effect: Floats | float) -> Floats:
+        return ndtr((effect - x) / self.sigma)
+
+    def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        return effects + self.sigma * rng.standard_normal(effects.shape)
+
+    def _typical_effect(self, x: Floats) -> Floats:
+        return x
+
+    def _stabilise(self, effect: Floats) -> Floats:
+        return effect / self.sigma
+
+    def _unstabilise(self, position: Floats) -> Floats:
+        return position * self.sigma

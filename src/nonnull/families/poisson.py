@@ -1,0 +1,58 @@
+"""Poisson counts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, ndtr
+
+from nonnull.arrays import Floats
+from nonnull.families.stabilised import StabilisedFamily
+
+_LARGE_COUNT = 2e5
+
+
+@dataclass(frozen=True)
+class Poisson(StabilisedFamily):
+    """Counts distributed as Poisson(effect): the effect is the rate."""
+
+    effect_range = (0.0, math.inf)
+    discrete = True
+
+    def cdf(self, x: Floats, effect: Floats) -> Floats:
+        shape = np.maximum(np.floor(x), 0) + 1
+        values = np.where(x < 0, 0.0, gammaincc(shape, effect))
+        if np.max(shape, initial=0) > _LARGE_COUNT:
+            # SciPy cuts its series short in this tail, which is off by 1e-7 at counts of 1e7.
+            tail = (shape > _LARGE_COUNT) & (effect > 0) & (effect < shape - 4 * np.sqrt(shape))
+            shapes, rates = (np.broadcast_to(a, tail.shape)[tail] for a in (shape, effect))
+            values[tail] = 1 - _far_upper_tail(shapes, rates)
+        return values
+
+    def p_value(self, x: Floats, effect: Floats | float) -> Floats:
+        return np.where(x <= 0, 1.0, gammainc(np.maximum(x, 1), effect))
+
+    def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        return rng.poisson(effects).astype(float)
+
+    def _check(self, ordered: Floats) -> None:
+        if ordered[0] < 0:
+            raise ValueError(f"Poisson counts cannot be negative, got {ordered[0]:g}")
+        super()._check(ordered)
+
+    def _typical_effect(self, x: Floats) -> Floats:
+        return x
+
+    def _stabilise(self, effect: Floats) -> Floats:
+        return 2 * np.sqrt(effect)
+
+    def _unstabilise(self, position: Floats) -> Floats:
+        return position**2 / 4
+
+
+def _far_upper_tail(count: Floats, rate: Floats) -> Floats:
+    """P(X >= count) for a large count well above the rate, by Temme's uniform expansion."""
+    excess = np.maximum(rate / count - 1, -0.5)
+    eta = -np.sqrt(2 * (excess - np.log1p(excess)))
+    density = np.exp(-count * eta**2 / 2) / np.sqrt(2 * np.pi * count)
+    return ndtr(eta * np.sqrt(count)) - density * (1 / excess - 1 / eta)

@@ -1,0 +1,61 @@
+"""What the estimators return."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nonnull.arrays import Floats, Integers
+from nonnull.solver import Mixture
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def whole_count(fraction: Floats, n: int) -> Integers:
+    """n * fraction, rounded down, but not below k when the fraction is k / n."""
+    nearest = np.round(fraction * n)
+    return (nearest - (nearest / n > fraction)).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """How many effects lie beyond each threshold.
+
+    Attributes
+    ----------
+    thresholds : the effect sizes asked about (the paper's gamma), in the caller's order.
+    fraction : the bound on the fraction of effects beyond each (the paper's zeta).
+    count : `n * fraction`, rounded down.
+    n : the number of statistics.
+    alpha : the chance that the bound is too high.
+    method : the estimator's name.
+    least_favourable : for each threshold, the distribution of effects (`effects`, `weights`)
+        that fits the data with the least mass beyond it. Empty for the baselines.
+    """
+
+    thresholds: Floats
+    fraction: Floats
+    n: int
+    alpha: float
+    method: str
+    least_favourable: tuple[Mixture, ...] = field(default=(), repr=False)
+
+    @property
+    def count(self) -> Integers:
+        return whole_count(self.fraction, self.n)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each threshold."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"threshold": self.thresholds, "fraction": self.fraction, "count": self.count}
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the count against the threshold, on `ax` or on a new figure."""
+        from nonnull.plots.bound import plot_bound
+
+        return plot_bound(self, ax)

@@ -1,0 +1,66 @@
+"""What the back ends take and return."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonnull.arrays import Floats, frozen
+from nonnull.families import Family
+from nonnull.regions.base import Cdf, Region
+from nonnull.solver.targets import Target
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A discrete distribution of effects: `weights` at `effects`, in ascending order."""
+
+    effects: Floats
+    weights: Floats
+
+    @classmethod
+    def of_support(cls, effects: Floats, weights: Floats) -> "Mixture":
+        support = np.flatnonzero(weights > 0)
+        support = support[np.argsort(effects[support])]
+        return cls(frozen(effects[support]), frozen(weights[support] / weights[support].sum()))
+
+
+def mixture_cdf(family: Family, effects: Floats, weights: Floats) -> Cdf:
+    """The CDF of the statistics when the effects have these weights."""
+    support = weights > 0
+    atoms, masses = effects[support, None], weights[support]
+    return lambda x: (masses @ family._cdf(x.ravel(), atoms)).reshape(x.shape)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A certified lower bound, and the least favourable distribution that the search found."""
+
+    bound: float
+    least_favourable: Mixture
+    converged: bool
+
+
+class Infeasible(Exception):
+    """The region holds no mixture; `closest` comes nearest to it."""
+
+    def __init__(self, closest: Mixture) -> None:
+        super().__init__(closest)
+        self.closest = closest
+
+
+class Solver(ABC):
+    """Minimises one target after another over the same region."""
+
+    def __init__(self, family: Family, region: Region) -> None:
+        self.family = family
+        self.region = region
+        self.landmarks = family._landmarks(region.anchors)
+
+    @abstractmethod
+    def minimise(self, target: Target) -> Solution: ...
+
+    def _breaks(self, target: Target) -> Floats:
+        low, high = self.family.effect_range
+        breaks = target.breaks
+        return breaks[(breaks >= low) & (breaks <= high)]

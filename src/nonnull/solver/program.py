@@ -1,0 +1,96 @@
+"""The small linear program that HiGHS solves in each round."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from nonnull.arrays import Floats
+
+# The price of widening every constraint by its own width. It keeps the program feasible.
+_STRETCH_PRICE = 1e3
+# A slight reward for room to spare. Among ties it picks a mixture well inside the known
+# constraints, which then seldom breaks an unknown one.
+_MARGIN_REWARD = 1e-7
+_MOST_MARGIN = 0.5
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-11,
+    "simplex_iteration_limit": 50_000,
+}
+_INFINITY = highspy.kHighsInf
+
+
+@dataclass(frozen=True)
+class Vertex:
+    weights: Floats
+    multipliers: Floats
+    objective: float
+    stretch: float
+
+
+class Program:
+    """Minimise costs . w over weights w that sum to 1, subject to w . excess <= 0."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+
+    def reset(self, costs: Floats, excess: Floats) -> None:
+        """Start afresh. `excess` has a row for each effect and a column for each constraint."""
+        highs = self._highs
+        highs.clearModel()
+        nothing = np.empty(0, dtype=np.int32)
+        highs.addCols(
+            costs.size + 2,
+            np.concatenate([(_STRETCH_PRICE, -_MARGIN_REWARD), costs]),
+            np.zeros(costs.size + 2),
+            np.concatenate([(_INFINITY, _MOST_MARGIN), np.full(costs.size, _INFINITY)]),
+            0,
+            nothing,
+            nothing,
+            np.empty(0),
+        )
+        highs.addRow(1, 1, costs.size, np.arange(2, costs.size + 2), np.ones(costs.size))
+        self.add_constraints(excess)
+
+    def add_constraints(self, excess: Floats) -> None:
+        count = excess.shape[1]
+        block = np.empty((count, excess.shape[0] + 2))
+        block[:, :2], block[:, 2:] = (-1, 1), excess.T
+        self._highs.addRows(count, np.full(count, -_INFINITY), np.zeros(count), *_packed(block))
+
+    def add_effects(self, costs: Floats, excess: Floats) -> None:
+        block = np.empty((costs.size, excess.shape[1] + 1))
+        block[:, 0], block[:, 1:] = 1, excess
+        upper = np.full(costs.size, _INFINITY)
+        self._highs.addCols(costs.size, costs, np.zeros(costs.size), upper, *_packed(block))
+
+    def solve(self) -> Vertex | None:
+        """The optimum, or None if HiGHS fails both from the last basis and from scratch."""
+        highs = self._highs
+        for scaling in (0, 2):
+            if scaling:
+                highs.clearSolver()
+                highs.setOptionValue("simplex_scale_strategy", scaling)
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                solution = highs.getSolution()
+                primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
+                return Vertex(primal[2:], -dual[1:], dual[0], primal[0] - primal[1])
+        return None
+
+
+def _packed(block: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
+    """A dense block in the compressed form that HiGHS takes."""
+    count, length = block.shape
+    starts = np.arange(0, block.size, length, dtype=np.int32)
+    indices = np.empty((count, length), dtype=np.int32)
+    indices[:] = np.arange(length)
+    return block.size, starts, indices.ravel(), block.ravel()
