@@ -97,7 +97,9 @@ class Family(ABC):
         levels = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.95, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12])
         outer = self._effect_at(x[[0, -1], None], levels)
         effects = np.unique(np.concatenate([self._typical_effect(x), outer.ravel()]))
-        if (np.diff(self._cdf(x[:, None], effects), axis=1) > 1e-9).any():
+        ends = np.clip(self.effect_range, -1e6, 1e6)
+        probes = np.union1d(effects, np.sinh(np.linspace(*np.arcsinh(ends), 200)[1:-1]))
+        if (np.diff(self._cdf(x[:, None], probes), axis=1) > 1e-9).any():
             raise ValueError(
                 f"{type(self).__name__}.cdf rises with the effect; choose the parameter so that "
                 "larger effects give larger statistics (a mean in place of a rate, say)"

@@ -10,9 +10,6 @@ from nonnull.arrays import Floats
 
 Cdf = Callable[[Floats], Floats]
 
-# Violations below this share of a constraint's width are not worth another round.
-VIOLATION_TOLERANCE = 1e-6
-
 
 @dataclass(frozen=True)
 class Cuts:
@@ -55,5 +52,8 @@ class Region(Protocol):
     def first_cuts(self) -> Cuts:
         """A few constraints to start from."""
 
-    def violated(self, cdf: Cdf, most: int) -> Cuts | None:
-        """About `most` constraints, at most, that `cdf` breaks; None if it is in the region."""
+    def tightest(self, cdf: Cdf, most: int) -> tuple[Cuts, Floats]:
+        """Up to `most` constraints that `cdf` breaks or nearly breaks, and its excess over each.
+
+        If `cdf` is outside the region, at least one excess is positive.
+        """

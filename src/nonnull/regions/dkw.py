@@ -6,9 +6,11 @@ import numpy as np
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import Family
-from nonnull.regions.base import VIOLATION_TOLERANCE, Cdf, Cuts
+from nonnull.regions.base import Cdf, Cuts
 
 _SPLIT = 8
+# Constraints within this many ranks of binding are likely to bind next.
+_NEAR_RANKS = 2
 
 
 def dkw_radius(n: int, alpha: float) -> float:
@@ -23,7 +25,7 @@ class DkwBand:
         self._ordered = ordered
         self._family = family
         self._radius = dkw_radius(ordered.size, alpha)
-        blocks = min(ordered.size, max(128, int(2 / self._radius)))
+        blocks = min(ordered.size, max(384, int(2 / self._radius)))
         self._coarse = np.unique(np.linspace(0, ordered.size - 1, blocks).astype(np.int64))
         self.anchors = ordered[self._coarse]
 
@@ -31,41 +33,46 @@ class DkwBand:
         ranks = np.unique(np.linspace(0, self._ordered.size - 1, 11).astype(np.int64))
         return self._cuts(ranks, ranks)
 
-    def violated(self, cdf: Cdf, most: int) -> Cuts | None:
+    def tightest(self, cdf: Cdf, most: int) -> tuple[Cuts, Floats]:
         """Search blocks of ranks, and open only those that monotonicity cannot clear."""
-        n = self._ordered.size
-        allowed = self._radius * (1 + VIOLATION_TOLERANCE)
+        n, radius = self._ordered.size, self._radius
         ranks = self._coarse[None, :]
-        too_low, too_high = [], []
+        seen, gaps = [], []
+        worst = radius
         while ranks.size:
             values = self._ordered[ranks]
             at = cdf(values)
             before = cdf(self._family._just_below(values)) if self._family.discrete else at
             shortfall, surplus = (ranks + 1) / n - at, before - ranks / n
-            worst = max(shortfall.max(), surplus.max())
-            if worst > allowed:
-                too_low.append((ranks[shortfall > allowed], shortfall[shortfall > allowed]))
-                too_high.append((ranks[surplus > allowed], surplus[surplus > allowed]))
-                if worst > 1.5 * allowed:
-                    break
-            left, right = ranks[:, :-1], ranks[:, 1:]
-            ceiling = np.maximum(right / n - at[:, :-1], before[:, 1:] - (left + 1) / n)
+            gap = np.maximum(shortfall, surplus)
+            worst = max(worst, gap.max())
+            # Ranks from n up stand for the band's upper edge.
+            seen.append((ranks + n * (surplus > shortfall)).ravel())
+            gaps.append(gap.ravel())
+            if worst > 1.5 * radius:
+                break
+            left, width = ranks[:, :-1], ranks[:, 1:] - ranks[:, :-1]
+            ceiling = np.maximum(shortfall[:, :-1], surplus[:, 1:]) + (width + _NEAR_RANKS) / n
             # Inside a run of ties the ends are the worst ranks already.
-            doubtful = (ceiling > max(allowed, worst)) & (values[:, :-1] < values[:, 1:])
-            doubtful &= right - left > 1
-            left, width = left[doubtful], (right - left)[doubtful]
+            doubtful = (ceiling > worst) & (width > 1) & (values[:, :-1] < values[:, 1:])
+            left, width = left[doubtful], width[doubtful]
             parts = int(width.max(initial=1))
             parts = parts if parts * width.size < 2048 else min(parts, _SPLIT)
             ranks = left[:, None] + width[:, None] * np.arange(parts + 1) // parts
-        if not too_low:
-            return None
-        return self._cuts(self._worst(too_low, most), self._worst(too_high, most))
+        chosen, gap = self._spread_out(np.concatenate(seen), np.concatenate(gaps), most)
+        return self._cuts(chosen[chosen < n], chosen[chosen >= n] - n), gap / radius - 1
 
-    def _worst(self, found: list[tuple[Integers, Floats]], most: int) -> Integers:
-        """The worst violator in each of `most` equal stretches of ranks."""
-        ranks, sizes = (np.concatenate(part) for part in zip(*found, strict=True))
-        ranks = ranks[np.argsort(-sizes, kind="stable")]
-        return ranks[np.unique(ranks * most // self._ordered.size, return_index=True)[1]]
+    def _spread_out(self, ranks: Integers, gaps: Floats, most: int) -> tuple[Integers, Floats]:
+        """The largest gaps in order of rank, one to a stretch: far apart if far from fitting."""
+        order = np.flatnonzero(gaps >= gaps.max() - self._radius / 20)
+        if gaps.max() > 1.05 * self._radius:
+            order = np.flatnonzero(gaps > self._radius)
+        order = order[np.argsort(-gaps[order], kind="stable")]
+        stretches = 2 * most if gaps[order[0]] > 1.05 * self._radius else 64 * most
+        firsts = np.unique(ranks[order] * stretches // self._ordered.size, return_index=True)[1]
+        chosen = order[np.sort(firsts)[:most]]
+        chosen = chosen[np.argsort(ranks[chosen])]
+        return ranks[chosen], gaps[chosen]
 
     def _cuts(self, floor_ranks: Integers, ceiling_ranks: Integers) -> Cuts:
         ordered, radius = self._ordered, self._radius

@@ -67,10 +67,10 @@ class BisectionSolver(Solver):
             mixture = Mixture.of_support(self._effects, test.weights)
             if test.distance <= _DISTANCE_TOLERANCE:
                 cdf = mixture_cdf(self.family, mixture.effects, mixture.weights)
-                violated = self.region.violated(cdf, max(16, self.landmarks.size // 2))
-                if violated is None or violated.excess(cdf(violated.points)).max() < 1e-5:
+                tightest, excess = self.region.tightest(cdf, self._cuts_a_round)
+                if excess.max() < 10 * _DISTANCE_TOLERANCE:
                     return False, mixture
-                self._cuts = self._cuts.joined(violated)
+                self._cuts = self._cuts.joined(tightest.rows(excess > 0))
                 continue
             # Without a binding fraction the price is 0, and any large multiple will do.
             price = max(test.price, test.distance / 2)

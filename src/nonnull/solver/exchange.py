@@ -14,6 +14,9 @@ TOLERANCE = 2e-6
 _MOST_ROUNDS = 200
 _MOST_NEW_EFFECTS = 32
 _STRETCH_TOLERANCE = 1e-6
+_MOST_PREDICTED = 8
+_CLUSTER = np.array([-0.1, -0.05, -0.025, -0.012, -0.004, 0.004, 0.012, 0.025, 0.05, 0.1])
+_VIOLATION_TOLERANCE = 1e-5
 
 
 class ExchangeSolver(Solver):
@@ -22,6 +25,7 @@ class ExchangeSolver(Solver):
         self._program = Program()
         self._cuts = region.first_cuts()
         self._last: Solution | None = None
+        self._trail: list[Floats] = []
 
     def minimise(self, target: Target) -> Solution:
         breaks = self._breaks(target)
@@ -32,10 +36,33 @@ class ExchangeSolver(Solver):
             mixture = self._last.least_favourable
             if self._last.converged and (target.value(mixture.effects) <= trivial).all():
                 return Solution(trivial, mixture, converged=True)
-            known = mixture.effects
+            known = self._predicted_atoms()
         effects = np.unique(np.concatenate([self.landmarks, breaks, known]))
         self._last = self._exchange(target, effects, trivial)
+        self._record_atoms(self._last.least_favourable, breaks)
         return self._last
+
+    def _predicted_atoms(self) -> Floats:
+        """Clusters of effects where the last solutions suggest that the next one's atoms lie."""
+        marks, index = self.landmarks, np.arange(self.landmarks.size)
+        trail = self._trail
+        places = trail[-1]
+        if places.size > _MOST_PREDICTED:
+            return np.interp(places, index, marks)
+        if len(trail) > 1 and trail[-2].size:
+            moves = places[:, None] - trail[-2]
+            moves = moves[np.arange(places.size), np.abs(moves).argmin(axis=1)]
+            places = places + np.where(np.abs(moves) < 1, moves, 0)
+        return np.interp((places[:, None] + _CLUSTER).ravel(), index, marks)
+
+    def _record_atoms(self, mixture: Mixture, breaks: Floats) -> None:
+        """Note the free atoms, counted in landmarks. A close pair stands for one between them."""
+        free = (mixture.effects[:, None] != breaks).all(axis=1)
+        places = np.interp(mixture.effects[free], self.landmarks, np.arange(self.landmarks.size))
+        groups = np.cumsum(np.diff(places, prepend=places[:1]) > 0.1)
+        weights = mixture.weights[free]
+        centres = np.bincount(groups, places * weights) / np.bincount(groups, weights)
+        self._trail = [*self._trail[-1:], centres]
 
     def _exchange(self, target: Target, effects: Floats, bound: float) -> Solution:
         family, program, cuts = self.family, self._program, self._cuts
@@ -53,21 +80,25 @@ class ExchangeSolver(Solver):
                 family, target, cuts, vertex.multipliers, effects, tolerance, vertex.objective
             )
             bound = max(bound, certificate.bound)
-            better = np.setdiff1d(certificate.better, effects)
+            better = np.array(sorted(set(certificate.better.tolist()) - set(effects.tolist())))
             better = better[:: 1 + better.size // _MOST_NEW_EFFECTS]
             if vertex.stretch > _STRETCH_TOLERANCE:
                 if not better.size:
                     raise Infeasible(Mixture.of_support(effects, vertex.weights))
-                violated = None
-            else:
+            elif not better.size or self._last is None:
+                # Inherited constraints are seldom wrong, so they are checked last.
                 cdf = mixture_cdf(family, effects, vertex.weights)
-                violated = self.region.violated(cdf, max(16, self.landmarks.size // 2))
-            if violated is None and not better.size:
-                converged = True
-                break
-            if violated is not None:
-                program.add_constraints(self._excess(violated, effects))
-                cuts = cuts.joined(violated)
+                tightest, excess = self.region.tightest(cdf, self._cuts_a_round)
+                if excess.max() > _VIOLATION_TOLERANCE:
+                    program.add_constraints(self._excess(tightest, effects))
+                    cuts = cuts.joined(tightest)
+                elif not better.size:
+                    converged = True
+                    # A bound that hardly depends on any constraint says little about the next.
+                    telling = vertex.multipliers.sum() > 10 * TOLERANCE
+                    few = np.count_nonzero(vertex.multipliers) < len(tightest)
+                    self._cuts = tightest if telling and few else self._cuts
+                    break
             if better.size:
                 program.add_effects(target.value(better), self._excess(cuts, better))
                 effects = np.concatenate([effects, better])
@@ -80,19 +111,7 @@ class ExchangeSolver(Solver):
                 bound = max(bound, final.bound)
             if bound > 1:
                 raise Infeasible(mixture)
-            self._keep_tightest(cuts, mixture)
         return Solution(bound, mixture, converged)
 
     def _excess(self, cuts: Cuts, effects: Floats) -> Floats:
         return cuts.excess(self.family._cdf(cuts.points, effects[:, None]))
-
-    def _keep_tightest(self, cuts: Cuts, mixture: Mixture) -> None:
-        """Start the next target from the constraints that came closest to binding on this one."""
-        most = max(32, 3 * mixture.effects.size)
-        if len(cuts) > most:
-            excess = mixture.weights @ self._excess(cuts, mixture.effects)
-            cuts = cuts.rows(np.sort(np.argsort(-excess)[:most]))
-            used = cuts.weights.any(axis=0)
-            if used.sum() <= most:
-                cuts = Cuts(cuts.points[used], cuts.weights[:, used], cuts.limits)
-        self._cuts = cuts

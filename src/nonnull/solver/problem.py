@@ -56,6 +56,8 @@ class Solver(ABC):
         self.family = family
         self.region = region
         self.landmarks = family._landmarks(region.anchors)
+        # Widely spread effects need many atoms, and as many constraints to pin them down.
+        self._cuts_a_round = max(20, self.landmarks.size // 3)
 
     @abstractmethod
     def minimise(self, target: Target) -> Solution: ...

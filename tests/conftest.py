@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+import matplotlib as mpl
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+mpl.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference values and real tables, which are not ours to commit."""
+    folder = os.environ.get("NONNULL_SHARED")
+    if not folder or not Path(folder, "reference").is_dir():
+        pytest.skip("set NONNULL_SHARED to the folder that holds reference/ and data/")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    return lambda name: pd.read_csv(
+        shared / "reference" / f"{name}.csv", keep_default_na=False, na_values=[""]
+    )
+
+
+@pytest.fixture(scope="session")
+def samples(shared, reference):
+    screen = pd.read_csv(shared / "data" / "flyData.txt", sep="\t").query("target_name != 'empty'")
+    fly = -(screen["1 z w/o controls"] + screen["2 z w/o controls"]) / 2
+    columns = {**reference("samples"), "drosophila": fly}
+    return {name: column.to_numpy() for name, column in columns.items()}
