@@ -15,7 +15,12 @@ def default_thresholds(ordered: Floats, family: Family, steps: int = 30) -> Floa
     low, high = family._typical_effect(ordered[[skipped, -1 - skipped]])
     span = high - low or max(abs(high), 1.0)
     start = 0.0 if low - span <= 0 < high else min(low, high - span / 2)
-    thresholds = round_steps(start, high, steps)
+    bulk_top = float(family._typical_effect(ordered[[int(0.9 * (ordered.size - 1))]])[0])
+    if start == 0 and 0 < 20 * bulk_top < high:
+        # Even steps up to a long tail would pass over nearly all of the effects at once.
+        thresholds = np.union1d(round_steps(0, bulk_top, steps // 2), _ladder(bulk_top, high))
+    else:
+        thresholds = round_steps(start, high, steps)
     return np.unique(np.clip(thresholds, *family.effect_range))
 
 
@@ -26,3 +31,11 @@ def round_steps(start: float, stop: float, most: int) -> Floats:
     step = unit * next(m for m in (1, 2, 2.5, 5, 10, 20) if m * unit >= rough)
     multiples = range(math.floor(start / step), math.ceil(stop / step) + 1)
     return np.array([float(f"{m * step:.15g}") for m in multiples])
+
+
+def _ladder(start: float, stop: float) -> Floats:
+    """1, 2 and 5 times the powers of ten between the two ends, or at most 20 of them."""
+    powers = range(math.floor(math.log10(start)), math.ceil(math.log10(stop)))
+    rungs = np.array([float(f"{m}e{power}") for power in powers for m in (1, 2, 5)])
+    rungs = rungs[(rungs > start) & (rungs <= stop)]
+    return rungs[:: 1 + rungs.size // 21]

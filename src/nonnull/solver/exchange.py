@@ -12,8 +12,10 @@ from nonnull.solver.targets import Target
 
 TOLERANCE = 2e-6
 _MOST_ROUNDS = 200
+_MOST_CUTS = 2500
 _MOST_NEW_EFFECTS = 32
 _STRETCH_TOLERANCE = 1e-6
+_WIDE = 200
 _MOST_PREDICTED = 8
 _CLUSTER = np.array([-0.1, -0.05, -0.025, -0.012, -0.004, 0.004, 0.012, 0.025, 0.05, 0.1])
 _VIOLATION_TOLERANCE = 1e-5
@@ -70,9 +72,10 @@ class ExchangeSolver(Solver):
         mixture = Mixture(effects[:1], np.ones(1))
         last: tuple[Cuts, Floats, Vertex] | None = None
         converged = False
+        objectives: list[float] = []
         for _ in range(_MOST_ROUNDS):
             vertex = program.solve()
-            if vertex is None:
+            if vertex is None or len(cuts) > _MOST_CUTS:
                 break
             last = cuts, effects, vertex
             tolerance = TOLERANCE * max(1, 1e3 * (vertex.objective - 1))
@@ -89,6 +92,10 @@ class ExchangeSolver(Solver):
                 # Inherited constraints are seldom wrong, so they are checked last.
                 cdf = mixture_cdf(family, effects, vertex.weights)
                 tightest, excess = self.region.tightest(cdf, self._cuts_a_round)
+                objectives.append(vertex.objective)
+                if not better.size and self._has_settled(objectives, excess):
+                    converged = True
+                    break
                 if excess.max() > _VIOLATION_TOLERANCE:
                     program.add_constraints(self._excess(tightest, effects))
                     cuts = cuts.joined(tightest)
@@ -112,6 +119,19 @@ class ExchangeSolver(Solver):
             if bound > 1:
                 raise Infeasible(mixture)
         return Solution(bound, mixture, converged)
+
+    def _has_settled(self, objectives: list[float], excess: Floats) -> bool:
+        """Whether to stop polishing the fit to data that span hundreds of noise widths.
+
+        There, most constraints are far from the threshold, and meeting the last of them exactly
+        takes minutes and does not move the bound.
+        """
+        return (
+            self.landmarks.size > _WIDE
+            and len(objectives) > 2
+            and objectives[-1] - objectives[-3] < TOLERANCE
+            and excess.max() < 1
+        )
 
     def _excess(self, cuts: Cuts, effects: Floats) -> Floats:
         return cuts.excess(self.family._cdf(cuts.points, effects[:, None]))

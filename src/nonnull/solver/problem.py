@@ -29,7 +29,17 @@ def mixture_cdf(family: Family, effects: Floats, weights: Floats) -> Cdf:
     """The CDF of the statistics when the effects have these weights."""
     support = weights > 0
     atoms, masses = effects[support, None], weights[support]
-    return lambda x: (masses @ family._cdf(x.ravel(), atoms)).reshape(x.shape)
+
+    def at(x: Floats, atoms: Floats, masses: Floats) -> Floats:
+        if x.size * masses.size < 30_000 or x.size < 16:
+            return masses @ family._cdf(x, atoms)
+        # Only the atoms near a stretch of x vary along it, and stretches shrink by halves.
+        ends = family._cdf(np.array([x.min(), x.max()]), atoms)
+        near = ends[:, 1] - ends[:, 0] > 1e-14
+        halves = [at(half, atoms[near], masses[near]) for half in np.array_split(x, 2)]
+        return np.concatenate(halves) + masses[~near] @ ends[~near, 0]
+
+    return lambda x: at(x.ravel(), atoms, masses).reshape(x.shape)
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,7 @@ class Solver(ABC):
         self.region = region
         self.landmarks = family._landmarks(region.anchors)
         # Widely spread effects need many atoms, and as many constraints to pin them down.
-        self._cuts_a_round = max(20, self.landmarks.size // 3)
+        self._cuts_a_round = min(max(20, self.landmarks.size // 3), 200)
 
     @abstractmethod
     def minimise(self, target: Target) -> Solution: ...
