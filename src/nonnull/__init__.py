@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
+    from nonnull import theory as theory
     from nonnull.bounds import lower_bound as lower_bound
     from nonnull.errors import ModelMismatchError as ModelMismatchError
     from nonnull.families import Binomial as Binomial
@@ -25,9 +26,9 @@ _HOMES = {
     "Poisson": "families",
     "lower_bound": "bounds",
 }
-_MODULES = ("baselines",)
+_MODULES = ("baselines", "theory")
 
-__all__ = [*_HOMES, *_MODULES]  # noqa: PLE0604
+__all__ = [*_HOMES, *_MODULES]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,20 +8,29 @@ Only `fwer`, `fdp` and `meinshausen_rice` carry a guarantee, and then for one th
 array([1, 0])
 """
 
-from collections.abc import Callable
+from importlib import import_module
+from typing import Any
 
-from nonnull.baselines.ashr import ashr_lower_bound, ashr_plugin
-from nonnull.baselines.npmle import mle
-from nonnull.baselines.p_values import fdp, fwer, meinshausen_rice
-from nonnull.results import Bound
-
-BASELINES: dict[str, Callable[..., Bound]] = {
-    "fwer": fwer,
-    "fdp": fdp,
-    "meinshausen_rice": meinshausen_rice,
-    "mle": mle,
-    "ashr_plugin": ashr_plugin,
-    "ashr_lower_bound": ashr_lower_bound,
+# Each baseline and its file. They load on first use, so that listing them costs nothing.
+_HOMES = {
+    "fwer": "p_values",
+    "fdp": "p_values",
+    "meinshausen_rice": "p_values",
+    "mle": "npmle",
+    "ashr_plugin": "ashr",
+    "ashr_lower_bound": "ashr",
 }
 
-__all__ = ["BASELINES", "ashr_lower_bound", "ashr_plugin", "fdp", "fwer", "meinshausen_rice", "mle"]
+__all__ = [*_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "BASELINES":
+        return {name: __getattr__(name) for name in _HOMES}
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "BASELINES"]

@@ -1,0 +1,82 @@
+"""Estimates against whatever an experiment sweeps."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from nonnull.plots import panels as grid
+from nonnull.plots.style import TRUTH, line_style, method_label, series_style
+
+
+def plot_sweep(table: pd.DataFrame, spec: dict[str, Any], interval: grid.Interval) -> Figure:
+    table, swept = _with_relative_thresholds(table)
+    lines = spec["lines"]
+    numeric = [c for c in swept if c not in ("method", "case", "threshold_share", lines)]
+    x = spec["x"] or max(numeric, key=lambda c: table[c].nunique(), default=None)
+    x = x or ("case" if "case" in swept else "threshold")
+    by = sorted((c for c in swept if c not in (x, lines)), key=lambda c: "threshold" not in c)
+    figure, order = Figure(), list(table[lines].unique())
+    for ax, part in grid.panels(figure, table, by, sharey="row"):
+        for (value,), rows in grid.groups(part, [lines]):
+            style = line_style(value) if lines == "method" else series_style(order.index(value))
+            style.setdefault("label", grid.setting_label(lines, value))
+            style["markevery"] = 1 + len(rows) // 16
+            grid.draw_band(ax, rows, x, interval, style)
+            marker = "_" if len(rows) == 1 else None
+            ax.plot(
+                *rows.sort_values(x)[[x, "truth"]].T.values, marker=marker, markersize=20, **TRUTH
+            )
+        ax.set_xlabel(grid.axis_label(x))
+        if grid.is_geometric(table[x]):
+            ax.set_xscale("log")
+        if ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            ax.set_ylabel("Fraction above the threshold")
+    for ax in figure.axes:
+        ax.set_ylim(bottom=0)
+    grid.shared_legend(figure)
+    methods = list(table["method"].unique())
+    about = [grid.fixed_settings(table)]
+    if len(methods) == 1 and lines != "method":
+        about.insert(0, method_label(methods[0]))
+    if any(method.startswith("ashr") for method in methods):
+        about.append(f"ashr with {spec['ashr']} components")
+    grid.footnote(figure, "; ".join(about), interval.note(table))
+    return figure
+
+
+def _with_relative_thresholds(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Thresholds that move with the effect are one setting, not many."""
+    swept = grid.varying(table)
+    if "threshold" in swept and "effect" in swept and (table["effect"].abs() > 0).all():
+        shares = (table["threshold"] / table["effect"]).round(9)
+        if shares.nunique() < table["threshold"].nunique():
+            swept[swept.index("threshold")] = "threshold_share"
+            return table.assign(threshold_share=shares), swept
+    return table, swept
+
+
+def plot_heat_map(table: pd.DataFrame, spec: dict[str, Any], _: grid.Interval) -> Figure:
+    table, swept = _with_relative_thresholds(table)
+    widest = sorted(
+        (c for c in grid.settings_of(table) if c not in (spec["x"], spec["y"])),
+        key=lambda c: (c not in swept, -table[c].nunique()),
+    )
+    x, y = spec["x"] or widest.pop(0), spec["y"] or widest.pop(0)
+    figure = Figure()
+    for ax, part in grid.panels(figure, table, [c for c in swept if c not in (x, y)]):
+        shares = part.pivot_table(index=y, columns=x, values="above_half_rate")
+        mesh = ax.pcolormesh(shares.to_numpy(), cmap="viridis", vmin=0, vmax=1)
+        for axis, values in ((ax.xaxis, shares.columns), (ax.yaxis, shares.index)):
+            shown = np.unique(np.linspace(0, len(values) - 1, min(len(values), 10)).round()).astype(
+                int
+            )
+            labels = [v if isinstance(v, str) else f"{v:.3g}" for v in values[shown]]
+            axis.set_ticks(shown + 0.5, labels)
+        ax.set(xlabel=grid.axis_label(x), ylabel=grid.axis_label(y))
+    figure.colorbar(mesh, ax=figure.axes, label="Share of trials above half the truth")
+    methods = ", ".join(map(method_label, table["method"].unique()))
+    trials = table["trials"].iloc[0]
+    grid.footnote(figure, f"{methods}; {grid.fixed_settings(table)}; {trials:,} trials a cell.")
+    return figure

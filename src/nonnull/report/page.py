@@ -1,0 +1,62 @@
+"""The pieces of a page. Every function escapes the text that it is given."""
+
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+
+_MOST_ROWS = 2000
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       margin: 2rem auto; max-width: 66rem; padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.6rem } h2 { font-size: 1.15rem; margin-top: 2rem }
+.scroll { overflow-x: auto }
+table { border-collapse: collapse; font-size: 14px }
+th, td { padding: .3rem .6rem; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top }
+th { border-bottom: 2px solid #888 }
+.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+.answer, .warning { border-left: 4px solid #0072B2; background: #eef6fb; padding: .6rem 1rem }
+.warning { border-color: #D55E00; background: #fdf1e8 }
+figure { margin: 1.5rem 0 } img { width: 100%; max-width: 42rem } figcaption { color: #555 }
+"""
+
+
+def page(title: str, blocks: Iterable[str]) -> str:
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
+        f"<body><h1>{escape(title)}</h1>\n" + "\n".join(blocks) + "\n</body></html>\n"
+    )
+
+
+def heading(text: str) -> str:
+    return f"<h2>{escape(text)}</h2>"
+
+
+def paragraph(text: str, kind: str = "plain") -> str:
+    return f'<p class="{kind}">{escape(text)}</p>'
+
+
+def table(frame: pd.DataFrame) -> str:
+    kinds = ["number" if pd.api.types.is_numeric_dtype(frame[c]) else "text" for c in frame]
+
+    def row(tag: str, values: Iterable[object]) -> str:
+        cells = zip(kinds, map(cell_text, values), strict=True)
+        return (
+            "<tr>" + "".join(f'<{tag} class="{k}">{escape(v)}</{tag}>' for k, v in cells) + "</tr>"
+        )
+
+    body = "\n".join(row("td", values) for values in frame[:_MOST_ROWS].itertuples(index=False))
+    html = f'<div class="scroll"><table>{row("th", frame.columns)}\n{body}</table></div>'
+    if len(frame) > _MOST_ROWS:
+        html += paragraph(f"These are the first {_MOST_ROWS:,} of {len(frame):,} rows.")
+    return html
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if value != value:
+        return ""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"

@@ -1,0 +1,70 @@
+"""Keep, beside the results, what they were made from."""
+
+import json
+import platform
+import subprocess
+from datetime import UTC, datetime
+from importlib.metadata import distributions
+from pathlib import Path
+
+import yaml
+
+from nonnull import __version__
+from nonnull.files import write_text
+from nonnull.study.fingerprint import PACKAGE, STAGES, code_digest
+from nonnull.study.layout import Study
+
+FORMAT_VERSION = 1
+
+
+def record_run(study: Study) -> None:
+    folder = study.root / "run"
+    outputs = [str(Path(path).relative_to(study.root)) for path in study.outputs()]
+    _set_aside(study.root, set(_earlier_outputs(folder / "provenance.json")) - set(outputs))
+    resolved = study.config.model_dump(exclude_unset=True)
+    text = yaml.safe_dump(resolved, sort_keys=False, default_flow_style=None)
+    write_text(folder / "config.yaml", text)
+    provenance = {
+        "format_version": FORMAT_VERSION,
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "nonnull": __version__,
+        **_commit(),
+        "code": {stage: code_digest(stage) for stage in STAGES},
+        "python": platform.python_version(),
+        "packages": dict(sorted((d.name, d.version) for d in distributions() if d.name)),
+        "outputs": outputs,
+    }
+    write_text(folder / "provenance.json", json.dumps(provenance, indent=2) + "\n")
+
+
+def _earlier_outputs(path: Path) -> list[str]:
+    try:
+        return json.loads(path.read_text(encoding="utf-8"))["outputs"]
+    except (OSError, ValueError, KeyError):
+        return []
+
+
+def _set_aside(root: Path, names: set[str]) -> None:
+    """Outputs that the config no longer asks for would otherwise pass for current ones."""
+    for name in names:
+        if (root / name).is_file():
+            target = root / "superseded" / name
+            target.parent.mkdir(parents=True, exist_ok=True)
+            (root / name).replace(target)
+
+
+def _commit() -> dict[str, object]:
+    checkout = PACKAGE.parents[1]
+    if PACKAGE.parent.name == "src" and (checkout / ".git").exists():
+        try:
+            commit, changes = (
+                subprocess.check_output(["git", "-C", checkout, *command], text=True).strip()
+                for command in (["rev-parse", "HEAD"], ["status", "--porcelain", "-uno"])
+            )
+            return {"commit": commit, "uncommitted_changes": bool(changes)}
+        except (OSError, subprocess.CalledProcessError):
+            pass
+    # pip notes the commit of a package that it installed from git.
+    origins = (d.read_text("direct_url.json") for d in distributions(name="nonnull"))
+    origin = json.loads(next(origins, None) or "{}")
+    return {"commit": origin.get("vcs_info", {}).get("commit_id"), "uncommitted_changes": None}

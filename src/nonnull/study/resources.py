@@ -1,0 +1,49 @@
+"""The memory and time that a job needs, from its size. `benchmarks/resources.py` checks them."""
+
+import math
+from dataclasses import dataclass
+
+from nonnull.study.batches import Batch
+from nonnull.study.sweep import Plain
+
+_BYTES_A_STATISTIC = 100
+_SECONDS_A_STATISTIC = 2e-7
+_SECONDS_A_SOLVE = 0.03
+# Cluster nodes can be slower, and their file systems far slower, than the machine measured.
+_TIME_MARGIN = 3
+
+
+@dataclass(frozen=True)
+class Needs:
+    megabytes: float
+    seconds: float
+
+    def __add__(self, other: "Needs") -> "Needs":
+        return Needs(self.megabytes + other.megabytes, self.seconds + other.seconds)
+
+    def mem_mb(self, attempt: int, threads: int) -> int:
+        return math.ceil(self.megabytes * threads * 2 ** (attempt - 1))
+
+    def minutes(self, attempt: int) -> int:
+        return math.ceil(_TIME_MARGIN * self.seconds / 60) * 2 ** (attempt - 1)
+
+
+# Python, the libraries, and Snakemake itself, which a cluster job also runs.
+LIGHT = Needs(600, 60)
+
+
+def data_needs(recipe: Plain) -> Needs:
+    """To draw one dataset and write it as text."""
+    return Needs(LIGHT.megabytes + recipe["n"] * _BYTES_A_STATISTIC / 1e6, 1 + recipe["n"] * 3e-6)
+
+
+def table_needs(estimates: int) -> Needs:
+    return Needs(estimates * 600 / 1e6, LIGHT.seconds + estimates * 2e-5)
+
+
+def batch_needs(batch: Batch, thresholds: int) -> Needs:
+    statistics = sum(u["recipe"]["n"] * (u["stop"] - u["start"]) for u in batch.units)
+    seconds = (1 + thresholds) * statistics * _SECONDS_A_STATISTIC
+    seconds += thresholds * batch.trials * _SECONDS_A_SOLVE
+    rows = table_needs(batch.trials * thresholds).megabytes
+    return LIGHT + Needs(rows + batch.largest_n * _BYTES_A_STATISTIC / 1e6, seconds)

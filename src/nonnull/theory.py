@@ -1,0 +1,152 @@
+"""How many statistics the paper's estimator needs, by the paper's theorems.
+
+`fraction` and `effect` describe two spikes: that share of the effects (the paper's zeta) have
+that size (gamma), and the rest are 0. `delta` is the chance of falling short.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from nonnull.arrays import check_positive, check_probability
+from nonnull.bounds import STANDARD_NORMAL
+from nonnull.effects import EffectDistribution
+from nonnull.families import Family
+from nonnull.regions.fixed import FixedBand
+from nonnull.solver import Beyond
+from nonnull.solver.exchange import ExchangeSolver
+
+__all__ = [
+    "PilotRequirement",
+    "detection_sample_size",
+    "estimation_sample_size",
+    "pilot_requirement",
+    "sample_size",
+    "testing_lower_bound",
+]
+
+_SMALLEST_DISTANCE = 1e-8
+# The appendix proves a distance of at least this times fraction * (effect / sigma)^2.
+_ESTIMATION_DISTANCE = 0.01
+
+
+def sample_size(
+    effects: Any,
+    family: Family = STANDARD_NORMAL,
+    *,
+    threshold: float = 0.0,
+    error: float,
+    alpha: float = 0.05,
+    delta: float = 0.05,
+) -> int:
+    """Theorem 2.1: an n at which the KS bound is within `error` of the truth.
+
+    That holds with probability 1 - delta. `effects` is a scipy.stats distribution, or a list
+    of (weight, effect) pairs in which each effect is a number or such a distribution.
+
+    >>> round(sample_size([(0.9, 0), (0.1, 2)], error=0.05), -2)
+    9700
+    """
+    check_probability(alpha, "alpha")
+    check_probability(delta, "delta")
+    distance = separation(EffectDistribution.of(effects), family, threshold, error)
+    return math.ceil(math.log(4 / (alpha * delta)) / distance**2)
+
+
+def separation(truth: EffectDistribution, family: Family, threshold: float, error: float) -> float:
+    """The least sup-distance to a CDF with `error` less mass above the threshold, rounded down."""
+    truth.check_within(family)
+    check_positive(error, "error")
+    mass = truth.mass_above(threshold)
+    if error > mass * (1 + 1e-9):
+        raise ValueError(f"error must be at most the mass above the threshold, {mass:g}")
+    points, values = truth.statistic_cdf(family, ndtr(np.linspace(-4.5, 4.5, 1500)))
+
+    def excludes(radius: float) -> bool:
+        solver = ExchangeSolver(family, FixedBand(points, values, radius))
+        return solver.minimise(Beyond(high=threshold)).bound > max(mass - error, 0)
+
+    low = error
+    while not excludes(low := low / 4):
+        if low < _SMALLEST_DISTANCE:
+            raise ValueError("this error needs more than 10^16 statistics; allow a larger one")
+    high = 4 * low
+    for _ in range(14):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if excludes(middle) else (low, middle)
+    return low
+
+
+def detection_sample_size(
+    fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
+) -> int:
+    """The corollary on detection: an n at which the bound above 0 is positive, at alpha = delta.
+
+    >>> detection_sample_size(0.1, 1)
+    5032
+    """
+    _check(fraction, effect, sigma, delta)
+    distance = fraction * math.erf(effect / sigma / math.sqrt(8))
+    return math.ceil(2 * math.log(2 / delta) / distance**2)
+
+
+def estimation_sample_size(
+    fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
+) -> int:
+    """The corollary on estimation: an n at which the bound above 0 exceeds half the fraction.
+
+    The corollary gives only the order. The constant here is the one that its proof yields, and
+    is generous; `sample_size` is far tighter.
+    """
+    _check(fraction, effect, sigma, delta, small_effect=True)
+    distance = _ESTIMATION_DISTANCE * fraction * (effect / sigma) ** 2
+    return math.ceil(2 * math.log(2 / delta) / distance**2)
+
+
+def testing_lower_bound(
+    fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
+) -> float:
+    """The mean n that any test needs to tell two spikes from none, as the paper cites it."""
+    _check(fraction, effect, sigma, delta, small_effect=True)
+    return max((1 - delta) / fraction, math.log(1 / delta) * (sigma / fraction / effect) ** 2 / 2)
+
+
+@dataclass(frozen=True)
+class PilotRequirement:
+    """A pilot needs at least this many `hypotheses`, and `budget` replicates in all."""
+
+    hypotheses: int
+    budget: int
+
+
+def pilot_requirement(
+    fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
+) -> PilotRequirement:
+    """Proposition 3.1: a pilot that detects the effects. `sigma` is one replicate's noise.
+
+    >>> pilot_requirement(0.1, 0.5)
+    PilotRequirement(hypotheses=1476, budget=23609)
+    """
+    _check(fraction, effect, sigma, delta)
+    unit = math.log(2 / delta) / fraction**2
+    hypotheses = math.ceil(4 * unit)
+    budget = math.ceil(16 * unit * (sigma / effect) ** 2)
+    return PilotRequirement(hypotheses, max(budget, hypotheses))
+
+
+def _check(
+    fraction: float, effect: float, sigma: float, delta: float, small_effect: bool = False
+) -> None:
+    if fraction != 1:
+        check_probability(fraction, "fraction")
+    check_positive(effect, "effect")
+    check_positive(sigma, "sigma")
+    check_probability(delta, "delta")
+    if small_effect and effect > sigma:
+        raise ValueError(
+            f"this result is proved for effect <= sigma only, got effect={effect:g} and "
+            f"sigma={sigma:g}; use sample_size for larger effects"
+        )
