@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all setup test lint
+.PHONY: all setup test lint test-slurm
 all: setup
 	$(BIN)/snakemake --cores all
 
@@ -23,3 +23,7 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# Opt-in: it needs root, and starts Slurm on this machine.
+test-slurm: setup
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/cluster/on-slurm

@@ -1,4 +1,4 @@
-"""Reproduce Brennan, Korlakai Vinayak and Jamieson (ICML 2020). Settings are in config.yaml."""
+# Reproduce Brennan, Korlakai Vinayak and Jamieson (ICML 2020). Settings are in config.yaml.
 
 
 include: "workflow/rules/common.smk"

@@ -33,7 +33,42 @@ def lower_bound(
     *,
     solver: str = "highs",
 ) -> Bound:
-    """Bound from below the fraction of effects above each threshold."""
+    """Bound from below the fraction of effects above each threshold.
+
+    With probability at least 1 - alpha, the bound is at most the truth at every threshold at once.
+
+    Parameters
+    ----------
+    x : the statistics, one for each hypothesis.
+    family : how a statistic is distributed, given its effect.
+    thresholds : the effect sizes to ask about (the paper's gamma). By default, a curve that
+        covers the data.
+    alpha : the chance that the bound may be too high.
+    method : "ks", the paper's estimator.
+    solver : "highs", or "cvxpy" for the paper's slower bisection. Both are certified.
+
+    Raises
+    ------
+    ModelMismatchError : if no distribution of effects fits the statistics.
+    ValueError : if an argument is invalid.
+
+    Notes
+    -----
+    The statistics must be independent, with effects drawn from one distribution. The bound is on
+    that distribution's mass. Noise wider than the family states inflates it.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson, "Estimating the Number and Effect Sizes of Non-null
+    Hypotheses", ICML 2020.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
+    >>> nonnull.lower_bound(x, nonnull.Gaussian(sigma=1), thresholds=[0, 1]).count
+    array([0, 0])
+    """
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
     check_choice(method, "method", REGIONS)
     check_choice(solver, "solver", SOLVERS)

@@ -38,7 +38,7 @@ class EffectDistribution:
     def check_within(self, family: Family) -> None:
         low, high = family.effect_range
         for part in self.parts:
-            start, stop = (part, part) if isinstance(part, Real) else part.support()
+            start, stop = (part, part) if _is_point(part) else part.support()
             if not low <= start <= stop <= high:
                 raise ValueError(
                     f"{type(family).__name__} effects must lie between {low:g} and {high:g}, "
@@ -46,7 +46,7 @@ class EffectDistribution:
                 )
 
     def mass_above(self, threshold: float) -> float:
-        tails = [p > threshold if isinstance(p, Real) else p.sf(threshold) for p in self.parts]
+        tails = [p > threshold if _is_point(p) else p.sf(threshold) for p in self.parts]
         return float(np.dot(self.weights, tails))
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
@@ -54,7 +54,7 @@ class EffectDistribution:
         return np.concatenate(
             [
                 np.full(size, float(part))
-                if isinstance(part, Real)
+                if _is_point(part)
                 else part.rvs(size=size, random_state=rng)
                 for size, part in zip(rng.multinomial(n, self.weights), self.parts, strict=True)
             ]
@@ -67,7 +67,7 @@ class EffectDistribution:
 
     def discretised(self, atoms: int = 4000) -> Mixture:
         """Point masses as they are, and every other part as `atoms` of its quantiles."""
-        places = [_quantiles(part, 1 if isinstance(part, Real) else atoms) for part in self.parts]
+        places = [_quantiles(part, 1 if _is_point(part) else atoms) for part in self.parts]
         weights = [np.full(p.size, w / p.size) for p, w in zip(places, self.weights, strict=True)]
         return Mixture.of_support(np.concatenate(places), np.concatenate(weights))
 
@@ -84,7 +84,11 @@ class EffectDistribution:
         return points, mixture_cdf(family, fine.effects, fine.weights)(points)
 
 
+def _is_point(part: Any) -> bool:
+    return isinstance(part, Real)
+
+
 def _quantiles(part: Any, count: int) -> Floats:
-    if isinstance(part, Real):
+    if _is_point(part):
         return np.full(count, float(part))
     return part.ppf((np.arange(count) + 0.5) / max(count, 1))

@@ -84,7 +84,7 @@ def test_back_ends_agree_along_a_curve():
 
 @pytest.mark.parametrize(("zeta", "effect"), [(0.5, 1.0), (0.3, 0.7)])
 def test_the_appendix_optimum(zeta, effect):
-    """A band that just reaches the appendix's mixture gives zeta / 2, with its atom at 2 * effect."""
+    """A band that just reaches the appendix's mixture gives zeta / 2, at twice the effect."""
 
     def truth(t):
         return (1 - zeta) * stats.norm.cdf(t) + zeta * stats.norm.cdf(t - effect)

@@ -1,4 +1,4 @@
-"""Turn estimates into tables and verdicts."""
+# Turn estimates into tables and verdicts.
 
 
 rule summarise:
@@ -72,7 +72,12 @@ rule claims:
         inputs_of("claims"),
     output:
         study.path("claims.csv"),
-        report(study.path("claims.html"), caption="../report/claims.rst", category="Claims", labels={"page": "verdicts"}),
+        report(
+            study.path("claims.html"),
+            caption="../report/claims.rst",
+            category="Claims",
+            labels={"page": "verdicts"},
+        ),
     log:
         study.path("logs/claims.log"),
     conda:

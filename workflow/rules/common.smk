@@ -1,4 +1,4 @@
-"""Load the config, plan the study, and give the rules what they share."""
+# Load the config, plan the study, and give the rules what they share.
 
 import json
 import os
@@ -18,7 +18,9 @@ from nonnull.study.loading import ConfigError, load_config, read_config
 
 
 def planned_study():
-    files = dict.fromkeys([(HOME / "config.yaml").resolve(), Path("config.yaml").resolve()])
+    files = dict.fromkeys(
+        [(HOME / "config.yaml").resolve(), Path("config.yaml").resolve()]
+    )
     try:
         # Snakemake has merged these already, but lets a key that is given twice pass.
         for path in workflow.overwrite_configfiles or []:
@@ -34,7 +36,9 @@ def planned_study():
     except ConfigError as error:
         stop(f"Error in the config: {error}")
     except OSError as error:
-        stop(f"Error in the config: results_dir: cannot write {error.filename}: {error.strerror}")
+        stop(
+            f"Error in the config: results_dir: cannot write {error.filename}: {error.strerror}"
+        )
     return planned
 
 
@@ -58,45 +62,48 @@ def show_errors(main_log):
             print(f"{path}: {lines[-1]}", file=sys.stderr)
 
 
-def step(rule, wildcards):
-    if rule == "dataset":
+def step(job, wildcards):
+    if job == "dataset":
         return study.dataset(wildcards.cell, int(wildcards.trial))
-    return study.steps[rule][wildcards.get("name", "")]
+    return study.steps[job][wildcards.get("name", "")]
 
 
-def inputs_of(rule):
-    return lambda wildcards: step(rule, wildcards).inputs
+def inputs_of(job):
+    return lambda wildcards: step(job, wildcards).inputs
 
 
-def task_of(rule):
-    return lambda wildcards: json.dumps(step(rule, wildcards).task, sort_keys=False)
+def task_of(job):
+    return lambda wildcards: json.dumps(step(job, wildcards).task, sort_keys=False)
 
 
-def memory_of(rule):
-    return lambda wildcards, attempt, threads: step(rule, wildcards).needs.mem_mb(attempt, threads)
+def memory_of(job):
+    return lambda wildcards, attempt, threads: step(job, wildcards).needs.mem_mb(
+        attempt, threads
+    )
 
 
-def minutes_of(rule):
-    return lambda wildcards, attempt: step(rule, wildcards).needs.minutes(attempt)
+def minutes_of(job):
+    return lambda wildcards, attempt: step(job, wildcards).needs.minutes(attempt)
 
 
-def names_of(rule):
-    return "|".join(map(re.escape, study.steps[rule])) or "(?!)"
+def names_of(job):
+    return "|".join(map(re.escape, study.steps[job])) or "(?!)"
 
 
 def command(script):
     """A shell job starts several times faster than a script job."""
-    in_conda = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
-    # One BLAS thread, whatever the rule's, so that sums are always taken in the same order.
+    in_conda = any(
+        m.name == "CONDA" for m in workflow.deployment_settings.deployment_method
+    )
+    # One BLAS thread, whatever the job has, so that sums are always taken in the same order.
     words = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"]
     if (HOME / "src/nonnull").is_dir():
-        paths = [str(HOME / "src"), os.environ.get("PYTHONPATH")]
-        words.append("PYTHONPATH=" + os.pathsep.join(filter(None, paths)))
-    words += ["python" if in_conda else sys.executable, str(HOME / f"scripts/{script}.py")]
-    return shlex.join(words).replace("{", "{{").replace("}", "}}") + (
-        " --task {params.task:q} --inputs {input:q} --outputs {output:q} --threads {threads}"
-        " > {log:q} 2>&1"
-    )
+        paths = filter(None, [str(HOME / "src"), os.environ.get("PYTHONPATH")])
+        words.append(f"PYTHONPATH={os.pathsep.join(paths)}")
+    python = "python" if in_conda else sys.executable
+    start = shlex.join([*words, python, str(HOME / f"scripts/{script}.py")])
+    files = "--inputs {input:q} --outputs {output:q} > {log:q} 2>&1"
+    return " ".join([start, "--task {params.task:q} --threads {threads}", files])
 
 
 def table_outputs(name):
@@ -115,7 +122,9 @@ def figure_outputs():
     paths = study.figure_files("{name}")
     shown = next((path for path in paths if not path.endswith(".pdf")), paths[0])
     caption = str(HOME / "workflow/report/figure.rst")
-    figure = report(shown, caption=caption, category="Figures", labels={"figure": "{name}"})
+    figure = report(
+        shown, caption=caption, category="Figures", labels={"figure": "{name}"}
+    )
     return [figure if path == shown else path for path in paths]
 
 

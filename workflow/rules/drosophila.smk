@@ -1,4 +1,4 @@
-"""The real screen, whose file is not ours to distribute."""
+# The real screen, whose file is not ours to distribute.
 
 
 if study.config.drosophila:

@@ -1,4 +1,4 @@
-"""Generate datasets and run the methods on them."""
+# Generate datasets and run the methods on them.
 
 
 rule generate:

@@ -72,7 +72,7 @@ class AshrPrior:
         above = np.clip((self.highs - threshold) / (self.highs - self.lows), 0, 1)
         return min(1.0, float(self.weights @ np.append(threshold < 0, above)))
 
-    def posterior_above(self, statistic: float, threshold: float) -> float:
+    def posterior_above(self, statistic: Floats | float, threshold: float) -> float:
         x = np.array([statistic])
         whole = log_likelihoods(x, self.lows, self.highs, self.sigma)[0]
         starts = np.clip(threshold, self.lows, self.highs)

@@ -35,7 +35,7 @@ def fdp(
 ) -> Bound:
     """The simultaneous bound on the false discovery proportion of Katsevich and Ramdas."""
 
-    def rule(p: Floats, k: Integers, n: int) -> Floats:
+    def rule(p: Floats, k: Integers, n: int) -> np.ndarray:
         if alpha > FDP_LARGEST_ALPHA:
             raise ValueError(f"fdp is proved for alpha <= {FDP_LARGEST_ALPHA} only, got {alpha}")
         factor = -math.log(alpha) / math.log(1 - math.log(alpha))
@@ -52,7 +52,7 @@ def meinshausen_rice(
 ) -> Bound:
     """The bound of Meinshausen and Rice, with the one-sided DKW bounding function."""
 
-    def rule(p: Floats, k: Integers, n: int) -> Floats:
+    def rule(p: Floats, k: Integers, n: int) -> np.ndarray:
         return k - np.floor(n * p + math.sqrt(-n * math.log(alpha) / 2))
 
     return _best_count("meinshausen_rice", rule, x, family, thresholds, alpha)

@@ -98,7 +98,8 @@ class Family(ABC):
         outer = self._effect_at(x[[0, -1], None], levels)
         effects = np.unique(np.concatenate([self._typical_effect(x), outer.ravel()]))
         ends = np.clip(self.effect_range, -1e6, 1e6)
-        probes = np.union1d(effects, np.sinh(np.linspace(*np.arcsinh(ends), 200)[1:-1]))
+        low, high = np.arcsinh(ends)
+        probes = np.union1d(effects, np.sinh(np.linspace(low, high, 200)[1:-1]))
         if (np.diff(self._cdf(x[:, None], probes), axis=1) > 1e-9).any():
             raise ValueError(
                 f"{type(self).__name__}.cdf rises with the effect; choose the parameter so that "

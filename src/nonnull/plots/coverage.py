@@ -20,7 +20,8 @@ def plot_coverage(table: pd.DataFrame, spec: dict[str, Any], _: grid.Interval) -
         rows = part.drop_duplicates("method").to_dict("records")
         for row in rows:
             height = place + 0.8 * ((methods.index(row["method"]) + 0.5) / len(methods) - 0.5)
-            style = line_style(row["method"]) | {"linestyle": "none"}
+            style = line_style(row["method"])
+            style["linestyle"] = "none"
             ends = row["any_overestimate_low"], row["any_overestimate_high"]
             ax.hlines(height, *ends, color=style["color"])
             ax.plot(row["any_overestimate_rate"], height, clip_on=False, **style)

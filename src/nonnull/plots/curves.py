@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from nonnull.arrays import Floats
 from nonnull.plots import panels as grid
-from nonnull.plots.style import GREY, TRUTH, line_style
+from nonnull.plots.style import GREY, ORANGE, TRUTH, line_style
 
 
 def histogram(ax: Axes, x: Floats, cutoff: float | None = None, label: str = "Statistic") -> Floats:
@@ -24,7 +24,7 @@ def histogram(ax: Axes, x: Floats, cutoff: float | None = None, label: str = "St
     ax.set(xlabel=label, ylabel="Hypotheses", yscale="log")
     ax.set_ylim(bottom=0.6)
     if cutoff is not None:
-        ax.axvline(cutoff, **line_style("fwer", markers=False) | {"label": "_cut-off"})
+        ax.axvline(cutoff, color=ORANGE, linestyle="--")
         ax.annotate(
             f"Bonferroni\nrejects {np.mean(x > cutoff):.1%}",
             (cutoff, 1),

@@ -12,7 +12,8 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
 h1 { font-size: 1.6rem } h2 { font-size: 1.15rem; margin-top: 2rem }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-size: 14px }
-th, td { padding: .3rem .6rem; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top }
+th, td { padding: .3rem .6rem; border-bottom: 1px solid #ddd;
+         text-align: left; vertical-align: top }
 th { border-bottom: 2px solid #888 }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 .answer, .warning { border-left: 4px solid #0072B2; background: #eef6fb; padding: .6rem 1rem }

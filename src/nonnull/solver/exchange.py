@@ -1,4 +1,4 @@
-"""The fast back end: a small program that gains the constraints and effects it turns out to need."""
+"""The fast back end: a small program that gains constraints and effects as it needs them."""
 
 import numpy as np
 

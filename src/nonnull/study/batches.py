@@ -53,7 +53,7 @@ def plan_batches(cells: list[Cell], trials: int, seed: int, folder: Path) -> lis
         length = max(1, batch_work(trials) // (cell.recipe["n"] + SOLVE_WORK))
         for start in range(0, trials, length):
             stop = min(start + length, trials)
-            unit = {"cell": cell.id, "recipe": cell.recipe, "start": start, "stop": stop}
+            unit: Plain = {"cell": cell.id, "recipe": cell.recipe, "start": start, "stop": stop}
             units[_key(unit)] = unit
             questions[_key(unit)] |= asked
 

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from typing import Any
 
 from scipy import stats
@@ -33,6 +34,15 @@ def check_config(config: Config) -> None:
         with _at(key):
             if name in _TAKEN_NAMES or name.endswith("_follow_up"):
                 raise ValueError("another output has this name; rename the experiment")
+            others = set(config.experiments) - {name}
+            if (
+                "n" not in experiment
+                and "cases" not in experiment
+                and get_close_matches(name, others)
+            ):
+                raise ValueError(
+                    f"no such experiment, and too little for a new one; {suggest(name, others)}"
+                )
             _check_size(experiment)
         cells = _checked_cells(key, experiment)
         with _at(f"{key}.methods"):

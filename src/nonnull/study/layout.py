@@ -174,12 +174,12 @@ class Study:
 
     def _add_theory(self) -> None:
         assert self.config.theory
-        task = self.config.theory.model_dump() | {
+        task = self.config.theory.model_dump(exclude={"effects"}) | {
             "alpha": self.config.alpha,
             "seed": self.config.seed,
         }
         parts = []
-        for effect in [*task.pop("effects"), None]:
+        for effect in [*self.config.theory.effects, None]:
             part = task | {"effect": effect, "code": code_digest("theory")}
             needs = LIGHT + Needs(0, task["trials"])
             self.steps["check_theory"][digest(part)] = Step(part, [], needs)

@@ -82,7 +82,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def _merge(base: Plain, override: Plain) -> Plain:
     merged = dict(base)
     for key, value in override.items():
-        old = base.get(key)
+        old: Any = base.get(key)
         both = isinstance(old, dict) and isinstance(value, dict)
         merged[key] = _merge(old, value) if both and _same_kind(old, value) else value
     return merged

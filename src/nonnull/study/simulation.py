@@ -60,7 +60,7 @@ def _faulty_noise(recipe: Plain, rng: np.random.Generator) -> Floats:
     # Scaled to variance 1, so that heavy tails are the only departure.
     noise = rng.standard_t(df, n) * np.sqrt(1 - 2 / df) if df else rng.standard_normal(n)
     if correlation:
-        blocks = rng.permutation(n) // recipe.get("block_size", n)
+        blocks = rng.permutation(n) // int(recipe.get("block_size") or n)
         shared = rng.standard_normal(blocks.max() + 1)[blocks]
         noise = np.sqrt(1 - correlation) * noise + np.sqrt(correlation) * shared
     return recipe.get("noise_scale", 1) * noise

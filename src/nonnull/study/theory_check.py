@@ -97,5 +97,7 @@ def slopes(table: pd.DataFrame) -> dict[str, float]:
     found = {}
     for task, rows in table.groupby("task"):
         small = np.log(rows.loc[rows["effect"] <= 1, ["effect", "simulated_n"]].to_numpy())
-        found[str(task)] = np.polyfit(*small.T, 1)[0] if len(small) > 1 else math.nan
+        found[str(task)] = (
+            np.polyfit(small[:, 0], small[:, 1], 1)[0] if len(small) > 1 else math.nan
+        )
     return found

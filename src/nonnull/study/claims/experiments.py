@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nonnull.families import Binomial
+from nonnull.families import Binomial, Poisson
 from nonnull.study.claims.base import (
     Finding,
     NotInThisRun,
@@ -16,7 +16,7 @@ from nonnull.study.claims.base import (
 
 _RIVALS = ["fwer", "fdp", "meinshausen_rice", "ashr_lower_bound"]
 _PILOT = {"zeta": 0.15, "sigma": 1, "alpha": 0.05}
-_IN_RANGE = "the paper's value, allowing for its rounding, is within the range of our trials"
+_IN_RANGE = "our trials' range, allowing for rounding, reaches each 'at least' and holds the rest"
 
 
 def _overestimates(rows: pd.DataFrame) -> tuple[int, int]:
@@ -186,14 +186,16 @@ def binomial_needs_counting(tables: Tables) -> Finding:
 
 
 @claim(
-    "On the Poisson counts, Bonferroni identifies none of the effects.",
-    "none identifiable in the counts; the published Poisson p-value takes the lower tail",
-    "with the upper tail, Bonferroni's median above the null rate is 0",
+    "The Poisson figure's FWER curve counts what Bonferroni identifies.",
+    "the published code takes the lower tail of the Poisson distribution",
+    "both tails give the same count above the null rate",
 )
-def poisson_needs_counting(tables: Tables) -> Finding:
-    row = tables.rows("poisson_binomial", method="fwer", family="poisson", n=10**5, threshold=1)
-    found = row["median"].max()
-    return f"it identifies {found * 10**5:,.0f} of 100,000", verdict(found == 0)
+def poisson_tail(tables: Tables) -> Finding:
+    n = 10**5
+    row = tables.rows("poisson_binomial", method="fwer", family="poisson", n=n, threshold=1).iloc[0]
+    smallest = float(Poisson().cdf(np.array(0.0), np.array(1.0)))
+    ours = f"the upper tail finds {row['median'] * n:,.0f}; the lower is never below {smallest:.2f}"
+    return ours, verdict((row["median"] > 0) == (smallest < row["alpha"] / n))
 
 
 def _pilot_numbers(tables: Tables, name: str, n: int) -> Finding:
@@ -201,7 +203,9 @@ def _pilot_numbers(tables: Tables, name: str, n: int) -> Finding:
     parts, words = [], []
 
     def compare(label: str, paper: float, rounding: float, ours: pd.Series, form: str) -> None:
-        parts.append(ours.min() - rounding <= paper <= ours.max() + rounding)
+        # The paper gives its two bounds as "at least".
+        low = -np.inf if label.startswith("above") else ours.min() - rounding
+        parts.append(low <= paper <= ours.max() + rounding)
         words.append(f"{ours.median():{form}} {label}" + ("" if parts[-1] else " (differs)"))
 
     compare("rejected", 0.003, 0.0005, follow_ups["pilot_rejected"], ".2%")
@@ -215,7 +219,7 @@ def _pilot_numbers(tables: Tables, name: str, n: int) -> Finding:
     return ", ".join(words), verdict(*parts)
 
 
-_PILOT_NUMBERS = "0.3% rejected, 9% above 1, 4% above 2, 8 replicates, 14% then rejected"
+_PILOT_NUMBERS = "0.3% rejected, at least 9% above 1 and 4% above 2, 8 replicates, 14% rejected"
 
 
 @claim("The pilot figure's numbers, at the notebook's n = 10^5.", _PILOT_NUMBERS, _IN_RANGE)

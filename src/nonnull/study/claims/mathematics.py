@@ -85,7 +85,7 @@ def _gap(t: np.ndarray, effect: float) -> np.ndarray:
 
 @claim(
     "The closest distribution with half the mass has it at twice the effect.",
-    "(1 - zeta/2) at 0 and zeta/2 at twice the effect, at a distance of at least 0.01 zeta effect^2",
+    "zeta/2 at twice the effect and the rest at 0, at a distance of at least 0.01 zeta effect^2",
     "its distance is within 2% of the least that the solver finds, and above that floor",
 )
 def closest_distribution(_: Tables) -> Finding:

@@ -1,0 +1,146 @@
+import re
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from running import ROOT
+
+from nonnull.study.checks import check_config
+from nonnull.study.layout import Study, chosen_experiments
+from nonnull.study.loading import ConfigError, load_config, read_config
+from nonnull.study.sweep import cells_of
+
+DEFAULTS = read_config(ROOT / "config.yaml")
+MINE = {"n": 100, "zeta": 0.1, "effect": 1}
+
+
+def load(*overrides):
+    config = load_config([DEFAULTS, *overrides])
+    check_config(config)
+    return config
+
+
+def mine(**settings):
+    return {"only": "mine", "experiments": {"mine": MINE | settings}}
+
+
+def cells(override):
+    return cells_of(chosen_experiments(load(override))["mine"], seed=0)
+
+
+def test_defaults_are_the_papers():
+    found = chosen_experiments(load())
+    assert found["consistency"]["n"] == [2**power for power in range(7, 20)]
+    assert len(cells_of(found["heat_map"], 0)) == 300
+    assert [found[name]["trials"] for name in ("consistency", "heat_map", "baselines")] == [
+        100,
+        10,
+        60,
+    ]
+
+
+@pytest.mark.parametrize(
+    "spelling", ["1e4", "10_000", "10000.0", "1E+4", " 10000", 1e4, [10_000, "1e4"]]
+)
+def test_every_spelling_of_a_number_is_the_same_cell(spelling):
+    assert cells(mine(n=spelling)) == cells(mine(n=10_000))
+
+
+@given(st.floats(1e-6, 0.3))
+def test_text_and_number_agree(alpha):
+    assert load_config([{"alpha": f"{alpha:.17e}"}]) == load_config([{"alpha": alpha}])
+
+
+@pytest.mark.parametrize("off", [None, False, "false", "null", "off"])
+def test_an_override_keeps_the_other_defaults(off):
+    found = chosen_experiments(load({"experiments": {"heat_map": off, "pilot": {"trials": "3"}}}))
+    assert "heat_map" not in found
+    assert (found["pilot"]["trials"], found["pilot"]["zeta"]) == (3, [0.15])
+
+
+def test_another_distribution_drops_the_old_parameters():
+    config = load({"experiments": {"pilot": {"effect": {"distribution": "expon"}}}})
+    assert chosen_experiments(config)["pilot"]["effect"] == {"distribution": "expon"}
+
+
+def test_any_parameter_can_be_swept():
+    law = {"distribution": "gamma", "a": [1, 2, 3]}
+    mixture = [{"effect": 0}, {"weight": [0.1, 0.3], "effect": law}]
+    found = cells(mine(zeta=None, effect=None, mixture=mixture))
+    assert len({cell.id for cell in found}) == 6
+    assert found[-1].values["mixture_2_effect_a"] == 3
+    assert [part["weight"] for part in found[-1].recipe["components"]] == [0.7, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ({"alpha": "1.5"}, "alpha: must be less than 1"),
+        ({"alpha": ""}, "alpha: must be a number"),
+        ({"seed": True}, "seed: must be a number"),
+        ({"format_version": 9}, "format_version: this nonnull reads up to 1"),
+        ({"style": {"dip": 3}}, "style.dip: unknown key; did you mean dpi?"),
+        ({"drosophila": {"pth": "x"}}, "drosophila.pth: unknown key; did you mean path?"),
+        ({"only": "heatmap"}, "only: unknown experiment 'heatmap'; did you mean heat_map?"),
+        ({"experiments": {"a b": MINE}}, "experiments.a b: a name must start with a letter"),
+        ({"experiments": {"heatmap": {"trials": 2}}}, "did you mean heat_map?"),
+        (mine(trails=3), "experiments.mine.trails: unknown key; did you mean trials?"),
+        (mine(cases={"a": {"zet": 1}}), "mine.cases.a.zet: unknown key; did you mean zeta?"),
+        (mine(mixture=[{"effect": 1, "wieght": 1}]), "did you mean weight?"),
+        (mine(n=10.5), "experiments.mine.n: must be a whole number"),
+        (mine(n="1e9"), "experiments.mine.n: must be less than or equal to 100000000"),
+        (mine(zeta=[0.1, 2]), "experiments.mine.zeta: must be less than or equal to 1, got 2"),
+        (mine(zeta="0,1"), "experiments.mine.zeta: must be a number"),
+        (mine(effect=[]), "experiments.mine.effect: needs at least one value"),
+        (mine(effect={"from": 0, "to": 1}), "a range needs the keys from, to and steps"),
+        (mine(methods=["ks", "fwr"]), "mine.methods: unknown method 'fwr'; did you mean fwer?"),
+        (mine(methods="fdp", alpha=0.4), "fdp is proved for alpha <= 0.31"),
+        (mine(family="poison"), "unknown family 'poison'; did you mean poisson?"),
+        (mine(family="binomial"), "binomial needs trials"),
+        (mine(family="poisson", effect=-1), "Poisson effects must lie between 0 and inf"),
+        (mine(family="poisson", sigma=2), "sigma applies to the gaussian family only"),
+        (mine(effect={"distribution": "gama"}), "did you mean gamma?"),
+        (mine(effect={"distribution": "gamma", "a": -1}), "scipy.stats.gamma does not allow"),
+        (mine(zeta=None, effect=None, mixture=[{"weight": 0.5, "effect": 1}]), "must sum to 1"),
+        (mine(figures={"f": {"x": "efect"}}), "unknown setting 'efect'; did you mean effect?"),
+        (mine(follow_up_threshold=3), "3 must be among the thresholds"),
+        (mine(trials="1e9"), "estimates, and the limit is 20,000,000"),
+        (
+            mine(**{key: {"from": 0.1, "to": 1, "steps": 9999} for key in ("zeta", "effect")}),
+            "experiments.mine: this sweep has 99,980,001 cells, and the limit is 10,000",
+        ),
+    ],
+)
+def test_a_mistake_is_named(override, message):
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        load(override)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_files_as_editors_save_them(tmp_path, encoding):
+    (tmp_path / "c.yaml").write_bytes("# é\r\nalpha: 1e-3\r\n".encode(encoding))
+    assert load(read_config(tmp_path / "c.yaml")).alpha == 0.001
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("seed: 1\nseed: 2", "line 2: seed is given twice"), ("style:\n\tdpi: 9", "not tabs")],
+)
+def test_broken_yaml(tmp_path, text, message):
+    (tmp_path / "c.yaml").write_text(text)
+    with pytest.raises(ConfigError, match=message):
+        read_config(tmp_path / "c.yaml")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda p: p.name)
+def test_examples_are_valid(path):
+    assert Study(load(read_config(path))).figures
+
+
+def test_planning_imports_no_numerical_library():
+    code = (
+        "import sys, nonnull.study.layout, nonnull.study.loading; sys.exit('numpy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

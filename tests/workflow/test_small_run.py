@@ -1,0 +1,125 @@
+import json
+import re
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from browser import rendered_html
+from running import ROOT, SCREEN_ROWS, jobs_in, snakemake
+from scipy import stats
+
+import nonnull
+
+pytestmark = pytest.mark.xdist_group("small_run")
+
+
+@pytest.fixture
+def results(small_run):
+    return small_run[0] / "results-small"
+
+
+@pytest.fixture
+def table(results):
+    return lambda name: pd.read_csv(results / f"{name}.csv", dtype={"cell": str})
+
+
+def test_it_runs_every_rule_that_needs_no_network(results):
+    text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    rules = set(re.findall(r"^rule (\w+):", text, re.MULTILINE))
+    assert rules == {path.stem for path in (results / "logs").iterdir()}
+
+
+def test_figures_come_as_pdf_and_png(results):
+    names = (
+        "consistency heat_map baselines baselines_conservative poisson_binomial pilot drosophila"
+    )
+    for name in names.split():
+        assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_consistency_follows_the_closed_form(table):
+    """Far from 0, the bound is about zeta less the band's radius, over the share not yet passed."""
+    rows = table("tables/consistency").query("effect == 3 and n == 100_000").iloc[0]
+    t = np.linspace(0, 3, 100)
+    radius = np.sqrt(np.log(40) / 2e5)
+    expected = np.max(
+        0.1 * (1 - stats.norm.cdf(t - 3) / stats.norm.cdf(t)) - radius / stats.norm.cdf(t)
+    )
+    assert rows["truth"] == 0.1
+    assert expected - 0.002 < rows["median"] < 0.1
+
+
+def test_heat_map_corners(table):
+    shares = table("tables/heat_map").set_index(["zeta", "effect"])["above_half_rate"]
+    assert (shares[0.01, 0.1], shares[0.3, 2]) == (0, 1)
+
+
+def test_pilot_matches_the_paper(table):
+    found = table("tables/pilot_follow_up").median(numeric_only=True)
+    assert found["replicates"] == 8
+    assert found["pilot_rejected"] == pytest.approx(0.003, abs=0.001)
+    assert found["follow_up_rejected"] == pytest.approx(0.14, abs=0.005)
+
+
+def test_truth_for_counts(table):
+    truth = table("tables/poisson_binomial").groupby(["case", "threshold"])["truth"].first()
+    assert truth["poisson", 3] == pytest.approx(0.2 * stats.beta.sf(0.2, 2, 5))
+    assert truth["binomial", 0.5] == pytest.approx(0.1)
+
+
+def test_screen_drops_empty_wells_and_flips_the_sign(table):
+    rows = table("tables/drosophila").query("method == 'ks'").set_index("threshold")
+    assert set(rows["n"]) == {SCREEN_ROWS}
+    assert 450 < rows.loc[0.5, "count"] <= 600
+    assert rows.loc[3, "count"] == 0
+
+
+def test_any_trial_is_a_file_and_every_method_saw_it(small_run, results, table):
+    folder, options = small_run
+    cell = table("tables/baselines").query("n == 10_000 and effect == 2")["cell"].iloc[0]
+    snakemake(folder, f"results-small/datasets/{cell}/trial-2.csv", *options)
+    x = pd.read_csv(results / f"datasets/{cell}/trial-2.csv", float_precision="round_trip")[
+        "statistic"
+    ]
+    rows = table("trials/baselines").query("cell == @cell and trial == 2 and threshold == 1")
+    found = rows.set_index("method")["fraction"]
+    assert found["ks"] == pytest.approx(
+        nonnull.lower_bound(x, thresholds=[1], method="ks").fraction[0]
+    )
+    for name, baseline in nonnull.baselines.BASELINES.items():
+        assert found[name] == pytest.approx(baseline(x, thresholds=[1]).fraction[0])
+
+
+def test_claims_get_computed_verdicts(table):
+    verdicts = table("claims").set_index("id")["verdict"]
+    assert verdicts["binomial_needs_counting"] == verdicts["closest_distribution"] == "holds"
+    assert verdicts["screen_genes"] == "fails"
+    assert verdicts["extreme_points"] == "holds in part"
+    assert verdicts["guarantee_at_large_n"] == "not tested"
+
+
+def test_the_run_is_recorded_and_its_config_reproduces_it(small_run, results):
+    provenance = json.loads((results / "run/provenance.json").read_text())
+    assert provenance["packages"]["numpy"] == np.__version__
+    if (ROOT / ".git").exists():
+        assert provenance["commit"] in subprocess.check_output(
+            ["git", "rev-list", "HEAD"], cwd=ROOT, text=True
+        )
+    resolved = yaml.safe_load((results / "run/config.yaml").read_text())
+    assert resolved["experiments"]["baselines"]["n"] == [1000, 10_000]
+    assert not jobs_in(snakemake(small_run[0], "--configfile", results / "run/config.yaml"))
+
+
+def test_the_report_opens_offline(small_run):
+    folder, options = small_run
+    snakemake(folder, "--report", folder / "report.html", *options)
+    source = (folder / "report.html").read_text()
+    assert "approaches the truth from below" in source
+    assert "One row for each cell" in source
+    shown = re.sub(
+        r"<script.*?</script>", "", rendered_html(folder / "report.html"), flags=re.DOTALL
+    )
+    assert all(f">{category}<" in shown for category in ("Claims", "Figures", "Tables"))
