@@ -1,5 +1,6 @@
 """Open a page in a real browser."""
 
+import os
 import shutil
 import subprocess
 
@@ -11,7 +12,8 @@ def rendered_html(path, fragment=""):
     browser = shutil.which("chromium") or shutil.which("google-chrome")
     if not browser:
         pytest.skip("needs Chromium")
-    options = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    options = ["--headless", "--disable-gpu", "--disable-background-networking"]
+    options += ["--no-sandbox"] if os.geteuid() == 0 else []
     options += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={path.parent}/browser"]
     command = [
         browser,

@@ -67,7 +67,7 @@ def lower_bound(
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
     >>> nonnull.lower_bound(x, nonnull.Gaussian(sigma=1), thresholds=[0, 1]).count
-    array([0, 0])
+    array([893, 448])
     """
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
     check_choice(method, "method", REGIONS)

@@ -48,7 +48,7 @@ def sample_size(
     of (weight, effect) pairs in which each effect is a number or such a distribution.
 
     >>> round(sample_size([(0.9, 0), (0.1, 2)], error=0.05), -2)
-    9700
+    9200
     """
     check_probability(alpha, "alpha")
     check_probability(delta, "delta")

@@ -27,7 +27,7 @@ def test_a_clean_install_outside_the_checkout(tmp_path, source):
         identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
         for words in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
             run("git", *words, cwd=checkout)
-        origin = f"git+{checkout.as_uri()}"
+        origin = f"git+file://localhost{checkout}"
     run(sys.executable, "-m", "venv", tmp_path / "env", cwd=study)
     pip, python, nonnull = (tmp_path / "env/bin" / name for name in ("pip", "python", "nonnull"))
     pins = "".join(path.read_text() for path in (ROOT / "envs").glob("*.txt"))

@@ -81,9 +81,7 @@ def test_any_trial_is_a_file_and_every_method_saw_it(small_run, results, table):
     folder, options = small_run
     cell = table("tables/baselines").query("n == 10_000 and effect == 2")["cell"].iloc[0]
     snakemake(folder, f"results-small/datasets/{cell}/trial-2.csv", *options)
-    x = pd.read_csv(results / f"datasets/{cell}/trial-2.csv", float_precision="round_trip")[
-        "statistic"
-    ]
+    x = table(f"datasets/{cell}/trial-2")["statistic"]
     rows = table("trials/baselines").query("cell == @cell and trial == 2 and threshold == 1")
     found = rows.set_index("method")["fraction"]
     assert found["ks"] == pytest.approx(
