@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
     from nonnull import theory as theory
+    from nonnull.bounds import interval as interval
     from nonnull.bounds import lower_bound as lower_bound
     from nonnull.errors import ModelMismatchError as ModelMismatchError
     from nonnull.families import Binomial as Binomial
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from nonnull.families import Gaussian as Gaussian
     from nonnull.families import Poisson as Poisson
     from nonnull.results import Bound as Bound
+    from nonnull.results import Interval as Interval
 
 __version__ = "0.1.0"
 
@@ -22,8 +24,10 @@ _HOMES = {
     "Bound": "results",
     "Family": "families",
     "Gaussian": "families",
+    "Interval": "results",
     "ModelMismatchError": "errors",
     "Poisson": "families",
+    "interval": "bounds",
     "lower_bound": "bounds",
 }
 _MODULES = ("baselines", "theory")

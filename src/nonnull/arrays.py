@@ -73,6 +73,11 @@ def check_choice(value: str, name: str, allowed: Collection[str]) -> None:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}")
 
 
+def check_flag(value: bool, name: str) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r}")
+
+
 def frozen(values: ArrayLike) -> NDArray:
     """A read-only copy, for results."""
     array = np.array(values)

@@ -1,7 +1,4 @@
-"""The estimator: statistics in, a certified lower bound out."""
-
-import warnings
-from collections.abc import Sequence
+"""The estimator: statistics in, a certified bound out."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,16 +6,20 @@ from numpy.typing import ArrayLike
 from nonnull.arrays import (
     Floats,
     check_choice,
+    check_flag,
     check_probability,
     finite_vector,
     frozen,
     sorted_statistics,
 )
 from nonnull.families import Family, Gaussian
-from nonnull.mismatch import explain_mismatch
-from nonnull.regions import REGIONS, Region
-from nonnull.results import Bound
-from nonnull.solver import SOLVERS, Beyond, Infeasible, Solution, Target, solver_class
+from nonnull.pointwise import bound_one
+from nonnull.regions import REGIONS, Focus
+from nonnull.regions.shapes import UPPER_BOUNDS
+from nonnull.results import Bound, Interval
+from nonnull.sides import SIDES
+from nonnull.solver import SOLVERS, Solution
+from nonnull.solving import minimise_each
 from nonnull.thresholds import default_thresholds
 
 STANDARD_NORMAL = Gaussian()
@@ -29,11 +30,13 @@ def lower_bound(
     family: Family = STANDARD_NORMAL,
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
-    method: str = "ks",
+    method: str = "sharp",
     *,
+    side: str = "above",
+    simultaneous: bool = True,
     solver: str = "highs",
 ) -> Bound:
-    """Bound from below the fraction of effects above each threshold.
+    """Bound from below the fraction of effects beyond each threshold.
 
     With probability at least 1 - alpha, the bound is at most the truth at every threshold at once.
 
@@ -44,7 +47,10 @@ def lower_bound(
     thresholds : the effect sizes to ask about (the paper's gamma). By default, a curve that
         covers the data.
     alpha : the chance that the bound may be too high.
-    method : "ks", the paper's estimator.
+    method : "sharp", or "ks" for the paper's estimator.
+    side : count the effects "above" each threshold, "below" it, or above it in "absolute" size.
+    simultaneous : if False, spend all of alpha on each threshold separately. That is sharper, but
+        holds only for one threshold that was chosen before seeing the data.
     solver : "highs", or "cvxpy" for the paper's slower bisection. Both are certified.
 
     Raises
@@ -69,15 +75,17 @@ def lower_bound(
     >>> nonnull.lower_bound(x, nonnull.Gaussian(sigma=1), thresholds=[0, 1]).count
     array([893, 448])
     """
-    ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
-    check_choice(method, "method", REGIONS)
-    check_choice(solver, "solver", SOLVERS)
+    check_options(method, side, simultaneous, solver)
+    ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)
     distinct, positions = np.unique(cutoffs, return_inverse=True)
-    region = REGIONS[method](ordered, family, alpha)
-    targets = [Beyond(high=threshold) for threshold in distinct]
-    solutions = minimise_each(ordered, family, region, targets, solver)
-    # What lies above a higher threshold lies above a lower one too.
-    fraction = np.maximum.accumulate([solution.bound for solution in solutions][::-1])[::-1]
+    targets = [SIDES[side].target(threshold) for threshold in distinct]
+    if method == "sharp" and not simultaneous:
+        solutions = [bound_one(ordered, family, t, side, alpha, solver) for t in targets]
+        fraction = _bounds(solutions)
+    else:
+        region = REGIONS[method](ordered, family, alpha, (Focus(side),))
+        solutions = minimise_each(ordered, family, region, targets, solver)
+        fraction = SIDES[side].at_least(_bounds(solutions))
     return Bound(
         thresholds=frozen(cutoffs),
         fraction=frozen(fraction[positions]),
@@ -85,11 +93,73 @@ def lower_bound(
         alpha=alpha,
         method=method,
         least_favourable=tuple(solutions[i].least_favourable for i in positions),
+        side=side,
+        simultaneous=bool(simultaneous),
     )
 
 
+def interval(
+    x: ArrayLike,
+    family: Family = STANDARD_NORMAL,
+    thresholds: ArrayLike | None = None,
+    alpha: float = 0.05,
+    method: str = "sharp",
+    *,
+    side: str = "above",
+    simultaneous: bool = True,
+    solver: str = "highs",
+) -> Interval:
+    """Bound the fraction of effects beyond each threshold from both sides.
+
+    With probability at least 1 - alpha, both ends hold at every threshold at once. The arguments
+    and errors are those of `lower_bound`.
+
+    Notes
+    -----
+    At the null value the upper bound is near 1: no data can tell an effect of 0 from one just
+    above it. Ask about the smallest effect that would matter.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal(size=10_000)
+    >>> nonnull.interval(x, thresholds=[0, 2]).upper.round(2)
+    array([1.  , 0.01])
+    """
+    check_options(method, side, simultaneous, solver)
+    ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)
+    distinct, positions = np.unique(cutoffs, return_inverse=True)
+    question, from_above = SIDES[side], Focus(side, UPPER_BOUNDS, upper=True)
+    targets = [question.target(threshold) for threshold in distinct]
+    if method == "sharp" and not simultaneous:
+        lower = _bounds([bound_one(ordered, family, t, side, alpha / 2, solver) for t in targets])
+        region = REGIONS[method](ordered, family, alpha / 2, (from_above,))
+    else:
+        region = REGIONS[method](ordered, family, alpha, (Focus(side), from_above))
+        lower = question.at_least(_bounds(minimise_each(ordered, family, region, targets, solver)))
+    rests = [question.target(threshold, complement=True) for threshold in distinct]
+    upper = question.at_most(1 - _bounds(minimise_each(ordered, family, region, rests, solver)))
+    return Interval(
+        thresholds=frozen(cutoffs),
+        lower=frozen(np.minimum(lower, upper)[positions]),
+        upper=frozen(np.maximum(lower, upper)[positions]),
+        n=ordered.size,
+        alpha=alpha,
+        method=method,
+        side=side,
+        simultaneous=bool(simultaneous),
+    )
+
+
+def check_options(method: str, side: str, simultaneous: bool, solver: str) -> None:
+    check_choice(method, "method", REGIONS)
+    check_choice(side, "side", SIDES)
+    check_flag(simultaneous, "simultaneous")
+    check_choice(solver, "solver", SOLVERS)
+
+
 def checked_inputs(
-    x: ArrayLike, family: Family, thresholds: ArrayLike | None, alpha: float
+    x: ArrayLike, family: Family, thresholds: ArrayLike | None, alpha: float, side: str = "above"
 ) -> tuple[Floats, Floats]:
     """The sorted statistics and the thresholds, or a ValueError that names what is wrong."""
     if not isinstance(family, Family):
@@ -100,28 +170,9 @@ def checked_inputs(
     ordered = sorted_statistics(x)
     family._check(ordered)
     if thresholds is None:
-        return ordered, default_thresholds(ordered, family)
+        return ordered, default_thresholds(ordered, family, side)
     return ordered, finite_vector(thresholds, "thresholds")
 
 
-def minimise_each(
-    ordered: Floats,
-    family: Family,
-    region: Region,
-    targets: Sequence[Target],
-    solver: str = "highs",
-) -> list[Solution]:
-    try:
-        with np.errstate(over="ignore"):
-            back_end = solver_class(solver)(family, region)
-            solutions = [back_end.minimise(target) for target in targets]
-    except Infeasible as infeasible:
-        raise explain_mismatch(ordered, family, infeasible.closest) from None
-    if not all(solution.converged for solution in solutions):
-        warnings.warn(
-            "The solver stopped short of the optimum. The bound is valid if the model holds, but "
-            "may be lower than it could be, and the model's fit was not confirmed.",
-            RuntimeWarning,
-            stacklevel=3,
-        )
-    return solutions
+def _bounds(solutions: list[Solution]) -> Floats:
+    return np.array([solution.bound for solution in solutions])

@@ -33,6 +33,8 @@ class Bound:
     method : the estimator's name.
     least_favourable : for each threshold, the distribution of effects (`effects`, `weights`)
         that fits the data with the least mass beyond it. Empty for the baselines.
+    side : "above", "below" or "absolute": which effects are beyond a threshold.
+    simultaneous : True if the guarantee covers all thresholds at once, False if each separately.
     """
 
     thresholds: Floats
@@ -41,6 +43,8 @@ class Bound:
     alpha: float
     method: str
     least_favourable: tuple[Mixture, ...] = field(default=(), repr=False)
+    side: str = "above"
+    simultaneous: bool = True
 
     @property
     def count(self) -> Integers:
@@ -59,3 +63,46 @@ class Bound:
         from nonnull.plots.bound import plot_bound
 
         return plot_bound(self, ax)
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """Between which fractions of the effects lie beyond each threshold.
+
+    Attributes
+    ----------
+    lower, upper : the two bounds on the fraction, under one guarantee.
+    lower_count, upper_count : the same times `n`, rounded outwards.
+
+    The others are those of `Bound`.
+    """
+
+    thresholds: Floats
+    lower: Floats
+    upper: Floats
+    n: int
+    alpha: float
+    method: str
+    side: str = "above"
+    simultaneous: bool = True
+
+    @property
+    def lower_count(self) -> Integers:
+        return whole_count(self.lower, self.n)
+
+    @property
+    def upper_count(self) -> Integers:
+        return -whole_count(-self.upper, self.n)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each threshold."""
+        import pandas as pd
+
+        columns = ("lower", "upper", "lower_count", "upper_count")
+        return pd.DataFrame({"threshold": self.thresholds} | {c: getattr(self, c) for c in columns})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw both counts against the threshold, on `ax` or on a new figure."""
+        from nonnull.plots.bound import plot_interval
+
+        return plot_interval(self, ax)

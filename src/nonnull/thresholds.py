@@ -8,20 +8,30 @@ from nonnull.arrays import Floats
 from nonnull.families import Family
 
 
-def default_thresholds(ordered: Floats, family: Family, steps: int = 30) -> Floats:
-    """Round values, from 0 where that is near the data, up to the largest plausible effects."""
+def default_thresholds(
+    ordered: Floats, family: Family, side: str = "above", steps: int = 30
+) -> Floats:
+    """Round values, from 0 where that is near the data, out to the furthest plausible effects."""
     # A handful of outliers cannot support a bound, so they should not stretch the curve.
-    skipped = min(9, ordered.size // 10)
-    low, high = family._typical_effect(ordered[[skipped, -1 - skipped]])
+    skipped, tenth = min(9, ordered.size // 10), ordered.size // 10
+    marks = family._typical_effect(ordered[[skipped, tenth, -1 - tenth, -1 - skipped]])
+    low, bulk_bottom, bulk_top, high = marks.tolist()
+    if side == "below":
+        thresholds = 0.0 - _rising(-high, -bulk_bottom, -low, steps)
+    elif side == "absolute":
+        return _rising(max(low, -high, 0), max(bulk_top, -bulk_bottom), max(high, -low), steps)
+    else:
+        thresholds = _rising(low, bulk_top, high, steps)
+    return np.unique(np.clip(thresholds, *family.effect_range))
+
+
+def _rising(low: float, bulk_top: float, high: float, steps: int) -> Floats:
     span = high - low or max(abs(high), 1.0)
     start = 0.0 if low - span <= 0 < high else min(low, high - span / 2)
-    bulk_top = float(family._typical_effect(ordered[[int(0.9 * (ordered.size - 1))]])[0])
     if start == 0 and 0 < 20 * bulk_top < high:
         # Even steps up to a long tail would pass over nearly all of the effects at once.
-        thresholds = np.union1d(round_steps(0, bulk_top, steps // 2), _ladder(bulk_top, high))
-    else:
-        thresholds = round_steps(start, high, steps)
-    return np.unique(np.clip(thresholds, *family.effect_range))
+        return np.union1d(round_steps(0, bulk_top, steps // 2), _ladder(bulk_top, high))
+    return round_steps(start, high, steps)
 
 
 def round_steps(start: float, stop: float, most: int) -> Floats:

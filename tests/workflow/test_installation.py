@@ -35,7 +35,7 @@ def test_a_clean_install_outside_the_checkout(tmp_path, source):
     install = [pip, "install", "--no-compile", "--constraint", tmp_path / "pins.txt"]
 
     run(*install, f"nonnull @ {origin}", cwd=study)
-    use = "import nonnull; print(nonnull.lower_bound([1] * 800, nonnull.Binomial(1), [0], method='ks').count)"
+    use = "from nonnull import *; print(lower_bound([1] * 800, Binomial(1), 0, method='ks').count)"
     assert run(python, "-c", use, cwd=study).strip() == "[761]"  # 800 (1 - sqrt(log(40) / 1600))
     assert "pip install 'nonnull[workflow]'" in run(nonnull, "reproduce", cwd=study, succeeds=False)
 

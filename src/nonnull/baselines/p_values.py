@@ -68,4 +68,4 @@ def _best_count(
     values, at_least = ordered[firsts], n - firsts
     nulls = np.clip(cutoffs, *family.effect_range)
     counts = [max(0, rule(family.p_value(values, null), at_least, n).max()) for null in nulls]
-    return Bound(frozen(cutoffs), frozen(np.array(counts) / n), n, alpha, name)
+    return Bound(frozen(cutoffs), frozen(np.array(counts) / n), n, alpha, name, simultaneous=False)

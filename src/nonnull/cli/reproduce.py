@@ -41,4 +41,4 @@ def reproduce(options: list[str]) -> int:
     sized = ("-c", "--cores", "-j", "--jobs", "--profile", "--workflow-profile")
     cores = [] if any(word.startswith(sized) for word in options) else ["--cores", "all"]
     command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(home / "Snakefile")]
-    os.execv(sys.executable, command + options)
+    return os.execv(sys.executable, command + options)

@@ -27,23 +27,44 @@ class Cuts:
 
     def joined(self, other: "Cuts") -> "Cuts":
         limits = np.concatenate([self.limits, other.limits])
-        if other.points is self.points:
-            return Cuts(self.points, np.concatenate([self.weights, other.weights]), limits)
-        weights = np.zeros((limits.size, self.points.size + other.points.size))
-        weights[: len(self), : self.points.size] = self.weights
-        weights[len(self) :, self.points.size :] = other.weights
-        return Cuts(np.concatenate([self.points, other.points]), weights, limits)
+        # Points that both begin with are listed once.
+        size, shorter = self.points.size, min(self.points.size, other.points.size)
+        shared = int(np.append(self.points[:shorter] == other.points[:shorter], False).argmin())
+        weights = np.zeros((limits.size, size + other.points.size - shared))
+        weights[: len(self), :size] = self.weights
+        weights[len(self) :, :shared] = other.weights[:, :shared]
+        weights[len(self) :, size:] = other.weights[:, shared:]
+        return Cuts(np.concatenate([self.points, other.points[shared:]]), weights, limits)
 
     def rows(self, chosen: np.ndarray) -> "Cuts":
         return Cuts(self.points, self.weights[chosen], self.limits[chosen])
+
+    def compacted(self) -> "Cuts":
+        kept = self.weights.any(axis=0)
+        return Cuts(self.points[kept], self.weights[:, kept], self.limits)
 
     def excess(self, cdf_values: Floats) -> Floats:
         """By how much each distribution (a row of CDF values) breaks each constraint."""
         return cdf_values @ self.weights.T - self.limits
 
 
+@dataclass(frozen=True)
+class Precision:
+    """When a search may stop. Stopping early can only lower a bound.
+
+    `bound` is how far below the optimum it may end. `fit` is how far the least favourable
+    distribution may break a constraint once the bound has stopped moving.
+    """
+
+    bound: float = 2e-6
+    fit: float = 1e-5
+
+
 class Region(Protocol):
     """A convex set of CDFs. Any subset of its constraints gives a valid, lower, bound."""
+
+    @property
+    def precision(self) -> Precision: ...
 
     @property
     def anchors(self) -> Floats:

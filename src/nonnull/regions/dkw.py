@@ -6,7 +6,7 @@ import numpy as np
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import Family
-from nonnull.regions.base import Cdf, Cuts
+from nonnull.regions.base import Cdf, Cuts, Precision
 
 _SPLIT = 8
 # Constraints within this many ranks of binding are likely to bind next.
@@ -20,6 +20,8 @@ def dkw_radius(n: int, alpha: float) -> float:
 
 class DkwBand:
     """All CDFs within the DKW radius of the empirical one, at every observation."""
+
+    precision = Precision()
 
     def __init__(self, ordered: Floats, family: Family, alpha: float) -> None:
         self._ordered = ordered

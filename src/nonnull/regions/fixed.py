@@ -3,11 +3,13 @@
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.regions.base import Cdf, Cuts
+from nonnull.regions.base import Cdf, Cuts, Precision
 
 
 class FixedBand:
     """All CDFs within `radius` of `values` at the sorted `points`."""
+
+    precision = Precision()
 
     def __init__(self, points: Floats, values: Floats, radius: float) -> None:
         self.anchors = points

@@ -20,7 +20,8 @@ from nonnull.solver.targets import Target
 
 # The error allowed for in each CDF value, far above that of the special functions in use.
 CDF_ERROR = 1e-11
-_STEPS = np.linspace(0, 1, 17)
+_FINE_STEPS, _COARSE_STEPS = np.linspace(0, 1, 17), np.linspace(0, 1, 7)
+_MANY_POINTS = 30
 _MOST_LEVELS = 24
 _MOST_VALUES_A_LEVEL = 1_000_000
 
@@ -51,6 +52,7 @@ def certify(
     used = weights != 0
     points, weights = cuts.points[used], weights[used]
     sizes = np.abs(weights)
+    steps = _COARSE_STEPS if points.size > _MANY_POINTS else _FINE_STEPS
     offset = multipliers @ cuts.limits
 
     low, high = family.effect_range
@@ -71,12 +73,12 @@ def certify(
             # Deeper levels settle for a little less, or a value just at the mark would never clear.
             doubtful = floors < wanted - tolerance * (1.5 if goal is not None else 1)
             left, right = nodes[:, :-1][doubtful], nodes[:, 1:][doubtful]
-            too_many = left.size * _STEPS.size * max(points.size, 1) > _MOST_VALUES_A_LEVEL
+            too_many = left.size * steps.size * max(points.size, 1) > _MOST_VALUES_A_LEVEL
             if better.size or not left.size or (too_many and level) or level == _MOST_LEVELS - 1:
                 bound = np.minimum(bound, floors.min())
                 break
             bound = np.minimum(bound, floors.min(where=~doubtful, initial=math.inf))
-            nodes = _subdivide(left, right)
+            nodes = _subdivide(left, right, steps)
     bound -= CDF_ERROR * (sizes.sum() + abs(offset))
     return Certificate(float(bound) if math.isfinite(bound) else -math.inf, better)
 
@@ -102,16 +104,16 @@ def _floors(
     return np.fmax(floors, np.minimum(left, right) - sag)
 
 
-def _subdivide(left: Floats, right: Floats) -> Floats:
+def _subdivide(left: Floats, right: Floats, steps: Floats) -> Floats:
     """One row of nodes for each interval; those towards an infinite end grow geometrically."""
-    nodes = left[:, None] + (right - left)[:, None] * _STEPS
+    nodes = left[:, None] + (right - left)[:, None] * steps
     for row in np.flatnonzero(~np.isfinite(nodes[:, 1])):
-        reach = 4.0 ** np.arange(_STEPS.size)
+        reach = 4.0 ** np.arange(steps.size)
         if math.isinf(right[row]):
             nodes[row] = left[row] + max(abs(left[row]), 1) * reach
         elif math.isinf(left[row]):
             nodes[row] = right[row] - max(abs(right[row]), 1) * reach[::-1]
         else:
-            nodes[row] = left[row] * (1 - _STEPS) + right[row] * _STEPS
+            nodes[row] = left[row] * (1 - steps) + right[row] * steps
     nodes[:, 0], nodes[:, -1] = left, right
     return np.minimum(nodes, right[:, None])

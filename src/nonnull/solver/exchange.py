@@ -10,7 +10,7 @@ from nonnull.solver.problem import Infeasible, Mixture, Solution, Solver, mixtur
 from nonnull.solver.program import Program, Vertex
 from nonnull.solver.targets import Target
 
-TOLERANCE = 2e-6
+_FINEST_TOLERANCE = 1e-7
 _MOST_ROUNDS = 200
 _MOST_CUTS = 2500
 _MOST_NEW_EFFECTS = 32
@@ -18,7 +18,7 @@ _STRETCH_TOLERANCE = 1e-6
 _WIDE = 200
 _MOST_PREDICTED = 8
 _CLUSTER = np.array([-0.1, -0.05, -0.025, -0.012, -0.004, 0.004, 0.012, 0.025, 0.05, 0.1])
-_VIOLATION_TOLERANCE = 1e-5
+_SMALL_EXCESS = 1e-3
 
 
 class ExchangeSolver(Solver):
@@ -27,6 +27,8 @@ class ExchangeSolver(Solver):
         self._program = Program()
         self._cuts = region.first_cuts()
         self._last: Solution | None = None
+        # While that is so, the region is consulted only once the effects have settled.
+        self._inherited_cuts_held = False
         self._trail: list[Floats] = []
 
     def minimise(self, target: Target) -> Solution:
@@ -78,7 +80,7 @@ class ExchangeSolver(Solver):
             if vertex is None or len(cuts) > _MOST_CUTS:
                 break
             last = cuts, effects, vertex
-            tolerance = TOLERANCE * max(1, 1e3 * (vertex.objective - 1))
+            tolerance = self._tolerance(vertex.objective)
             certificate = certify(
                 family, target, cuts, vertex.multipliers, effects, tolerance, vertex.objective
             )
@@ -88,23 +90,20 @@ class ExchangeSolver(Solver):
             if vertex.stretch > _STRETCH_TOLERANCE:
                 if not better.size:
                     raise Infeasible(Mixture.of_support(effects, vertex.weights))
-            elif not better.size or self._last is None:
-                # Inherited constraints are seldom wrong, so they are checked last.
+            elif not better.size or not self._inherited_cuts_held:
                 cdf = mixture_cdf(family, effects, vertex.weights)
                 tightest, excess = self.region.tightest(cdf, self._cuts_a_round)
                 objectives.append(vertex.objective)
-                if not better.size and self._has_settled(objectives, excess):
-                    converged = True
-                    break
-                if excess.max() > _VIOLATION_TOLERANCE:
+                if excess.max() > self._acceptable_excess(objectives, vertex):
                     program.add_constraints(self._excess(tightest, effects))
                     cuts = cuts.joined(tightest)
+                    self._inherited_cuts_held = False
                 elif not better.size:
                     converged = True
+                    self._inherited_cuts_held = cuts is self._cuts
                     # A bound that hardly depends on any constraint says little about the next.
-                    telling = vertex.multipliers.sum() > 10 * TOLERANCE
-                    few = np.count_nonzero(vertex.multipliers) < len(tightest)
-                    self._cuts = tightest if telling and few else self._cuts
+                    if vertex.multipliers.sum() > 10 * tolerance:
+                        self._cuts = self._bequest(cuts, vertex, tightest)
                     break
             if better.size:
                 program.add_effects(target.value(better), self._excess(cuts, better))
@@ -113,25 +112,38 @@ class ExchangeSolver(Solver):
         if last is not None:
             cuts, effects, vertex = last
             mixture = Mixture.of_support(effects, vertex.weights)
-            if bound < vertex.objective - 2 * TOLERANCE:
-                final = certify(family, target, cuts, vertex.multipliers, effects, TOLERANCE)
+            tolerance = self._tolerance(min(vertex.objective, 1))
+            if bound < vertex.objective - 2 * tolerance:
+                final = certify(family, target, cuts, vertex.multipliers, effects, tolerance)
                 bound = max(bound, final.bound)
             if bound > 1:
                 raise Infeasible(mixture)
         return Solution(bound, mixture, converged)
 
-    def _has_settled(self, objectives: list[float], excess: Floats) -> bool:
-        """Whether to stop polishing the fit to data that span hundreds of noise widths.
+    def _bequest(self, cuts: Cuts, vertex: Vertex, tightest: Cuts) -> Cuts:
+        """The constraints for the next target to start from."""
+        binding = vertex.multipliers > 0
+        if binding.sum() > self._cuts_a_round:
+            return self._cuts
+        return tightest.joined(cuts.rows(binding).compacted())
 
-        There, most constraints are far from the threshold, and meeting the last of them exactly
-        takes minutes and does not move the bound.
-        """
-        return (
-            self.landmarks.size > _WIDE
-            and len(objectives) > 2
-            and objectives[-1] - objectives[-3] < TOLERANCE
-            and excess.max() < 1
-        )
+    def _tolerance(self, objective: float) -> float:
+        """Finer for a few effects among millions, and coarser while no mixture fits."""
+        usual = self.region.precision.bound
+        if objective > 1:
+            return usual * max(1, 1e3 * (objective - 1))
+        return min(usual, max(1e-3 * objective, _FINEST_TOLERANCE))
+
+    def _acceptable_excess(self, objectives: list[float], vertex: Vertex) -> float:
+        """How far the mixture may be outside the region without another round of constraints."""
+        tolerance, fit = self._tolerance(vertex.objective), self.region.precision.fit
+        # In data that span hundreds of noise widths, most constraints are far from the threshold.
+        # Meeting the last of them exactly takes minutes, and does not move the bound.
+        wide = self.landmarks.size > _WIDE
+        if len(objectives) > 1 + wide and objectives[-1] - objectives[-2 - wide] < tolerance:
+            return 1 if wide else fit
+        price = vertex.multipliers.sum() + tolerance / _SMALL_EXCESS
+        return min(fit, tolerance / price)
 
     def _excess(self, cuts: Cuts, effects: Floats) -> Floats:
         return cuts.excess(self.family._cdf(cuts.points, effects[:, None]))

@@ -17,12 +17,12 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "simplex_scale_strategy": 0,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-11,
     "simplex_iteration_limit": 50_000,
 }
+# Scaling strategies and feasibility tolerances, tried in turn. Rare effects among millions give
+# coefficients of 1e6 and more, with which the first can be out of reach.
+_ATTEMPTS = ((0, 1e-9), (0, 1e-7), (2, 1e-9), (2, 1e-7), (4, 1e-5))
 _INFINITY = highspy.kHighsInf
 
 
@@ -73,12 +73,14 @@ class Program:
         self._highs.addCols(costs.size, costs, np.zeros(costs.size), upper, *_packed(block))
 
     def solve(self) -> Vertex | None:
-        """The optimum, or None if HiGHS fails both from the last basis and from scratch."""
+        """The optimum, or None if every attempt fails."""
         highs = self._highs
-        for scaling in (0, 2):
+        for scaling, tolerance in _ATTEMPTS:
             if scaling:
                 highs.clearSolver()
-                highs.setOptionValue("simplex_scale_strategy", scaling)
+            highs.setOptionValue("simplex_scale_strategy", scaling)
+            highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+            highs.setOptionValue("dual_feasibility_tolerance", tolerance)
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 solution = highs.getSolution()

@@ -1,0 +1,70 @@
+"""Find how low the contrasts can fall by chance, all at once.
+
+Under the true CDF, the gaps between order statistics are Dirichlet whatever the distribution is,
+so a seeded simulation that depends on n alone gives their joint limit.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr, ndtri
+
+from nonnull.arrays import Floats
+from nonnull.regions.shapes import Focus, contrasts, gap_sizes
+
+# The chance that a simulation is so unlucky that the level exceeds alpha.
+SIMULATION_RISK = 1e-4
+SMALLEST_ALPHA = 6e-5
+_BLOCK = 5000
+_SEED = 2020
+# The shift is rounded up to this, which is far above the error of single precision.
+_ROUNDING = 1 / 512
+
+
+@lru_cache(maxsize=256)
+def calibrated(n: int, alpha: float, focuses: tuple[Focus, ...]) -> tuple[Floats, Floats]:
+    """Weights and floors such that `weights @ gaps >= floors` with probability 1 - alpha."""
+    weights, handicaps = map(np.concatenate, zip(*(contrasts(n, f) for f in focuses), strict=True))
+    if alpha < SMALLEST_ALPHA or not handicaps.size:
+        return weights[:0], handicaps[:0]
+    masses = gap_sizes(n) / (n + 1)
+    weights -= (weights @ masses)[:, None]
+    weights /= np.sqrt(weights**2 @ masses / (n + 2))[:, None]
+    skewness = 2 * (weights**3 @ masses) / ((n + 2) * (n + 3))
+
+    # A first guess gives skewed contrasts their fair share. The simulation then shifts them all.
+    depth = handicaps - ndtri(alpha / (25 if focuses[0].fraction is None else 4))
+    slopes = (_quantile(depth - 0.3, skewness) - _quantile(depth + 0.3, skewness)) / 0.6
+    slopes = np.maximum(slopes, 0.05)
+    weights, floors = weights / slopes[:, None], _quantile(depth, skewness) / slopes
+
+    single, single_floors = weights.astype(np.float32), floors.astype(np.float32)[:, None]
+    blocks = _simulated_gaps(n, 100_000 if alpha > 0.002 else 160_000)
+    shortfalls = np.concatenate([(single_floors - single @ b).max(axis=0) for b in blocks])
+    shift = np.sort(shortfalls)[-1 - allowed_failures(shortfalls.size, alpha)]
+    return weights, floors - _ROUNDING * (math.ceil(shift / _ROUNDING) + 1)
+
+
+def allowed_failures(trials: int, alpha: float) -> int:
+    """So few that a failure rate above alpha would almost surely have shown more."""
+    counts = np.arange(math.ceil(trials * alpha))
+    return int(counts[bdtr(counts, trials, alpha) <= SIMULATION_RISK][-1])
+
+
+def _quantile(depth: Floats, skewness: Floats) -> Floats:
+    """The standardised value `depth` normal deviations below the mean, by Wilson and Hilferty."""
+    skewness = np.where(np.abs(skewness) < 1e-6, 1e-6, skewness)
+    return 2 / skewness * (np.maximum(1 - depth * skewness / 6 - skewness**2 / 36, 0.05) ** 3 - 1)
+
+
+@lru_cache(maxsize=2)
+def _simulated_gaps(n: int, trials: int) -> list[NDArray[np.float32]]:
+    """Blocks of Dirichlet gaps less their means, one trial to a column."""
+    rng, sizes = np.random.default_rng([_SEED, n]), gap_sizes(n)[:, None]
+    blocks = []
+    for _ in range(trials // _BLOCK):
+        gaps = rng.standard_gamma(sizes.astype(float), (sizes.size, _BLOCK))
+        blocks.append((gaps / gaps.sum(axis=0) - sizes / (n + 1)).astype(np.float32))
+    return blocks

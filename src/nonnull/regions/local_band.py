@@ -1,0 +1,54 @@
+"""A band that gives every rank the same chance of leaving it, and so is narrow in the tails."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import betaincinv
+
+from nonnull.arrays import Floats, Integers
+from nonnull.families import Family
+from nonnull.regions.base import Cdf, Cuts, Precision
+
+_MOST_RANKS = 2000
+_SMALLEST_WIDTH = 1e-9
+
+
+@lru_cache(maxsize=64)
+def _edges(n: int, alpha: float) -> tuple[Integers, Floats, Floats]:
+    """Ranks about a standard deviation apart, and their Beta quantiles, by Bonferroni."""
+    angles = np.linspace(0, math.pi / 2, min(math.ceil(4 * math.sqrt(n)), _MOST_RANKS))
+    ranks = np.unique(np.round(np.sin(angles) ** 2 * (n - 1))).astype(np.int64) + 1
+    level = alpha / (2 * ranks.size)
+    floors = np.nan_to_num(betaincinv(ranks, n + 1 - ranks, level))
+    return ranks, floors, 1 - np.nan_to_num(betaincinv(n + 1 - ranks, ranks, level))
+
+
+class LocalBand:
+    """All CDFs whose value at each of some order statistics is within that rank's quantiles."""
+
+    # Thousands of these constraints are nearly alike, and meeting the last of them gains nothing.
+    precision = Precision(bound=1e-5, fit=0.05)
+
+    def __init__(self, ordered: Floats, family: Family, alpha: float) -> None:
+        ranks, floors, ceilings = _edges(ordered.size, alpha)
+        self.anchors = ordered[ranks - 1]
+        self._points = np.concatenate([self.anchors, family._just_below(self.anchors)])
+        self._distinct, self._places = np.unique(self._points, return_inverse=True)
+        widths = np.maximum((ceilings - floors) / 2, _SMALLEST_WIDTH)
+        self._weights = np.concatenate([-1 / widths, 1 / widths])
+        self._limits = np.concatenate([floors, ceilings]) * self._weights
+
+    def first_cuts(self) -> Cuts:
+        return self._cuts(np.unique(np.linspace(0, self._points.size - 1, 16).astype(np.int64)))
+
+    def tightest(self, cdf: Cdf, most: int) -> tuple[Cuts, Floats]:
+        excess = cdf(self._distinct)[self._places] * self._weights - self._limits
+        length = math.ceil(excess.size / (2 * most))
+        stretches = np.append(excess, np.full(-excess.size % length, -np.inf)).reshape(-1, length)
+        chosen = stretches.argmax(axis=1) + length * np.arange(len(stretches))
+        chosen = chosen[excess[chosen] >= min(excess.max(), -0.05)]
+        return self._cuts(chosen), excess[chosen]
+
+    def _cuts(self, chosen: Integers) -> Cuts:
+        return Cuts(self._points[chosen], np.diag(self._weights[chosen]), self._limits[chosen])

@@ -1,0 +1,37 @@
+"""The three questions about a threshold: how many effects are above, below or outside it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonnull.arrays import Floats
+from nonnull.solver import Beyond
+
+
+@dataclass(frozen=True)
+class Side:
+    """`words` go between "effects" and a threshold. `sign` is the way in which fewer count."""
+
+    words: str
+    sign: int
+    mirrored: bool = False
+
+    def target(self, threshold: float, complement: bool = False) -> Beyond:
+        if self.sign < 0:
+            return Beyond(low=threshold, complement=complement)
+        return Beyond(-threshold if self.mirrored else -math.inf, threshold, complement)
+
+    def at_least(self, fractions: Floats) -> Floats:
+        """Lower bounds in order of threshold, tightened: what is beyond a far one is beyond all."""
+        return np.maximum.accumulate(fractions[:: -self.sign])[:: -self.sign]
+
+    def at_most(self, fractions: Floats) -> Floats:
+        return np.minimum.accumulate(fractions[:: self.sign])[:: self.sign]
+
+
+SIDES = {
+    "above": Side("above", 1),
+    "below": Side("below", -1),
+    "absolute": Side("of absolute size above", 1, mirrored=True),
+}
