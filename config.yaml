@@ -52,10 +52,24 @@ experiments:
     sigma: 1
     relative_thresholds: [0, 0.5]  # times the effect
     trials: 60
-    methods: [ks, fwer, fdp, meinshausen_rice, ashr_lower_bound, mle, ashr_plugin]
+    methods: [ks, fwer, fdp, meinshausen_rice, ashr_lower_bound, mle, ashr_plugin, sharp]
     figures:
-      baselines: {x: effect}
-      baselines_conservative: {x: effect, without: [mle, ashr_plugin]}
+      baselines: {x: effect, without: [sharp]}
+      baselines_conservative: {x: effect, without: [mle, ashr_plugin, sharp]}
+      baselines_sharp: {x: effect, without: [mle, ashr_plugin]}
+
+  # Beyond the paper: how much of what is statistically possible each bound recovers.
+  sharpness:
+    relative_thresholds: [0, 0.5]
+    trials: 31
+    methods: [ks, sharp, sharp_pointwise]
+    limit: true
+    cases:
+      dense: {n: 1e4, zeta: 0.1, effect: [0.6, 1.2, 1.8, 2.4, 3]}
+      sparse: {n: 1e4, zeta: 0.01, effect: [2, 2.75, 3.5, 4.25, 5]}
+      very_sparse: {n: 1e5, zeta: 0.001, effect: [2, 2.75, 3.5, 4.25, 5]}
+    figures:
+      sharpness: {x: effect}
 
   poisson_binomial:
     n: 1e5
@@ -102,7 +116,7 @@ experiments:
     n: 5000
     zeta: 0.1
     trials: 400  # tells a rate of 0.05 from one of 0.08
-    methods: [ks, fwer, fdp, meinshausen_rice, mle]
+    methods: [ks, sharp, fwer, fdp, meinshausen_rice, mle]
     cases:
       gaussian: {effect: 2, thresholds: [0, 1, 2]}
       gaussian_null: {zeta: 0, effect: 2, thresholds: [0, 1, 2]}
@@ -133,7 +147,7 @@ experiments:
     effect: 2
     thresholds: [0, 1, 2]
     trials: 200
-    methods: [ks, fwer, fdp, meinshausen_rice, ashr_lower_bound]
+    methods: [ks, sharp, fwer, fdp, meinshausen_rice, ashr_lower_bound]
     cases:
       noise_10_percent_wider: {noise_scale: 1.1}
       noise_10_percent_narrower: {noise_scale: 0.9}
@@ -157,4 +171,4 @@ drosophila:
   sha256: a0fbd68d5e09d9cd84eaeef9da9deeb9ea7da79f557dc9638c1e33783cbd1ab5
   sigma: 0.5  # the paper's; the differences between replicates give 0.556
   thresholds: {from: 0, to: 3, steps: 61}
-  methods: [ks, fwer, mle]
+  methods: [ks, sharp, fwer, mle]

@@ -73,7 +73,7 @@ def lower_bound(
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
     >>> nonnull.lower_bound(x, nonnull.Gaussian(sigma=1), thresholds=[0, 1]).count
-    array([893, 448])
+    array([918, 877])
     """
     check_options(method, side, simultaneous, solver)
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)
@@ -123,8 +123,8 @@ def interval(
     --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal(size=10_000)
-    >>> nonnull.interval(x, thresholds=[0, 2]).upper.round(2)
-    array([1.  , 0.01])
+    >>> nonnull.interval(x, thresholds=[0, 2]).upper_count
+    array([10000,    34])
     """
     check_options(method, side, simultaneous, solver)
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)

@@ -58,7 +58,7 @@ THRESHOLDS = [-0.3, 0, 0.4]
 
 
 def bounds():
-    return nonnull.lower_bound(X, thresholds=THRESHOLDS).fraction
+    return nonnull.lower_bound(X, thresholds=THRESHOLDS, method="ks").fraction
 
 
 @pytest.mark.filterwarnings("ignore:The solver stopped")

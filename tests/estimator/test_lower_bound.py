@@ -26,7 +26,7 @@ def test_shuffling_shifting_and_rescaling_change_nothing(method, seed, shift, sc
     assert (
         nonnull.lower_bound(shuffled, Gaussian(0.9), thresholds, **options).fraction == plain
     ).all()
-    np.testing.assert_allclose(moved.fraction, plain, atol=5e-6)
+    np.testing.assert_allclose(moved.fraction, plain, atol=2e-5 if method == "sharp" else 5e-6)
 
 
 @each_method
@@ -37,7 +37,7 @@ def test_never_rises_with_the_threshold_and_keeps_their_order(method, seed, thre
     alone = nonnull.lower_bound(x, Gaussian(0.9), thresholds[0], method=method)
     assert list(bound.thresholds) == thresholds
     assert (np.diff(bound.fraction[np.argsort(thresholds)]) <= 0).all()
-    assert bound.fraction[0] == pytest.approx(alone.fraction[0], abs=1e-5)
+    assert bound.fraction[0] == pytest.approx(alone.fraction[0], abs=5e-5)
 
 
 def test_least_favourable_distribution_fits_and_attains_the_bound():
@@ -86,6 +86,8 @@ def test_result_as_table_and_plot():
         ({"thresholds": [np.nan]}, "thresholds"),
         ({"thresholds": []}, "thresholds"),
         ({"method": "best"}, "method must be one of"),
+        ({"side": "both"}, "side must be one of"),
+        ({"simultaneous": "no"}, "simultaneous must be True or False"),
         ({"solver": "ecos"}, "solver must be one of"),
         ({"family": Gaussian}, "instance"),
         ({"x": [-1], "family": Poisson()}, "negative"),

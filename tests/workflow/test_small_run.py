@@ -33,7 +33,8 @@ def test_it_runs_every_rule_that_needs_no_network(results):
 
 def test_figures_come_as_pdf_and_png(results):
     names = (
-        "consistency heat_map baselines baselines_conservative poisson_binomial pilot drosophila"
+        "consistency heat_map baselines baselines_conservative poisson_binomial pilot drosophila "
+        "baselines_sharp sharpness"
     )
     for name in names.split():
         assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
@@ -50,6 +51,14 @@ def test_consistency_follows_the_closed_form(table):
     )
     assert rows["truth"] == 0.1
     assert expected - 0.002 < rows["median"] < 0.1
+
+
+def test_sharp_lies_between_ks_and_the_limit(table):
+    rare = "effect == 3 and threshold == 0"
+    medians = table("tables/sharpness").query(rare).set_index("method")["median"]
+    limit = table("tables/sharpness_limit").query(rare)["limit"].item()
+    assert limit == pytest.approx(0.00705, rel=0.01)
+    assert medians["ks"] < 0.002 < medians["sharp"] < 0.01
 
 
 def test_heat_map_corners(table):

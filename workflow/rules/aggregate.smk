@@ -45,6 +45,27 @@ rule follow_up:
         command("follow_up")
 
 
+rule limit:
+    """Compute the best median that any valid bound could have."""
+    input:
+        inputs_of("limit"),
+    output:
+        table_outputs("{name}_limit"),
+    log:
+        study.path("logs/limit/{name}.log"),
+    wildcard_constraints:
+        name=names_of("limit"),
+    conda:
+        CONDA
+    resources:
+        mem_mb=memory_of("limit"),
+        runtime=minutes_of("limit"),
+    params:
+        task=task_of("limit"),
+    shell:
+        command("limit")
+
+
 rule join:
     """Stack the parts of a table."""
     input:

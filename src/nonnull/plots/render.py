@@ -37,6 +37,9 @@ def _figure(task: dict[str, Any], table: pd.DataFrame, others: list[Path]) -> Fi
     if kind == "screen":
         return plot_screen(table, read_csv(others[0])["statistic"].to_numpy())
     table = table[~table["method"].isin(task["without"])]
+    if kind == "sweep" and others:
+        keys = ["cell", "alpha", "threshold"]
+        table = table.merge(read_csv(others[0])[[*keys, "limit"]].drop_duplicates(keys), on=keys)
     if kind in _FROM_ONE_TABLE:
         return _FROM_ONE_TABLE[kind](table, task, interval)
     trials = [path for path in others if path.name == "trial-0.csv"]

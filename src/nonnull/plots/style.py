@@ -28,6 +28,7 @@ _SERIES = [
     (SKY, "P", "--"),
     (GREY, "X", "-."),
     ("#5D3A9B", "*", ":"),
+    ("#7F3B08", "d", "--"),
 ]
 # Each method's label and its place in the series.
 _METHODS = {
@@ -35,12 +36,14 @@ _METHODS = {
     "fwer": ("Bonferroni (FWER)", 1),
     "fdp": ("FDP (Katsevich-Ramdas)", 2),
     "sharp": ("Sharp", 3),
+    "sharp_pointwise": ("Sharp, one threshold", 8),
     "meinshausen_rice": ("Meinshausen-Rice", 4),
     "ashr_lower_bound": ("ashr lower bound", 5),
     "mle": ("MLE plug-in", 6),
     "ashr_plugin": ("ashr plug-in", 7),
 }
 TRUTH: dict[str, Any] = {"color": BLACK, "linestyle": ":", "linewidth": 1.2, "label": "Truth"}
+LIMIT: dict[str, Any] = {"color": BLACK, "linewidth": 1, "label": "Limit for any method"}
 
 
 def series_style(index: int, markers: bool = True) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from nonnull.plots import panels as grid
-from nonnull.plots.style import TRUTH, line_style, method_label, series_style
+from nonnull.plots.style import LIMIT, TRUTH, line_style, method_label, series_style
 
 
 def plot_sweep(table: pd.DataFrame, spec: dict[str, Any], interval: grid.Interval) -> Figure:
@@ -15,10 +15,14 @@ def plot_sweep(table: pd.DataFrame, spec: dict[str, Any], interval: grid.Interva
     lines = spec["lines"]
     numeric = [c for c in swept if c not in ("method", "case", "threshold_share", lines)]
     x = spec["x"] or max(numeric, key=lambda c: table[c].nunique(), default=None)
+    # What a case fixes belongs in its title.
+    fixed = [c for c in ("n", "zeta") if c in table and c not in swept and table[c].nunique() > 1]
     x = x or ("case" if "case" in swept else "threshold")
     by = sorted((c for c in swept if c not in (x, lines)), key=lambda c: "threshold" not in c)
     figure, order = Figure(), list(table[lines].unique())
-    for ax, part in grid.panels(figure, table, by, sharey="row"):
+    for ax, part in grid.panels(figure, table, by, sharey=False if "case" in by else "row"):
+        if fixed and "case" in by:
+            ax.set_title(f"{ax.get_title()}\n{grid.title_of(fixed, list(part[fixed].iloc[0]))}")
         for (value,), rows in grid.groups(part, [lines]):
             style = line_style(value) if lines == "method" else series_style(order.index(value))
             style.setdefault("label", grid.setting_label(lines, value))
@@ -28,6 +32,8 @@ def plot_sweep(table: pd.DataFrame, spec: dict[str, Any], interval: grid.Interva
             ax.plot(
                 *rows.sort_values(x)[[x, "truth"]].T.values, marker=marker, markersize=20, **TRUTH
             )
+            if "limit" in rows:
+                ax.plot(*rows.sort_values(x)[[x, "limit"]].T.values, marker=marker, **LIMIT)
         ax.set_xlabel(grid.axis_label(x))
         if grid.is_geometric(table[x]):
             ax.set_xscale("log")

@@ -109,7 +109,7 @@ def _rises(n: int, focus: Focus, lowest: float = -2.5) -> tuple[Floats, Floats]:
     rows, handicaps = [], []
     for shape in focus.menu:
         is_step = math.isinf(shape.rate)
-        places = (scores[1:] + scores[:-1]) / 2 if is_step else np.arange(-60, 61) * _SCORE_STEP
+        places: Floats = (scores[1:] + scores[:-1]) / 2 if is_step else np.arange(-60, 61) * _SCORE_STEP
         handicap = ((places - origin - shape.favourite) / shape.reach) ** 2
         kept = (places >= max(lowest, -highest)) & (places <= highest) & (handicap < _MOST_HANDICAP)
         places = places[kept, None]

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from nonnull.study.fingerprint import code_digest, digest
 from nonnull.study.sweep import Cell, Plain
@@ -70,7 +71,7 @@ def plan_batches(cells: list[Cell], trials: int, seed: int, folder: Path) -> lis
         adopt(members)
     # A fixed count for each size means that finished batches never reshuffle the others. That
     # matters on a cluster, where every job plans again while some batches exist and some do not.
-    alike = defaultdict(list)
+    alike: dict[tuple[Any, ...], list[Plain]] = defaultdict(list)
     for key, unit in missing.items():
         work = (unit["stop"] - unit["start"]) * (unit["recipe"]["n"] + SOLVE_WORK)
         count = batch_work(trials) >> math.ceil(math.log2(work))

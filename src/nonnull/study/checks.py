@@ -32,7 +32,7 @@ def check_config(config: Config) -> None:
     for name, experiment in chosen_experiments(config).items():
         key = f"experiments.{name}"
         with _at(key):
-            if name in _TAKEN_NAMES or name.endswith("_follow_up"):
+            if name in _TAKEN_NAMES or name.endswith(("_follow_up", "_limit")):
                 raise ValueError("another output has this name; rename the experiment")
             others = set(config.experiments) - {name}
             if (

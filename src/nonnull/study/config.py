@@ -93,6 +93,7 @@ class Experiment(Settings):
     methods: Many[str] = ["ks"]
     cases: dict[Name, OrOff[Settings]] = {}
     follow_up_threshold: OrOff[Positive] = None
+    limit: bool = False
     figures: dict[Name, OrOff[Figure]] | None = None
 
 

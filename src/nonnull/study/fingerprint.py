@@ -19,6 +19,7 @@ STAGES = {
     "estimator": [*_TRIALS, *_BOUNDS],
     "baseline": [*_TRIALS, "baselines", "bounds.py", "results.py"],
     "summary": [*_SIMULATION, "study/summary.py", "study/follow_up.py", "report"],
+    "limit": [*_SIMULATION, "study/summary.py", "study/limit.py", "solver", "report"],
     "screen": ["study/drosophila.py"],
     "theory": [*_TRIALS, *_BOUNDS, "theory.py", "study/theory_check.py"],
     "claims": [*_TRIALS, *_BOUNDS, "theory.py", "study/claims", "report"],

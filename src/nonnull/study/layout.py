@@ -146,6 +146,11 @@ class Study:
             self._add("follow_up", name, "summary", task, inputs, needs + draws)
             self.tables.append(f"{name}_follow_up")
             follow_up = [f"tables/{name}_follow_up.csv", f"work/follow_up/{name}.npz"]
+        if experiment.get("limit"):
+            asked = {k: v for k, v in settings.items() if k not in ("methods", "trials")}
+            solves = LIGHT + Needs(0, rows / len(experiment["methods"]))
+            self._add("limit", name, "limit", task | {"experiment": asked}, [], solves)
+            self.tables.append(f"{name}_limit")
         for title, figure in experiment["figures"].items():
             kind = figure["kind"] or ("curves" if rows > 4 * len(tasks) * len(cells) else "sweep")
             if kind == "curves" and (len(cells) > MOST_CURVE_CELLS or len(experiment["alpha"]) > 1):
@@ -153,6 +158,8 @@ class Study:
             names = [f"tables/{name}.csv"]
             if kind == "curves":
                 names += [*(f"datasets/{cell.id}/trial-0.csv" for cell in cells), *follow_up]
+            if kind == "sweep" and experiment.get("limit"):
+                names.append(f"tables/{name}_limit.csv")
             inputs = [*map(self.path, names)]
             self._add_figure(title, figure | {"kind": kind}, inputs, largest)
             self.figures.append(title)

@@ -6,6 +6,7 @@ the threshold among those distributions. It is a yardstick and no guarantee, so 
 """
 
 import math
+import warnings
 
 import cvxpy as cp
 import numpy as np
@@ -41,5 +42,8 @@ def power_limit(
         cp.Minimize(target.value(grid) @ weights / scale),
         [within, cp.sum(shares) <= 1, cp.sum(weights) == 1],
     )
-    problem.solve(solver=cp.CLARABEL)
+    with warnings.catch_warnings():
+        # Its idea of inaccurate is far finer than the grid.
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        problem.solve(solver=cp.CLARABEL)
     return max(float(problem.value) * scale, 0.0)

@@ -12,7 +12,9 @@ from nonnull.families import Family
 from nonnull.regions import REGIONS
 from nonnull.study.sweep import Plain
 
-METHODS = [*REGIONS, *BASELINES]
+_OURS: dict[str, Plain] = {name: {"method": name} for name in REGIONS}
+_OURS["sharp_pointwise"] = {"method": "sharp", "simultaneous": False}
+METHODS = [*_OURS, *BASELINES]
 
 
 def run_method(
@@ -29,7 +31,7 @@ def run_method(
                 ).fraction
             else:
                 # A warm start moves the last digits, and a new threshold must not change old ones.
-                bounds = [lower_bound(x, family, [t], alpha, method) for t in thresholds]
+                bounds = [lower_bound(x, family, [t], alpha, **_OURS[method]) for t in thresholds]
                 fraction = np.concatenate([bound.fraction for bound in bounds])
         except ModelMismatchError:
             return "mismatch", np.zeros(len(thresholds))
