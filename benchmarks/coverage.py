@@ -6,7 +6,7 @@ from joblib import Parallel, delayed
 from scipy import stats
 
 import nonnull
-from nonnull import Binomial, Gaussian, Poisson
+from nonnull import Binomial, Gaussian, Poisson, StudentT
 
 AWKWARD = np.pi / 10
 ONE = {"simultaneous": False}
@@ -25,6 +25,9 @@ SETTINGS = [
     (Binomial(20), [AWKWARD], [1], [AWKWARD], 2000, 0.001, {}),
     (Binomial(200), [0.5, 0.7], [0.8, 0.2], [0.5], 2000, 0.05, {}),
     (Binomial(20), [0.5], [1], [0.5], 10**6, 0.2, {}),
+    (StudentT(3), [0], [1], [0], 2000, 0.05, {}),
+    (StudentT(10), [AWKWARD, 6], [0.9, 0.1], [AWKWARD], 200, 0.2, {}),
+    (Gaussian(), [0], [1], [0], 1000, 0.05, {"noise": "at_most"}),
     (Gaussian(), [0], [1], [0], 1000, 0.05, ONE),
     (Gaussian(), [0, 4], [0.9, 0.1], [0], 1000, 0.05, ONE),
     (Gaussian(), [0, 2, 6], [0.8, 0.15, 0.05], [2], 2000, 0.2, ONE),

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
     from nonnull import theory as theory
+    from nonnull.answers.estimate import Estimate as Estimate
+    from nonnull.answers.estimate import estimate as estimate
     from nonnull.bounds import interval as interval
     from nonnull.bounds import lower_bound as lower_bound
     from nonnull.errors import ModelMismatchError as ModelMismatchError
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from nonnull.families import Family as Family
     from nonnull.families import Gaussian as Gaussian
     from nonnull.families import Poisson as Poisson
+    from nonnull.families import StudentT as StudentT
     from nonnull.results import Bound as Bound
     from nonnull.results import Interval as Interval
 
@@ -22,11 +25,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "Binomial": "families",
     "Bound": "results",
+    "Estimate": "answers.estimate",
     "Family": "families",
     "Gaussian": "families",
     "Interval": "results",
     "ModelMismatchError": "errors",
     "Poisson": "families",
+    "StudentT": "families",
+    "estimate": "answers.estimate",
     "interval": "bounds",
     "lower_bound": "bounds",
 }

@@ -13,12 +13,13 @@ from nonnull.arrays import (
     sorted_statistics,
 )
 from nonnull.families import Family, Gaussian
+from nonnull.loose.narrow_noise import least_of_each
 from nonnull.pointwise import bound_one
 from nonnull.regions import REGIONS, Focus
 from nonnull.regions.shapes import UPPER_BOUNDS
 from nonnull.results import Bound, Interval
 from nonnull.sides import SIDES
-from nonnull.solver import SOLVERS, Solution
+from nonnull.solver import SOLVERS, Beyond, Solution
 from nonnull.solving import minimise_each
 from nonnull.thresholds import default_thresholds
 
@@ -34,6 +35,7 @@ def lower_bound(
     *,
     side: str = "above",
     simultaneous: bool = True,
+    noise: str = "exact",
     solver: str = "highs",
 ) -> Bound:
     """Bound from below the fraction of effects beyond each threshold.
@@ -51,6 +53,8 @@ def lower_bound(
     side : count the effects "above" each threshold, "below" it, or above it in "absolute" size.
     simultaneous : if False, spend all of alpha on each threshold separately. That is sharper, but
         holds only for one threshold that was chosen before seeing the data.
+    noise : "exact", or "at_most" for Gaussian noise that may be narrower than sigma in any row.
+        That fits any data, and gives no least favourable distribution.
     solver : "highs", or "cvxpy" for the paper's slower bisection. Both are certified.
 
     Raises
@@ -77,9 +81,14 @@ def lower_bound(
     """
     check_options(method, side, simultaneous, solver)
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)
+    sigma = widest_sigma(family, noise, solver)
     distinct, positions = np.unique(cutoffs, return_inverse=True)
     targets = [SIDES[side].target(threshold) for threshold in distinct]
-    if method == "sharp" and not simultaneous:
+    solutions: list[Solution] = []
+    if sigma:
+        least = least_of_each(ordered, sigma, targets, alpha, method, (Focus(side),))
+        fraction = SIDES[side].at_least(least)
+    elif method == "sharp" and not simultaneous:
         solutions = [bound_one(ordered, family, t, side, alpha, solver) for t in targets]
         fraction = _bounds(solutions)
     else:
@@ -92,9 +101,10 @@ def lower_bound(
         n=ordered.size,
         alpha=alpha,
         method=method,
-        least_favourable=tuple(solutions[i].least_favourable for i in positions),
+        least_favourable=tuple(solutions[i].least_favourable for i in positions if solutions),
         side=side,
         simultaneous=bool(simultaneous),
+        noise=noise,
     )
 
 
@@ -107,6 +117,7 @@ def interval(
     *,
     side: str = "above",
     simultaneous: bool = True,
+    noise: str = "exact",
     solver: str = "highs",
 ) -> Interval:
     """Bound the fraction of effects beyond each threshold from both sides.
@@ -131,14 +142,21 @@ def interval(
     distinct, positions = np.unique(cutoffs, return_inverse=True)
     question, from_above = SIDES[side], Focus(side, UPPER_BOUNDS, upper=True)
     targets = [question.target(threshold) for threshold in distinct]
-    if method == "sharp" and not simultaneous:
-        lower = _bounds([bound_one(ordered, family, t, side, alpha / 2, solver) for t in targets])
-        region = REGIONS[method](ordered, family, alpha / 2, (from_above,))
-    else:
-        region = REGIONS[method](ordered, family, alpha, (Focus(side), from_above))
-        lower = question.at_least(_bounds(minimise_each(ordered, family, region, targets, solver)))
     rests = [question.target(threshold, complement=True) for threshold in distinct]
-    upper = question.at_most(1 - _bounds(minimise_each(ordered, family, region, rests, solver)))
+    sigma = widest_sigma(family, noise, solver)
+
+    def least(wanted: list[Beyond], level: float, *focuses: Focus) -> Floats:
+        if sigma:
+            return least_of_each(ordered, sigma, wanted, level, method, focuses)
+        region = REGIONS[method](ordered, family, level, focuses)
+        return _bounds(minimise_each(ordered, family, region, wanted, solver))
+
+    if method == "sharp" and not simultaneous and not sigma:
+        lower = _bounds([bound_one(ordered, family, t, side, alpha / 2, solver) for t in targets])
+        upper = question.at_most(1 - least(rests, alpha / 2, from_above))
+    else:
+        lower = question.at_least(least(targets, alpha, Focus(side), from_above))
+        upper = question.at_most(1 - least(rests, alpha, Focus(side), from_above))
     return Interval(
         thresholds=frozen(cutoffs),
         lower=frozen(np.minimum(lower, upper)[positions]),
@@ -148,6 +166,7 @@ def interval(
         method=method,
         side=side,
         simultaneous=bool(simultaneous),
+        noise=noise,
     )
 
 
@@ -156,6 +175,16 @@ def check_options(method: str, side: str, simultaneous: bool, solver: str) -> No
     check_choice(side, "side", SIDES)
     check_flag(simultaneous, "simultaneous")
     check_choice(solver, "solver", SOLVERS)
+
+
+def widest_sigma(family: Family, noise: str, solver: str = "highs") -> float | None:
+    """Sigma if it is only an upper limit on the noise, and None if the family is exact."""
+    check_choice(noise, "noise", ("exact", "at_most"))
+    if noise == "exact":
+        return None
+    if not isinstance(family, Gaussian) or solver != "highs":
+        raise ValueError("noise 'at_most' needs the Gaussian family and the solver 'highs'")
+    return family.sigma
 
 
 def checked_inputs(

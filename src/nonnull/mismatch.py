@@ -32,7 +32,8 @@ def explain_mismatch(ordered: Floats, family: Family, closest: Mixture) -> Model
     elif isinstance(family, Gaussian):
         cause = (
             f"the noise is probably narrower than sigma={family.sigma:g}, at least in some rows "
-            "(low counts and shrunken estimates do this); check sigma"
+            "(low counts and shrunken estimates do this); check sigma, or assume only that the "
+            "noise is at most sigma"
         )
     else:
         cause = (
@@ -40,12 +41,7 @@ def explain_mismatch(ordered: Floats, family: Family, closest: Mixture) -> Model
             "check the family and its parameters"
         )
     return ModelMismatchError(
-        f"No distribution of effects fits the data under {_name(family)}: "
+        f"No distribution of effects fits the data under {family._described}: "
         f"{observed[start, end]:.1%} of the statistics {place}, where the closest fit has "
         f"{max(fitted[start, end], 0):.1%}. Likely cause: {cause}."
     )
-
-
-def _name(family: Family) -> str:
-    has_own_repr = type(family).__repr__ is not object.__repr__
-    return repr(family) if has_own_repr else type(family).__name__

@@ -35,6 +35,7 @@ class Bound:
         that fits the data with the least mass beyond it. Empty for the baselines.
     side : "above", "below" or "absolute": which effects are beyond a threshold.
     simultaneous : True if the guarantee covers all thresholds at once, False if each separately.
+    noise : "exact", or "at_most" if the noise was only assumed to be no wider than stated.
     """
 
     thresholds: Floats
@@ -45,6 +46,7 @@ class Bound:
     least_favourable: tuple[Mixture, ...] = field(default=(), repr=False)
     side: str = "above"
     simultaneous: bool = True
+    noise: str = "exact"
 
     @property
     def count(self) -> Integers:
@@ -85,6 +87,7 @@ class Interval:
     method: str
     side: str = "above"
     simultaneous: bool = True
+    noise: str = "exact"
 
     @property
     def lower_count(self) -> Integers:

@@ -8,6 +8,7 @@ import numpy as np
 from nonnull.arrays import Floats
 from nonnull.families import Family
 from nonnull.mismatch import explain_mismatch
+from nonnull.progress import progress
 from nonnull.regions import Region
 from nonnull.solver import Infeasible, Solution, Target, solver_class
 
@@ -22,7 +23,11 @@ def minimise_each(
     try:
         with np.errstate(over="ignore"):
             back_end = solver_class(solver)(family, region)
-            solutions = [back_end.minimise(target) for target in targets]
+            solutions = []
+            for target in targets:
+                if len(targets) > 1:
+                    progress.info(f"Bound {len(solutions) + 1} of {len(targets)}")
+                solutions.append(back_end.minimise(target))
     except Infeasible as infeasible:
         raise explain_mismatch(ordered, family, infeasible.closest) from None
     if not all(solution.converged for solution in solutions):

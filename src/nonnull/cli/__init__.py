@@ -1,21 +1,29 @@
 """The `nonnull` command."""
 
-import argparse
+import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-from nonnull import __version__
+from nonnull.cli.arguments import parse
 from nonnull.cli.reproduce import reproduce
+from nonnull.errors import ModelMismatchError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    parser = argparse.ArgumentParser(
-        prog="nonnull", description="Guaranteed lower bounds on how many effects exceed a size."
-    )
-    parser.add_argument("--version", action="version", version=f"nonnull {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("reproduce", help="run the paper's workflow here, with Snakemake's options")
-    if words[:1] != ["reproduce"]:
-        parser.parse_args(words)
-    return reproduce(words[1:])
+    if words[:1] == ["reproduce"]:
+        return reproduce(words[1:])
+    options = parse(words)
+    try:
+        # Loaded late, so that help and usage errors come at once.
+        import_module("nonnull.cli.commands").run(options)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    except (ValueError, OSError, MemoryError) as error:
+        print(f"nonnull: {error or 'out of memory; use fewer rows'}", file=sys.stderr)
+        return 3 if isinstance(error, ModelMismatchError) else 2
+    return 0

@@ -48,6 +48,11 @@ class Family(ABC):
         """One statistic for each effect. Only simulations need it."""
         raise NotImplementedError(f"{type(self).__name__} needs a sample method to be simulated")
 
+    @property
+    def _described(self) -> str:
+        has_own_repr = type(self).__repr__ is not object.__repr__
+        return repr(self) if has_own_repr else type(self).__name__
+
     def _just_below(self, x: Floats) -> Floats:
         """Where the CDF equals P(statistic < x)."""
         return x - 1 if self.discrete else x

@@ -11,9 +11,14 @@ from nonnull.plots import panels as grid
 from nonnull.plots.style import GREY, ORANGE, TRUTH, line_style
 
 
-def histogram(ax: Axes, x: Floats, cutoff: float | None = None, label: str = "Statistic") -> Floats:
-    """Counts on a log scale, so that the tail shows. Returns the edges of the bins."""
-    low, high = np.quantile(x, [1e-5, 1 - 1e-5], method="nearest")
+def histogram(
+    ax: Axes, x: Floats, cutoff: float | None = None, label: str = "Statistic", trim: float = 1e-5
+) -> Floats:
+    """Counts on a log scale, so that the tail shows. Returns the edges of the bins.
+
+    A share `trim` at each end is left off, so that an outlier does not flatten the rest.
+    """
+    low, high = np.quantile(x, [trim, 1 - trim], method="nearest")
     if (x == np.round(x)).all():
         step = max(1, round((high - low) / 70))
         edges = np.arange(low - 0.5, high + step, step)

@@ -16,12 +16,17 @@ _SMALLEST_WIDTH = 1e-9
 
 @lru_cache(maxsize=64)
 def _edges(n: int, alpha: float) -> tuple[Integers, Floats, Floats]:
-    """Ranks about a standard deviation apart, and their Beta quantiles, by Bonferroni."""
+    """Ranks about a standard deviation apart, and their Beta quantiles."""
     angles = np.linspace(0, math.pi / 2, min(math.ceil(4 * math.sqrt(n)), _MOST_RANKS))
     ranks = np.unique(np.round(np.sin(angles) ** 2 * (n - 1))).astype(np.int64) + 1
+    return ranks, *rank_quantiles(n, ranks, alpha)
+
+
+def rank_quantiles(n: int, ranks: Integers, alpha: float) -> tuple[Floats, Floats]:
+    """Floors and ceilings that these uniform order statistics all keep, by Bonferroni."""
     level = alpha / (2 * ranks.size)
     floors = np.nan_to_num(betaincinv(ranks, n + 1 - ranks, level))
-    return ranks, floors, 1 - np.nan_to_num(betaincinv(n + 1 - ranks, ranks, level))
+    return floors, 1 - np.nan_to_num(betaincinv(n + 1 - ranks, ranks, level))
 
 
 class LocalBand:

@@ -57,6 +57,19 @@ THRESHOLD_IN_TAIL: Menu = (
     Shape(0.1, -0.25, 0.6, rate=3.5, growth=0.2, dip=0.25, drop=0.9),
     Shape(0.3, -0.1, 0.34),
 )
+# For p-values, which may be conservative: only rises that never fall can use them.
+RISES: Menu = (
+    Shape(0.0, 1.5, 3.0, rate=2.0, growth=0.3),
+    Shape(0.1, 1.8, 3.0, rate=4.0, growth=0.2),
+    Shape(0.3, 1.0, 2.5),
+)
+# For noise that may be narrower than stated.
+RISES_AND_DIPS: Menu = (
+    Shape(-0.1, 1.2, 2.5, rate=2.6, growth=0.2),
+    Shape(0.1, 2.5, 2.0, rate=2.5, growth=0.3),
+    Shape(0.4, 2.0, 3.0, rate=6.0, growth=0.2, dip=0.6),
+    Shape(0.35, 1.0, 2.5),
+)
 # Turned upside down, these limit the tail from above.
 UPPER_BOUNDS: Menu = (
     Shape(0.0, 1.5, 4.0, rate=1.5, growth=0.3),
@@ -109,7 +122,9 @@ def _rises(n: int, focus: Focus, lowest: float = -2.5) -> tuple[Floats, Floats]:
     rows, handicaps = [], []
     for shape in focus.menu:
         is_step = math.isinf(shape.rate)
-        places: Floats = (scores[1:] + scores[:-1]) / 2 if is_step else np.arange(-60, 61) * _SCORE_STEP
+        places: Floats = (
+            (scores[1:] + scores[:-1]) / 2 if is_step else np.arange(-60, 61) * _SCORE_STEP
+        )
         handicap = ((places - origin - shape.favourite) / shape.reach) ** 2
         kept = (places >= max(lowest, -highest)) & (places <= highest) & (handicap < _MOST_HANDICAP)
         places = places[kept, None]

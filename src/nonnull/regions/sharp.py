@@ -10,6 +10,7 @@ from nonnull.regions.base import Cdf, Cuts, Region
 from nonnull.regions.calibration import calibrated
 from nonnull.regions.local_band import LocalBand
 from nonnull.regions.shapes import Focus, tested_ranks
+from nonnull.regions.ties import check_ties
 
 _BAND_SHARE = 0.08
 # About how many standard deviations a contrast may fall, which is 1 on the scale of a cut.
@@ -19,6 +20,8 @@ _ALLOWANCE = 3.0
 def sharp_region(
     ordered: Floats, family: Family, alpha: float, focuses: tuple[Focus, ...] = (Focus(),)
 ) -> Region:
+    # The band is too wide in the middle to notice a spike there.
+    check_ties(ordered, family)
     cuts = contrast_cuts(ordered, family, (1 - _BAND_SHARE) * alpha, focuses)
     return Narrowed(LocalBand(ordered, family, _BAND_SHARE * alpha if len(cuts) else alpha), cuts)
 
@@ -29,18 +32,24 @@ def contrast_cuts(
     """Constraints that the true CDF meets with probability 1 - alpha; none if alpha is tiny."""
     # Ties are spread evenly, where a random spread would be exact. Gruenbaum's inequality bounds
     # the price of that by a factor of e.
-    weights, floors = calibrated(
+    on_cdf, limits = rank_contrasts(
         ordered.size, alpha / math.e if family.discrete else alpha, focuses
     )
     ranks = tested_ranks(ordered.size)
-    points, on_cdf = ordered[ranks - 1], np.diff(weights, axis=1)
+    points = ordered[ranks - 1]
     if family.discrete:
         before, through = (ordered.searchsorted(points, side) for side in ("left", "right"))
         shares = (ranks - before) / (through - before + 1)
         points, places = np.unique([points, family._just_below(points)], return_inverse=True)
         at, below = np.eye(points.size)[places.reshape(2, -1)]
         on_cdf = on_cdf @ (shares[:, None] * at + (1 - shares[:, None]) * below)
-    return Cuts(points, on_cdf / _ALLOWANCE, (weights[:, -1] - floors) / _ALLOWANCE)
+    return Cuts(points, on_cdf, limits)
+
+
+def rank_contrasts(n: int, alpha: float, focuses: tuple[Focus, ...]) -> tuple[Floats, Floats]:
+    """The weights and limits of cuts on the uniform order statistics at the tested ranks."""
+    weights, floors = calibrated(n, alpha, focuses)
+    return np.diff(weights, axis=1) / _ALLOWANCE, (weights[:, -1] - floors) / _ALLOWANCE
 
 
 class Narrowed:

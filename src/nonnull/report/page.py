@@ -39,8 +39,14 @@ def paragraph(text: str, kind: str = "plain") -> str:
     return f'<p class="{kind}">{escape(text)}</p>'
 
 
-def table(frame: pd.DataFrame) -> str:
-    kinds = ["number" if pd.api.types.is_numeric_dtype(frame[c]) else "text" for c in frame]
+def bullets(items: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
+
+
+def table(frame: pd.DataFrame, numeric: bool = False) -> str:
+    """`numeric` aligns every column as numbers are."""
+    is_number = pd.api.types.is_numeric_dtype
+    kinds = ["number" if numeric or is_number(frame[c]) else "text" for c in frame]
 
     def row(tag: str, values: Iterable[object]) -> str:
         cells = zip(kinds, map(cell_text, values), strict=True)

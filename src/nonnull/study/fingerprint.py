@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).parents[1]
 _SIMULATION = ["families", "arrays.py", "effects.py", "study/simulation.py", "study/sweep.py"]
 _TRIALS = [*_SIMULATION, "study/trials.py", "study/methods.py"]
 _BOUNDS = ["regions", "solver", "bounds.py", "results.py", "errors.py", "mismatch.py"]
-_BOUNDS += ["solving.py", "pointwise.py", "sides.py"]
+_BOUNDS += ["solving.py", "pointwise.py", "sides.py", "loose", "progress.py"]
 # The files and folders whose code each stage's numbers or looks depend on.
 STAGES = {
     "simulation": _SIMULATION,

@@ -1,0 +1,176 @@
+"""The command's options. One that is not given is left to the library's default."""
+
+import argparse
+import csv
+import math
+import re
+from typing import Any
+
+from nonnull import __version__
+
+_MOST_STEPS = 1000
+_NUMERIC_START = re.compile(r"-\.?\d")
+
+
+def parse(words: list[str]) -> dict[str, Any]:
+    return vars(parser().parse_args(_attach_negatives(words)))
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="nonnull", description="Guaranteed lower bounds on how many effects exceed a size."
+    )
+    top.add_argument("--version", action="version", version=f"nonnull {__version__}")
+    commands = top.add_subparsers(dest="command", required=True)
+    for name, summary, groups in (
+        ("estimate", "count the effects in a table", (_table, _model, _question, _bound)),
+        ("plan", "plan a follow-up from a pilot's table", (_design, _table, _model, _bound)),
+        ("pilot", "size a pilot", (_pilot,)),
+        ("demo", "count the effects in simulated data", (_question, _bound)),
+    ):
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary.capitalize() + ".",
+            usage=f"nonnull {name} {'FILE ' if _table in groups else ''}[options]",
+            argument_default=argparse.SUPPRESS,
+            allow_abbrev=False,
+        )
+        for add in (*groups, _output):
+            add(command)
+    commands.add_parser("reproduce", help="run the paper's workflow here, with Snakemake's options")
+    return top
+
+
+def _table(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file", metavar="FILE", help="CSV, TSV, gzip or .xlsx; - is standard input"
+    )
+    add = command.add_argument_group("reading the table").add_argument
+    add("--column", metavar="NAME", help="the statistics, estimates or counts")
+    add("--se", metavar="NAME", help="the estimates' standard errors")
+    add("--replicate-columns", type=names, metavar="A,B", help="columns to average")
+    add("--frequency", metavar="NAME", help="how often each row occurs")
+    add("--exclude", action="append", metavar="NAME=VALUE", help="leave out rows, such as controls")
+    add("--drop-invalid", action="store_true", help="leave out invalid rows, and report them")
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--skip", type=whole, metavar="N", help="lines to skip at the top")
+
+
+def _model(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the model").add_argument
+    add("--family", type=str.lower, choices=["gaussian", "t", "poisson", "binomial", "p"])
+    add("--sigma", type=sigma, help="the noise, or a factor on standard errors; auto fits it")
+    add("--df", type=number, help="the degrees of freedom of t statistics")
+    add("--trials", metavar="N|NAME", help="binomial trials: a number, or a column")
+    add("--exposure", metavar="NAME", help="each Poisson count's exposure")
+
+
+def _question(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the question").add_argument
+    add("--thresholds", type=numbers, metavar="LIST", help="as 0,0.5,1 or FROM:TO:STEP")
+    add("--interval", action="store_true", help="bound the count from above too")
+    add(
+        "--simultaneous",
+        action=argparse.BooleanOptionalAction,
+        help="cover all thresholds at once (the default), or each separately",
+    )
+    add("--solver", choices=["highs", "cvxpy"], help="default: highs")
+    if "FILE" in str(command.usage):
+        add("--scale", choices=["effect", "z"], help="of the thresholds; default: effect")
+
+
+def _bound(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the bound").add_argument
+    add("--side", choices=["above", "below", "absolute"], help="default: above")
+    add("--alpha", type=number, help="the chance that it is wrong; default: 0.05")
+    add("--method", choices=["sharp", "ks"], help="default: sharp; ks is the paper's")
+    add(
+        "--noise",
+        type=lambda text: text.replace("-", "_"),
+        choices=["auto", "exact", "at_most"],
+        help="default: auto, which is exact unless the data reject that",
+    )
+
+
+def _design(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the follow-up").add_argument
+    add("--pilot-replicates", type=whole, metavar="N", help="behind each row, in each group")
+    add("--budget", type=number, help="find the most discoveries for this cost")
+    add("--discoveries", type=whole, metavar="N", help="find the cheapest design for this many")
+    add("--top", type=whole, metavar="K", help="find the cheapest design for the K largest effects")
+    add("--cost-per-replicate", type=number, metavar="COST", help="of one hypothesis; default: 1")
+    add("--replicates", type=numbers, metavar="LIST", help="the designs, as 1,2,4 or FROM:TO:STEP")
+    add("--groups", type=whole, choices=[1, 2], help="that each get the replicates")
+    add("--total", type=whole, metavar="N", help="hypotheses in all, if the pilot is a subset")
+    add("--correction", type=str.lower, choices=["bonferroni", "bh"], help="default: bonferroni")
+    add("--level", type=number, help="of the follow-up's tests; default: 0.05")
+    add("--null", type=number, help="default: 0; 0.5 for binomial, 1 for Poisson")
+    add("--two-sided", dest="side", action="store_const", const="absolute", help="--side absolute")
+
+
+def _pilot(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the pilot").add_argument
+    add("--fraction", type=number, required=True, help="the smallest worth finding")
+    add("--effect", type=number, required=True, help="the smallest worth finding")
+    add("--budget", type=number, required=True, help="for the whole pilot")
+    add("--sigma", type=number, help="the noise of one replicate; default: 1")
+    add("--cost-per-replicate", type=number, metavar="COST", help="of one hypothesis; default: 1")
+    add("--total", type=whole, metavar="N", help="hypotheses to sample from; default: no limit")
+    add("--alpha", type=number, help="the chance that the bound is wrong; default: 0.05")
+    add("--simulations", type=whole, metavar="N", help="of each design; default: 100")
+
+
+def _output(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("output").add_argument
+    add("--format", choices=["text", "json", "csv"], default="text", help="default: text")
+    add("--plot", metavar="PATH", default=None, help="write a figure: .png, .pdf or .svg")
+    add("--report", metavar="PATH", default=None, help="write one offline HTML page")
+    add("--quiet", action="store_true", default=False, help="show no progress")
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.5 or 1e4")
+    return value
+
+
+def whole(text: str) -> int:
+    if (value := number(text)) != int(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def sigma(text: str) -> float | str:
+    return "auto" if text.lower() == "auto" else number(text)
+
+
+def numbers(text: str) -> list[float]:
+    if ":" not in text:
+        return [number(part) for part in text.replace(",", " ").split() or [text]]
+    start, stop, step, *extra = (*map(number, text.split(":")), 1.0)
+    if len(extra) > 1 or not (step and 0 <= (stop - start) / step < _MOST_STEPS):
+        raise argparse.ArgumentTypeError(f"a range is FROM:TO:STEP, of {_MOST_STEPS} steps at most")
+    steps = math.floor((stop - start) / step + 1e-9)
+    values = (start + index * step for index in range(steps + 1))
+    return [float(f"{value:.12g}") if abs(value) > 1e-9 * abs(step) else 0.0 for value in values]
+
+
+def names(text: str) -> list[str]:
+    return next(csv.reader([text], skipinitialspace=True))
+
+
+def _attach_negatives(words: list[str]) -> list[str]:
+    """argparse takes `-1,0` and `-1e-3` for options unless they are joined to their flag."""
+    joined: list[str] = []
+    for word in words:
+        if _NUMERIC_START.match(word) and joined and re.fullmatch(r"--[a-z-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

@@ -1,0 +1,99 @@
+"""Progress on standard error, the answer on standard output, and files written whole."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nonnull.files import check_output, written_whole
+from nonnull.progress import progress
+from nonnull.report.document import Document, Drawing
+
+_IMAGES = (".png", ".pdf", ".svg")
+_QUIET_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Output:
+    format: str
+    plot: str | None
+    report: str | None
+    quiet: bool
+
+    def check(self, source: str | None) -> None:
+        """Before the work, so that none is lost."""
+        if self.plot is not None and Path(self.plot).suffix.lower() not in _IMAGES:
+            raise ValueError(f"--plot {self.plot}: the name must end in .png, .pdf or .svg")
+        paths = [path for path in (self.plot, self.report) if path is not None]
+        for path in paths:
+            check_output(path, [source] if source else [])
+        if len({Path(path).resolve() for path in paths}) < len(paths):
+            raise ValueError("--plot and --report name the same file; give each its own")
+
+    def show(
+        self,
+        document: Document,
+        record: Callable[[], dict[str, Any]],
+        table: pd.DataFrame,
+        drawing: Drawing,
+    ) -> None:
+        self._write_files(document, drawing)
+        if self.format == "json":
+            print(json.dumps(record(), indent=2, allow_nan=False))
+        elif self.format == "csv":
+            print(table.to_csv(index=False, lineterminator="\n"), end="")
+            notes = [*(f"Warning: {warning}" for warning in document.warnings), *document.findings]
+            print(*notes, sep="\n", file=sys.stderr)
+        else:
+            encoding = sys.stdout.encoding or "utf-8"
+            print(document.text().encode(encoding, "replace").decode(encoding), end="")
+        sys.stdout.flush()
+
+    def _write_files(self, document: Document, drawing: Drawing) -> None:
+        contents = {}
+        if self.plot is not None:
+            from nonnull.plots.images import image_of
+
+            contents[self.plot] = image_of(drawing, Path(self.plot).suffix[1:].lower())
+        if self.report is not None:
+            progress.info("Drawing the report")
+            contents[self.report] = document.html().encode()
+        with ExitStack() as files:
+            for path, content in contents.items():
+                try:
+                    files.enter_context(written_whole(path)).write_bytes(content)
+                except OSError as error:
+                    raise ValueError(f"cannot write {path}: {error.strerror}") from None
+
+    @contextmanager
+    def showing_progress(self) -> Iterator[None]:
+        handler, level = _Progress(), progress.level
+        if not self.quiet:
+            progress.addHandler(handler)
+            progress.setLevel(logging.INFO)
+        try:
+            yield
+        finally:
+            progress.removeHandler(handler)
+            progress.setLevel(level)
+
+
+class _Progress(logging.Handler):
+    """Silent for quick work, and then a line every few seconds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._start = self._last = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        now = time.monotonic()
+        if now - self._last > _QUIET_SECONDS:
+            self._last = now
+            print(f"[{now - self._start:.0f} s] {record.getMessage()}", file=sys.stderr)

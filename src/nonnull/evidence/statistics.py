@@ -1,0 +1,87 @@
+"""Rows that all follow one family."""
+
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from nonnull.arrays import Floats
+from nonnull.bounds import interval, lower_bound
+from nonnull.evidence.base import Evidence, Limits, Question
+from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
+from nonnull.loose.p_values import fractions_beyond
+from nonnull.thresholds import default_thresholds
+
+_DEFAULT_STEPS = 16
+
+
+class Statistics(Evidence):
+    family: Family
+
+    def __init__(self, values: Floats, family: Family, unit: str, label: str) -> None:
+        self.shown, self.family = np.sort(values), family
+        self.unit, self.shown_label = unit, label
+
+    def limits(self, question: Question, relaxed: bool) -> Limits:
+        x, family, q = self.shown, self.family, question
+        if q.thresholds is None:
+            q = replace(q, thresholds=default_thresholds(x, family, q.side, _DEFAULT_STEPS))
+        if relaxed and not isinstance(family, Gaussian):
+            return self._from_p_values(q)
+        arguments = x, family, q.thresholds, q.alpha, q.method
+        options = {"side": q.side, "simultaneous": q.simultaneous, "solver": q.solver}
+        if relaxed:
+            options |= {"noise": "at_most", "solver": "highs"}
+        if q.interval:
+            both = interval(*arguments, **options)  # type: ignore[arg-type]
+            return Limits(both.thresholds, both.lower, both.upper)
+        return Limits(q.cutoffs, lower_bound(*arguments, **options).fraction)  # type: ignore[arg-type]
+
+    def _from_p_values(self, q: Question) -> Limits:
+        def beyond(thresholds: Floats, side: str, alpha: float) -> Floats:
+            return fractions_beyond(self.shown, self.family, thresholds, side, alpha, q.method)
+
+        if not q.interval:
+            return Limits(q.cutoffs, beyond(q.cutoffs, q.side, q.alpha))
+        lower = beyond(q.cutoffs, q.side, q.alpha / 2)
+        if q.side == "absolute":
+            rest = beyond(q.cutoffs, "below", q.alpha / 4) + beyond(
+                -q.cutoffs, "above", q.alpha / 4
+            )
+            upper = np.minimum(2 - rest, 1)
+        else:
+            upper = 1 - beyond(q.cutoffs, "below" if q.side == "above" else "above", q.alpha / 2)
+        return Limits(q.cutoffs, lower, np.maximum(lower, upper))
+
+    def limit_at(self, question: Question, threshold: float, relaxed: bool) -> float:
+        return float(self.limits(replace(question, thresholds=[threshold]), relaxed).lower[0])
+
+    def rejections(self, threshold: float, sign: int, level: float) -> int:
+        null = np.clip(threshold, *self.family.effect_range)
+        tail = self.family.p_value if sign > 0 else self.family._cdf
+        kept = bisect_left(self.shown[::sign], True, key=lambda x: tail(x[None], null)[0] < level)
+        return self.n - kept
+
+    def assumption(self, relaxed: bool) -> str:
+        match self.family:
+            case Gaussian(sigma):
+                most = "at most " if relaxed else ""
+                return f"Gaussian noise with a standard deviation of {most}{sigma:.4g}"
+            case StudentT(df):
+                return t_assumption(df, relaxed)
+            case Binomial(trials):
+                return f"binomial counts out of {trials:,}"
+            case Poisson():
+                return "Poisson counts"
+        return f"statistics from the family {type(self.family).__name__}"
+
+    def widened(self, factor: float) -> "Statistics":
+        if isinstance(self.family, Gaussian):
+            wider = Gaussian(self.family.sigma * factor)
+            return Statistics(self.shown, wider, self.unit, self.shown_label)
+        return Statistics(self.shown / factor, self.family, self.unit, self.shown_label)
+
+
+def t_assumption(df: float, relaxed: bool) -> str:
+    noise = "tails no wider than those of " if relaxed else ""
+    return f"{noise}t statistics with {df:.4g} degrees of freedom"

@@ -1,0 +1,91 @@
+"""t statistics."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import chdtr, chdtrc, chdtri, nctdtr, ndtr, roots_hermitenorm, stdtr
+
+from nonnull.arrays import Floats, check_positive
+from nonnull.families.gaussian import NORMAL_CURVATURE
+from nonnull.families.stabilised import StabilisedFamily
+
+_NODES, _WEIGHTS = roots_hermitenorm(32)
+_WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
+# Past these, quadrature is exact to 1e-13. SciPy's series can take minutes for a large effect.
+_LARGE_EFFECT, _LARGE_DF = 20, 200
+_CERTAIN = 8.0
+MOST_DF = 10**6
+
+
+@dataclass(frozen=True)
+class StudentT(StabilisedFamily):
+    """Noncentral t statistics with `df` degrees of freedom.
+
+    The effect is the noncentrality: the true mean over its true standard error.
+    """
+
+    df: float
+
+    def __post_init__(self) -> None:
+        check_positive(self.df, "df")
+        if not 1 <= self.df <= MOST_DF:
+            raise ValueError(
+                f"df must lie between 1 and {MOST_DF:,}, got {self.df!r}; above that, use Gaussian"
+            )
+
+    def cdf(self, x: Floats, effect: Floats) -> Floats:
+        x, effect = np.broadcast_arrays(np.asarray(x, float), np.asarray(effect, float))
+        least, most = (x * scale for scale in _extreme_scales(self.df))
+        values = np.array(np.minimum(least, most) > effect + _CERTAIN, dtype=float)
+        unsure = (values == 0) & (np.maximum(least, most) > effect - _CERTAIN)
+        values[unsure] = self._noncentral(x[unsure], effect[unsure])
+        return values
+
+    def p_value(self, x: Floats, effect: Floats | float) -> Floats:
+        if np.ndim(effect) == 0 and effect == 0:
+            return stdtr(self.df, -x)
+        return self.cdf(-x, -np.asarray(effect))
+
+    def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        scales = np.sqrt(rng.chisquare(self.df, effects.shape) / self.df)
+        return (effects + rng.standard_normal(effects.shape)) / scales
+
+    def _noncentral(self, x: Floats, effect: Floats) -> Floats:
+        df, values = self.df, np.full(x.size, np.nan)
+        if df < _LARGE_DF:
+            usual = np.abs(effect) < _LARGE_EFFECT
+            values[usual] = nctdtr(df, effect[usual], x[usual])
+        # T = (Z + effect) / S. Integrate over whichever of Z and S moves the answer less.
+        over_s = np.isnan(values) & (np.abs(x) <= math.sqrt(2 * df))
+        values[over_s] = ndtr(x[over_s, None] * _scale_nodes(df) - effect[over_s, None]) @ _WEIGHTS
+        for sign, tail in ((1, chdtrc), (-1, chdtr)):
+            over_z = np.isnan(values) & (sign * x > 0)
+            needed = np.maximum((_NODES + effect[over_z, None]) / x[over_z, None], 0)
+            values[over_z] = tail(df, df * np.minimum(needed, 1e100) ** 2) @ _WEIGHTS
+        return np.clip(values, 0, 1)
+
+    def _typical_effect(self, x: Floats) -> Floats:
+        return x
+
+    def _bend(self, effects: Floats) -> Floats:
+        # Each CDF value is an average of normal ones, so it bends no more than they do.
+        return NORMAL_CURVATURE / 8 * np.diff(effects) ** 2
+
+    def _stabilise(self, effect: Floats) -> Floats:
+        return math.sqrt(2 * self.df) * np.arcsinh(effect / math.sqrt(2 * self.df))
+
+    def _unstabilise(self, position: Floats) -> Floats:
+        return math.sqrt(2 * self.df) * np.sinh(position / math.sqrt(2 * self.df))
+
+
+@lru_cache(maxsize=256)
+def _extreme_scales(df: float) -> tuple[float, float]:
+    low, high = np.sqrt(chdtri(df, [1 - 1e-14, 1e-14]) / df)
+    return float(low), float(high)
+
+
+@lru_cache(maxsize=256)
+def _scale_nodes(df: float) -> Floats:
+    return np.sqrt(chdtri(df, ndtr(-_NODES)) / df)

@@ -1,0 +1,1 @@
+"""Bounds for statistics that no single family describes."""

@@ -1,0 +1,44 @@
+"""The regions again, as constraints on uniform order statistics alone.
+
+Every statistic is its distribution's quantile at a uniform number, ties or no ties. Models that are
+too loose for a family start from here.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonnull.arrays import Floats, Integers
+from nonnull.regions.dkw import dkw_radius
+from nonnull.regions.local_band import rank_quantiles
+from nonnull.regions.shapes import Focus, tested_ranks
+from nonnull.regions.sharp import rank_contrasts
+
+_BAND_SHARE = 0.08
+_EVEN_RANKS = 300
+
+
+@dataclass(frozen=True)
+class RankRegion:
+    """`weights @ U <= limits`, where U holds the uniform order statistics at `ranks`, from 1."""
+
+    ranks: Integers
+    weights: Floats
+    limits: Floats
+
+
+def rank_region(n: int, alpha: float, method: str, focuses: tuple[Focus, ...]) -> RankRegion:
+    ranks = tested_ranks(n)
+    if method == "ks":
+        ranks = np.union1d(ranks, np.linspace(1, n, _EVEN_RANKS).astype(np.int64))
+        weights, limits = np.empty((0, ranks.size)), np.empty(0)
+        floors, ceilings = ranks / n - dkw_radius(n, alpha), (ranks - 1) / n + dkw_radius(n, alpha)
+    else:
+        weights, limits = rank_contrasts(n, (1 - _BAND_SHARE) * alpha, focuses)
+        floors, ceilings = rank_quantiles(n, ranks, _BAND_SHARE * alpha if limits.size else alpha)
+    scales = 2 / np.maximum(ceilings - floors, 1e-9)
+    return RankRegion(
+        ranks,
+        np.vstack([weights, -np.diag(scales), np.diag(scales)]),
+        np.concatenate([limits, -floors * scales, ceilings * scales]),
+    )

@@ -1,0 +1,34 @@
+"""A check of fit that needs no solver."""
+
+import math
+
+import numpy as np
+
+from nonnull.arrays import Floats
+from nonnull.errors import ModelMismatchError
+from nonnull.families import Family
+
+
+def check_ties(ordered: Floats, family: Family) -> None:
+    """Refuse a spike of equal values that rounding cannot explain.
+
+    A continuous family gives no ties at all, so this spends no alpha.
+    """
+    n, least = ordered.size, math.isqrt(ordered.size) + 20
+    probes = ordered[:: least // 2]
+    if family.discrete or not (repeated := probes[1:][probes[1:] == probes[:-1]]).size:
+        return
+    starts, stops = (ordered.searchsorted(repeated, side) for side in ("left", "right"))
+    padded = np.concatenate([[-np.inf], ordered, [np.inf]])
+    nearest = np.minimum(repeated - padded[starts], padded[stops + 1] - repeated)
+    effects = np.clip(family._typical_effect(repeated), *family.effect_range)
+    reach = np.where(np.isfinite(nearest), nearest, 0)
+    rounded = n * (family._cdf(repeated + reach, effects) - family._cdf(repeated - reach, effects))
+    worst = np.argmax(surplus := stops - starts - rounded)
+    if surplus[worst] > least:
+        raise ModelMismatchError(
+            f"No distribution of effects fits the data under {family._described}: "
+            f"{(stops - starts)[worst] / n:.1%} of the statistics equal {repeated[worst]:.4g}. "
+            "Likely cause: they were clipped or filled in, or have next to no noise, as rows with "
+            "very low counts do; use the raw values, or assume only that the noise is at most sigma."
+        )

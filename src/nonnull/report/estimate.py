@@ -1,0 +1,87 @@
+"""What `nonnull estimate` shows."""
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nonnull.answers.common import confidence, percent
+from nonnull.answers.estimate import Estimate
+from nonnull.evidence import PValues
+from nonnull.report.document import Document, Drawing
+from nonnull.sides import SIDES
+
+
+def estimate_document(result: Estimate) -> Document:
+    context, question = result._context, result._question
+    evidence = context.dataset.evidence
+    document = Document(
+        f"How many effects are in {context.dataset.source['name']}",
+        [result.sentence],
+        result.warnings,
+    )
+    document.add_context(context)
+    document.add_figure(
+        _drawing("plot_fit", context),
+        "The rows. The line is the best fit of the exact model; the bound does not depend on it."
+        if evidence.family
+        else "The rows.",
+    )
+    scope = "all thresholds at once" if question.simultaneous else "each threshold separately"
+    what = f"Effects {SIDES[question.side].words} each threshold"
+    if isinstance(evidence, PValues):
+        what, scope = "Non-null effects", ""
+    label = ", noise at most as stated" if context.relaxed else ""
+    about = f"{confidence(question.alpha)} confidence" + (f" for {scope}" if scope else "") + label
+    document.add(f"{what}, of {result.n:,} ({about})", _table(result))
+    document.add_figure(
+        _drawing("plot_estimate", result),
+        "The bound counts effects without naming them. Bonferroni counts those that can be named.",
+    )
+    if (bulk := result._bulk) is not None:
+        moves = result.sensitivity
+        words = f"at least, {SIDES[question.side].words} {moves['threshold'][0]:g}"
+        document.add(
+            "If the noise is wider than stated",
+            f"The bulk of the statistics has its centre at {bulk.centre:.3g} and a width of "
+            f"{bulk.width:.3g}, where the noise is stated as {bulk.stated:.3g}.",
+            pd.DataFrame(
+                {
+                    "sigma": [f"{sigma:.3g}" for sigma in moves["sigma"]],
+                    "noise is": moves["noise"].map(
+                        {"exact": "exactly that", "at_most": "at most that"}
+                    ),
+                    words: moves["count"],
+                }
+            ),
+        )
+        document.add_figure(
+            _drawing("plot_sensitivity", result),
+            "Wider noise cannot be told from many small effects, so sigma has to be known.",
+        )
+    return document
+
+
+def _drawing(name: str, subject: Any) -> Drawing:
+    # Text needs no matplotlib, which takes half a second to load.
+    return lambda ax: getattr(import_module("nonnull.plots.estimate"), name)(subject, ax)
+
+
+def _table(result: Estimate) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "threshold": [f"{threshold:g}" for threshold in result.thresholds],
+            "at least": result.count,
+            "share": map(percent, result.fraction),
+        }
+    )
+    if result.upper is not None:
+        table["at most"] = result.upper_count
+        table["share at most"] = [percent(fraction, up=True) for fraction in result.upper]
+    elif result._question.thresholds is None:
+        # One zero says it all.
+        outwards = SIDES[result._question.side].sign * result.thresholds
+        first_zero = outwards[result.count == 0].min(initial=np.inf)
+        table = table.iloc[np.argsort(outwards)][np.sort(outwards) <= first_zero]
+    return table

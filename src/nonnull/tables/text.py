@@ -1,0 +1,94 @@
+"""Delimited text. Regular blocks go through pandas, and any other is read cell by cell."""
+
+import io
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from nonnull.tables.cells import MISSING
+from nonnull.tables.layout import find_layout
+from nonnull.tables.separators import SPACES, find_separator, split_rows
+from nonnull.tables.streams import Stream
+from nonnull.tables.table import Block, Table, check_row_count
+
+_SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
+_LINE_FEED, _QUOTE = b'\n"'
+
+
+class TextTable(Table):
+    def __init__(self, stream: Stream, decimal: str | None, skip: int) -> None:
+        self._rest = stream.blocks()
+        text = next(self._rest, b"").decode()
+        self._next_line = text.count("\n") + 1
+        text = text.split("\n", skip)[-1]
+        if not text.strip():
+            raise ValueError("it is empty; give a table with one row for each hypothesis")
+        self._separator = find_separator(text, decimal)
+        self._first = list(split_rows(text, self._separator, skip + 1))
+        layout = find_layout(self._first)
+        if layout is None:
+            raise ValueError(
+                "no column of numbers was found; give a table with one row for each hypothesis, "
+                "separated by commas, tabs, semicolons or spaces"
+            )
+        super().__init__(layout, self._first, decimal)
+
+    def blocks(self, numbers: list[int], texts: list[int]) -> Iterator[Block]:
+        yield self._block_of(self._first, numbers, texts)
+        self._first = []
+        for block in self._rest:
+            first, count = self._next_line, block.count(b"\n")
+            self._next_line += count
+            check_row_count(self._next_line - self.layout.first_line)
+            yield self._regular_block(block, first, numbers, texts) or self._block_of(
+                split_rows(block.decode(), self._separator, first), numbers, texts
+            )
+
+    def _regular_block(
+        self, block: bytes, first: int, numbers: list[int], texts: list[int]
+    ) -> Block | None:
+        """None unless every line is one whole row, with a plain number wherever one is needed."""
+        widths, starts = _widths_and_starts(block, self._separator)
+        if (widths != len(self.names)).any() or np.isin(starts, list(b"#/")).any():
+            return None
+        if set(numbers) & set(texts) or b"otal" in block[-2000:]:
+            return None
+        try:
+            frame = pd.read_csv(  # type: ignore[call-overload]
+                io.BytesIO(block),
+                sep=r"\s+" if self._separator == SPACES else self._separator,
+                header=None,
+                usecols=numbers + texts,
+                dtype=dict.fromkeys(texts, object),
+                na_values={column: [*_SPELLINGS, "NaN"] for column in numbers},
+                keep_default_na=False,
+                decimal=self.decimal or ".",
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=False,
+            )
+        except ValueError:
+            return None
+        if len(frame) != widths.size or any(frame[i].dtype.kind not in "if" for i in numbers):
+            return None
+        return Block(
+            first + np.arange(widths.size),
+            [frame[column].to_numpy(float) for column in numbers],
+            [frame[column].to_numpy(object) for column in texts],
+        )
+
+
+def _widths_and_starts(block: bytes, separator: str) -> tuple[np.ndarray, np.ndarray]:
+    """Each line's number of fields and first byte. pandas would pad or cut a ragged row."""
+    codes = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(codes == _LINE_FEED)
+    if separator == SPACES:
+        blank = codes <= ord(SPACES)
+        marks = np.flatnonzero(blank[1:] > blank[:-1])
+    else:
+        marks = np.flatnonzero(codes == ord(separator))
+    if _QUOTE in block:
+        marks = marks[np.flatnonzero(codes == _QUOTE).searchsorted(marks, "right") % 2 == 0]
+    widths = np.diff(marks.searchsorted(ends), prepend=0) + (separator != SPACES)
+    return widths, codes[np.append(0, ends[:-1] + 1)]
