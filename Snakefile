@@ -16,6 +16,8 @@ rule all:
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/drosophila.smk"
 include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/plan.smk"
+include: "workflow/rules/datasets.smk"
 include: "workflow/rules/render.smk"
 
 

@@ -172,3 +172,19 @@ drosophila:
   sigma: 0.5  # the paper's; the differences between replicates give 0.556
   thresholds: {from: 0, to: 3, steps: 61}
   methods: [ks, sharp, fwer, mle]
+
+# Pilot, plan and follow-up, simulated from end to end. The first case is also Figure 1's pilot.
+planning:
+  replicates: [1, 2, 4, 8, 16]
+  corrections: [bonferroni, bh]
+  pilot_replicates: 1
+  trials: 500
+  cases:  # each takes an experiment's settings
+    paper_pilot: {n: 1e5, zeta: 0.15, effect: {distribution: beta, a: 8, b: 4, scale: 4}}
+    dense: {n: 1e4, zeta: 0.3, effect: 2}
+    sparse: {n: 1e4, zeta: 0.01, effect: 3}
+    spread_out: {n: 2e4, zeta: 0.3, effect: {distribution: expon, scale: 1.2}}
+
+# Your own tables. Each takes the options of `nonnull estimate`, with _ for -. For example:
+#   - {name: knockdown, path: results.csv, thresholds: [0, 1], side: absolute}
+datasets: []

@@ -1,6 +1,7 @@
 # Every rule of the workflow, in about a minute: snakemake --cores 2 --configfile examples/small.yaml
 results_dir: results-small
-only: [consistency, heat_map, baselines, sharpness, poisson_binomial, pilot, coverage, theory, drosophila]
+only: [consistency, heat_map, baselines, sharpness, poisson_binomial, pilot, coverage, theory, drosophila,
+       planning, datasets]
 style: {dpi: 100}
 experiments:
   consistency: {n: [1000, 10_000, 100_000], effect: [1, 3], trials: 5}
@@ -17,3 +18,7 @@ experiments:
     methods: [ks]
     cases: {gaussian_null: null, binomial: null}
 theory: {effects: [0.4, 0.8], trials: 10}
+planning:
+  replicates: [2, 8]
+  trials: 5
+  cases: {dense: null, sparse: null, spread_out: null}

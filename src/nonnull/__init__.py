@@ -10,6 +10,10 @@ if TYPE_CHECKING:
     from nonnull.answers.estimate import estimate as estimate
     from nonnull.bounds import interval as interval
     from nonnull.bounds import lower_bound as lower_bound
+    from nonnull.design.pilots import PilotSizes as PilotSizes
+    from nonnull.design.pilots import size_pilot as size_pilot
+    from nonnull.design.plans import Plan as Plan
+    from nonnull.design.plans import plan as plan
     from nonnull.errors import ModelMismatchError as ModelMismatchError
     from nonnull.families import Binomial as Binomial
     from nonnull.families import Family as Family
@@ -30,11 +34,15 @@ _HOMES = {
     "Gaussian": "families",
     "Interval": "results",
     "ModelMismatchError": "errors",
+    "PilotSizes": "design.pilots",
+    "Plan": "design.plans",
     "Poisson": "families",
     "StudentT": "families",
     "estimate": "answers.estimate",
     "interval": "bounds",
     "lower_bound": "bounds",
+    "plan": "design.plans",
+    "size_pilot": "design.pilots",
 }
 _MODULES = ("baselines", "theory")
 

@@ -66,18 +66,20 @@ def split_options(options: dict[str, Any], other: type) -> tuple[dict[str, Any],
         raise TypeError(
             f"unknown option {name!r}" + (f"; did you mean {close[0]}?" if close else "")
         )
-    return tuple({k: v for k, v in options.items() if k in names} for names in (about_table, rest))  # type: ignore[return-value]
+    first = {name: value for name, value in options.items() if name in about_table}
+    return first, {name: value for name, value in options.items() if name in rest}
 
 
 def load_with(source: Any, options: dict[str, Any]) -> Dataset:
     """`family` may be a name or an instance."""
-    family = options.get("family")
-    if not isinstance(family, Family):
-        return load(source, TableOptions(**options))
-    for name, kind in FAMILIES.items():
-        if type(family) is kind:
-            return load(source, TableOptions(**options | {"family": name} | vars(family)))
-    return load(source, TableOptions(**options | {"family": "gaussian", "sigma": 1}), family)
+    family: Any = options.get("family")
+    names = {kind: name for name, kind in FAMILIES.items()}
+    if type(family) in names:
+        options = dict(options, family=names[type(family)], **vars(family))
+    elif isinstance(family, Family):
+        options = dict(options, family="gaussian", sigma=1)
+        return load(source, TableOptions(**options), family)
+    return load(source, TableOptions(**options))
 
 
 def with_fallback(dataset: Dataset, noise: str, solve: Callable[[bool], T]) -> tuple[T, Context]:

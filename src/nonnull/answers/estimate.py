@@ -124,9 +124,8 @@ class Estimate:
     def to_frame(self) -> pd.DataFrame:
         """One row for each threshold."""
         columns = {"threshold": self.thresholds, "fraction": self.fraction, "count": self.count}
-        if self.upper is not None:
-            columns |= {"upper": self.upper, "upper_count": self.upper_count}
-        return pd.DataFrame(columns)
+        upper = {} if self.upper is None else {"upper": self.upper, "upper_count": self.upper_count}
+        return pd.DataFrame({**columns, **upper})
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as `--format json` prints them."""

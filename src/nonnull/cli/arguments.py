@@ -26,7 +26,7 @@ def parser() -> argparse.ArgumentParser:
         ("estimate", "count the effects in a table", (_table, _model, _question, _bound)),
         ("plan", "plan a follow-up from a pilot's table", (_design, _table, _model, _bound)),
         ("pilot", "size a pilot", (_pilot,)),
-        ("demo", "count the effects in simulated data", (_question, _bound)),
+        ("demo", "count the effects in simulated data", (_demo, _question, _bound)),
     ):
         command = commands.add_parser(
             name,
@@ -120,6 +120,10 @@ def _pilot(command: argparse.ArgumentParser) -> None:
     add("--total", type=whole, metavar="N", help="hypotheses to sample from; default: no limit")
     add("--alpha", type=number, help="the chance that the bound is wrong; default: 0.05")
     add("--simulations", type=whole, metavar="N", help="of each design; default: 100")
+
+
+def _demo(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--save", metavar="PATH", help="write the simulated table, as CSV")
 
 
 def _output(command: argparse.ArgumentParser) -> None:

@@ -1,15 +1,21 @@
 """What each command does."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nonnull.answers.common import record
 from nonnull.answers.estimate import Estimate, estimate
+from nonnull.answers.plan import plan_table
 from nonnull.cli.output import Output
-from nonnull.report.document import Document
+from nonnull.design.pilots import size_pilot
+from nonnull.files import write_text
+from nonnull.report.document import Document, late_drawing
 from nonnull.report.estimate import estimate_document
+from nonnull.report.plan import pilot_document, plan_document
 
 
 def run(options: dict[str, Any]) -> None:
@@ -29,7 +35,13 @@ def _demo(options: dict[str, Any], output: Output) -> None:
     n, share, effect = 10_000, 0.1, 2
     rng = np.random.default_rng(1)
     scores = rng.normal(effect * (np.arange(n) < share * n))
-    result = estimate(pd.DataFrame({"z": scores}), **options)
+    table = pd.DataFrame({"gene": [f"gene{i + 1}" for i in range(n)], "z": scores.round(5)})
+    path = options.pop("save", None)
+    if path is not None and Path(path).exists():
+        raise ValueError(f"--save {path}: that exists already; choose another name")
+    result = estimate(table, **options)
+    if path is not None:
+        write_text(path, table.to_csv(index=False, lineterminator="\n"))
     document = estimate_document(result)
     named = result._context.dataset.evidence.bonferroni(np.zeros(1), "above", 0.05)[0]
     document.title = "How many effects are in a simulated screen"
@@ -44,4 +56,19 @@ def _show_estimate(result: Estimate, document: Document, output: Output) -> None
     output.show(document, result.to_dict, result.to_frame(), result.plot)
 
 
-_COMMANDS = {"estimate": _estimate, "demo": _demo}
+def _plan(options: dict[str, Any], output: Output) -> None:
+    answer = plan_table(options.pop("file"), **options)
+    drawing = late_drawing("plan", "plot_answer", answer)
+    output.show(plan_document(answer), answer.to_dict, answer.plan.to_frame(), drawing)
+
+
+def _pilot(options: dict[str, Any], output: Output) -> None:
+    sizes = size_pilot(**options)
+    document, table = pilot_document(sizes, options), sizes.to_frame()
+    facts = {"best": sizes.best, "requirement": asdict(sizes.requirement), "asked": options}
+    facts |= {str(name): column for name, column in table.to_dict("list").items()}
+    answer = record("pilot", facts | {"findings": document.findings})
+    output.show(document, lambda: answer, table, sizes.plot)
+
+
+_COMMANDS = {"estimate": _estimate, "demo": _demo, "plan": _plan, "pilot": _pilot}

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -29,13 +30,12 @@ class Statistics(Evidence):
         if relaxed and not isinstance(family, Gaussian):
             return self._from_p_values(q)
         arguments = x, family, q.thresholds, q.alpha, q.method
-        options = {"side": q.side, "simultaneous": q.simultaneous, "solver": q.solver}
-        if relaxed:
-            options |= {"noise": "at_most", "solver": "highs"}
+        options: dict[str, Any] = {"side": q.side, "simultaneous": q.simultaneous}
+        options |= {"noise": "at_most"} if relaxed else {"solver": q.solver}
         if q.interval:
-            both = interval(*arguments, **options)  # type: ignore[arg-type]
+            both = interval(*arguments, **options)
             return Limits(both.thresholds, both.lower, both.upper)
-        return Limits(q.cutoffs, lower_bound(*arguments, **options).fraction)  # type: ignore[arg-type]
+        return Limits(q.cutoffs, lower_bound(*arguments, **options).fraction)
 
     def _from_p_values(self, q: Question) -> Limits:
         def beyond(thresholds: Floats, side: str, alpha: float) -> Floats:

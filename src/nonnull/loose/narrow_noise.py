@@ -87,7 +87,8 @@ def least_beyond(region: RankRegion, points: Floats, sigma: float, target: Beyon
         vertex = program.solve()
         if vertex is None:
             break
-        multipliers = np.bincount(rows, np.maximum(vertex.multipliers, 0), len(cuts))
+        multipliers = np.zeros(len(cuts))
+        multipliers[rows] = np.maximum(vertex.multipliers, 0)
         tolerance = min(1e-5, max(1e-3 * vertex.objective, 1e-8))
         found = [certify(n, Beyond(), cuts, multipliers, widths, tolerance) for n in normals]
         rounding = CDF_ERROR * (1 + multipliers @ np.abs(region.limits))

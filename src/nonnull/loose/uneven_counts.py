@@ -69,7 +69,7 @@ def _merged(
     )
 
 
-def _spread(values: Floats, sizes: Floats, levels: Floats) -> Floats:
+def _spread(values: Floats, sizes: Floats, levels: Floats) -> np.ndarray:
     """Move each value to its two neighbouring levels, keeping the mean. That lowers a logarithm."""
     places = np.interp(values, levels, np.arange(levels.size))
     below = np.minimum(places.astype(np.int64), levels.size - 2)

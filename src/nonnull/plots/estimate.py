@@ -12,7 +12,7 @@ from nonnull.baselines.npmle import fit_npmle
 from nonnull.evidence import PValues
 from nonnull.evidence.bulk import stated_sigma
 from nonnull.plots.curves import histogram
-from nonnull.plots.style import BLACK, BLUE, GREY, ORANGE, RED, line_style, new_axes
+from nonnull.plots.style import BLACK, BLUE, GREY, ORANGE, RED, line_style, mark_doubt, new_axes
 from nonnull.sides import SIDES
 from nonnull.solver.problem import mixture_cdf
 
@@ -31,9 +31,9 @@ def plot_estimate(result: Estimate, ax: Axes | None = None) -> Axes:
     else:
         # Between two thresholds only the weaker of their two bounds is known to hold.
         weaker, stronger = ("steps-pre", "steps-post")[:: side.sign]
-        style = line_style("sharp") | {"label": label, "drawstyle": weaker, "clip_on": False}
+        style = dict(line_style("sharp"), label=label, drawstyle=weaker, clip_on=False)
         ax.plot(thresholds, result.count[order], **style)
-        ax.plot(thresholds, named, clip_on=False, **line_style("fwer") | {"drawstyle": weaker})
+        ax.plot(thresholds, named, clip_on=False, drawstyle=weaker, **line_style("fwer"))
         if result.upper_count is not None:
             style |= {"label": "At most", "color": BLUE, "marker": "o", "drawstyle": stronger}
             ax.plot(thresholds, result.upper_count[order], **style)
@@ -43,11 +43,6 @@ def plot_estimate(result: Estimate, ax: Axes | None = None) -> Axes:
         ax.legend(frameon=False, title=None if question.simultaneous else "Each separately")
     mark_doubt(ax, result._context.dataset.notes.doubt)
     return ax
-
-
-def mark_doubt(ax: Axes, doubt: str | None) -> None:
-    if doubt:
-        ax.set_title(f"Not to be trusted: {doubt}", color=RED)
 
 
 def plot_fit(context: Context, ax: Axes) -> None:
@@ -77,7 +72,7 @@ def plot_fit(context: Context, ax: Axes) -> None:
 def plot_sensitivity(result: Estimate, ax: Axes) -> None:
     moves, bulk = result.sensitivity, result._bulk
     assert bulk is not None
-    ax.plot(moves["sigma"], moves["count"], clip_on=False, **line_style("sharp") | {"label": None})
+    ax.plot(moves["sigma"], moves["count"], clip_on=False, marker="D", color=RED)
     stated = stated_sigma(result._context.dataset.evidence.family)
     ax.axvline(stated, color=BLACK, linestyle=":", label="As stated")
     ax.axvline(bulk.width, color=GREY, linestyle="--", label="Width of the bulk")

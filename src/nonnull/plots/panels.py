@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,8 @@ def setting_label(column: str, value: Any) -> str:
 
 def title_of(columns: Sequence[str], values: Sequence[Any]) -> str:
     labels = [setting_label(c, v) for c, v in zip(columns, values, strict=True) if pd.notna(v)]
-    return ",\n".join(", ".join(labels[i : i + 2]) for i in range(0, len(labels), 2))
+    across = 2 if all(len(a + b) < 28 for a, b in pairwise(labels)) else 1
+    return "\n".join(", ".join(labels[i : i + across]) for i in range(0, len(labels), across))
 
 
 def settings_of(table: pd.DataFrame) -> list[str]:
@@ -78,7 +80,11 @@ def fixed_settings(table: pd.DataFrame) -> str:
 
 
 def groups(table: pd.DataFrame, by: list[str]) -> list[tuple[Any, pd.DataFrame]]:
-    return list(table.groupby(by, sort=False, dropna=False)) if by else [((), table)]
+    """In order of first appearance, with the last column changing fastest."""
+    if not by:
+        return [((), table)]
+    codes = [pd.factorize(table[column])[0] for column in reversed(by)]
+    return list(table.iloc[np.lexsort(codes)].groupby(by, sort=False, dropna=False))
 
 
 def panels(
@@ -92,7 +98,7 @@ def panels(
     across = table[by[-1]].nunique() if len(by) > 1 else 0
     across = across if 1 < across <= 5 else min(len(parts), 4 if len(parts) > 9 else 3)
     down = math.ceil(len(parts) / across)
-    figure.set_size_inches(max(2.5 * across + 0.4, 5.6), 2.3 * down + 1.3)
+    figure.set_size_inches(max(2.5 * across + 0.4, 5.6), 2.4 * down + 1.3)
     axes = figure.subplots(down, across, squeeze=False, **sharing).ravel()
     for spare in axes[len(parts) :]:
         spare.remove()
@@ -126,6 +132,9 @@ def shared_legend(figure: Figure) -> None:
         for ax in figure.axes
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
+    entries = dict(
+        sorted(entries.items(), key=lambda entry: entry[0].startswith(("Truth", "Limit")))
+    )
     width = sum(len(label) + 9 for label in entries) / max(len(entries), 1)
     across = max(1, int(figure.get_figwidth() * 15 / width))
     across = math.ceil(len(entries) / math.ceil(len(entries) / across))

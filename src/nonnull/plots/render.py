@@ -12,6 +12,7 @@ from nonnull.files import written_whole
 from nonnull.plots.coverage import plot_coverage
 from nonnull.plots.curves import plot_curves, plot_screen
 from nonnull.plots.panels import Interval
+from nonnull.plots.planning import plot_design_options, plot_promises
 from nonnull.plots.style import RC
 from nonnull.plots.sweeps import plot_heat_map, plot_sweep
 from nonnull.plots.theory import plot_theory
@@ -34,6 +35,8 @@ def _figure(task: dict[str, Any], table: pd.DataFrame, others: list[Path]) -> Fi
     kind, interval = task["kind"], Interval(task["style"]["interval"], task["level"])
     if kind == "theory":
         return plot_theory(table, slopes(table))
+    if kind in ("planning", "design_options"):
+        return plot_promises(table) if kind == "planning" else plot_design_options(table)
     if kind == "screen":
         return plot_screen(table, read_csv(others[0])["statistic"].to_numpy())
     table = table[~table["method"].isin(task["without"])]

@@ -66,3 +66,8 @@ def new_axes() -> Axes:
     ax = pyplot.subplots(layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def mark_doubt(ax: Axes, doubt: str | None) -> None:
+    if doubt:
+        ax.set_title(f"Not to be trusted: {doubt}", color=RED)

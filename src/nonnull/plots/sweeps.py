@@ -63,6 +63,10 @@ def _with_relative_thresholds(table: pd.DataFrame) -> tuple[pd.DataFrame, list[s
     return table, swept
 
 
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.2f}" if value >= 0.01 else f"{value:.2g}"
+
+
 def plot_heat_map(table: pd.DataFrame, spec: dict[str, Any], _: grid.Interval) -> Figure:
     table, swept = _with_relative_thresholds(table)
     widest = sorted(
@@ -75,10 +79,8 @@ def plot_heat_map(table: pd.DataFrame, spec: dict[str, Any], _: grid.Interval) -
         shares = part.pivot_table(index=y, columns=x, values="above_half_rate")
         mesh = ax.pcolormesh(shares.to_numpy(), cmap="viridis", vmin=0, vmax=1)
         for axis, values in ((ax.xaxis, shares.columns), (ax.yaxis, shares.index)):
-            shown = np.unique(np.linspace(0, len(values) - 1, min(len(values), 10)).round()).astype(
-                int
-            )
-            labels = [v if isinstance(v, str) else f"{v:.3g}" for v in values[shown]]
+            shown = np.arange(len(values))[::-1][:: 1 + (len(values) - 1) // 10]
+            labels = [v if isinstance(v, str) else _short(v) for v in values[shown]]
             axis.set_ticks(shown + 0.5, labels)
         ax.set(xlabel=grid.axis_label(x), ylabel=grid.axis_label(y))
     figure.colorbar(mesh, ax=figure.axes, label="Share of trials above half the truth")

@@ -122,7 +122,7 @@ def _rises(n: int, focus: Focus, lowest: float = -2.5) -> tuple[Floats, Floats]:
     rows, handicaps = [], []
     for shape in focus.menu:
         is_step = math.isinf(shape.rate)
-        places: Floats = (
+        places: np.ndarray = (
             (scores[1:] + scores[:-1]) / 2 if is_step else np.arange(-60, 61) * _SCORE_STEP
         )
         handicap = ((places - origin - shape.favourite) / shape.reach) ** 2

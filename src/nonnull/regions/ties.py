@@ -30,5 +30,5 @@ def check_ties(ordered: Floats, family: Family) -> None:
             f"No distribution of effects fits the data under {family._described}: "
             f"{(stops - starts)[worst] / n:.1%} of the statistics equal {repeated[worst]:.4g}. "
             "Likely cause: they were clipped or filled in, or have next to no noise, as rows with "
-            "very low counts do; use the raw values, or assume only that the noise is at most sigma."
+            "very low counts do; use the raw values, or assume only noise of at most sigma."
         )

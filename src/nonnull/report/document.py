@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from html import escape
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -38,14 +39,14 @@ class Document:
     def add_figure(self, drawing: Drawing, caption: str) -> None:
         self.parts.append(("figure", (drawing, caption)))
 
-    def add_context(self, context: "Context") -> None:
+    def add_context(self, context: "Context", *assumptions: str) -> None:
         self.add("Read", context.dataset.read)
-        self.add("Assumed", list(context.assumptions))
+        self.add("Assumed", [*context.assumptions, *assumptions])
 
     def text(self) -> str:
         lines: list[str] = []
-        warnings = [("heading", "Warnings"), ("list", self.warnings)] if self.warnings else []
-        for kind, part in [*self.parts, *warnings]:
+        warnings: list[tuple[str, Any]] = [("heading", "Warnings"), ("list", self.warnings)]
+        for kind, part in self.parts + (warnings if self.warnings else []):
             if kind == "heading":
                 lines += ["", _wrapped(part, "", "")]
             elif kind == "str":
@@ -75,6 +76,11 @@ class Document:
     def save(self, path: str | os.PathLike[str], source: str | None = None) -> None:
         check_output(path, [source] if source else [])
         write_text(os.fspath(path), self.html())
+
+
+def late_drawing(module: str, function: str, subject: Any) -> Drawing:
+    # Text needs no matplotlib, which takes half a second to load.
+    return lambda ax: getattr(import_module(f"nonnull.plots.{module}"), function)(subject, ax)
 
 
 def _wrapped(text: str, first: str, later: str) -> str:

@@ -1,15 +1,12 @@
 """What `nonnull estimate` shows."""
 
-from importlib import import_module
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from nonnull.answers.common import confidence, percent
 from nonnull.answers.estimate import Estimate
 from nonnull.evidence import PValues
-from nonnull.report.document import Document, Drawing
+from nonnull.report.document import Document, late_drawing
 from nonnull.sides import SIDES
 
 
@@ -23,7 +20,7 @@ def estimate_document(result: Estimate) -> Document:
     )
     document.add_context(context)
     document.add_figure(
-        _drawing("plot_fit", context),
+        late_drawing("estimate", "plot_fit", context),
         "The rows. The line is the best fit of the exact model; the bound does not depend on it."
         if evidence.family
         else "The rows.",
@@ -36,7 +33,7 @@ def estimate_document(result: Estimate) -> Document:
     about = f"{confidence(question.alpha)} confidence" + (f" for {scope}" if scope else "") + label
     document.add(f"{what}, of {result.n:,} ({about})", _table(result))
     document.add_figure(
-        _drawing("plot_estimate", result),
+        late_drawing("estimate", "plot_estimate", result),
         "The bound counts effects without naming them. Bonferroni counts those that can be named.",
     )
     if (bulk := result._bulk) is not None:
@@ -57,15 +54,10 @@ def estimate_document(result: Estimate) -> Document:
             ),
         )
         document.add_figure(
-            _drawing("plot_sensitivity", result),
+            late_drawing("estimate", "plot_sensitivity", result),
             "Wider noise cannot be told from many small effects, so sigma has to be known.",
         )
     return document
-
-
-def _drawing(name: str, subject: Any) -> Drawing:
-    # Text needs no matplotlib, which takes half a second to load.
-    return lambda ax: getattr(import_module("nonnull.plots.estimate"), name)(subject, ax)
 
 
 def _table(result: Estimate) -> pd.DataFrame:

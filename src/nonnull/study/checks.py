@@ -4,14 +4,16 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 from scipy import stats
 
 from nonnull.baselines.p_values import FDP_LARGEST_ALPHA
+from nonnull.design.plans import groups_of
 from nonnull.families import FAMILIES
 from nonnull.study.batches import SOLVE_WORK, batch_work
-from nonnull.study.config import SECTIONS, Config
+from nonnull.study.config import SECTIONS, Config, Dataset
 from nonnull.study.fingerprint import digest
 from nonnull.study.layout import chosen_experiments
 from nonnull.study.loading import ConfigError, suggest
@@ -22,7 +24,7 @@ from nonnull.study.sweep import Cell, Plain, cases_of, cell_count, cells_of_case
 MOST_CELLS = 10_000
 MOST_ESTIMATES = 20_000_000
 MOST_JOBS = 10_000
-_TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot")
+_TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot", "design_options")
 
 
 def check_config(config: Config) -> None:
@@ -58,6 +60,36 @@ def check_config(config: Config) -> None:
     if config.drosophila:
         with _at("drosophila.methods"):
             _check_methods(config.drosophila.methods, {"gaussian"}, config.alpha)
+    if config.planning and "planning" in (config.only or ["planning"]):
+        _check_planning(config.planning.model_dump(exclude_unset=True))
+    if config.datasets and "datasets" in (config.only or ["datasets"]):
+        _check_datasets(config.datasets, config.alpha)
+
+
+def _check_planning(planning: Plain) -> None:
+    with _at("planning"):
+        if not any(planning["cases"].values()):
+            raise ValueError("it has no cases; add one, or set planning to null")
+        _check_size(planning | {"methods": planning["corrections"], "alpha": [0]})
+    for cell in _checked_cells("planning", planning):
+        with _at("planning.pilot_replicates"):
+            groups_of(family_of(cell.recipe), planning["pilot_replicates"], None)
+
+
+def _check_datasets(datasets: list[Dataset], alpha: float) -> None:
+    from nonnull.answers.common import split_options
+    from nonnull.evidence import Question
+    from nonnull.tables.options import TableOptions
+
+    for index, dataset in enumerate(datasets):
+        with _at(f"datasets.{index}"):
+            if any(other.name == dataset.name for other in datasets[:index]):
+                raise ValueError(f"another dataset is called {dataset.name}; give each a name")
+            if not Path(dataset.path).expanduser().is_file():
+                raise ValueError(f"path: there is no file {dataset.path}")
+            about_table, asked = split_options(dataset.options(alpha), Question)
+            TableOptions(**about_table)
+            Question(**asked)
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """The typed model of `config.yaml`."""
 
+import re
+from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
@@ -15,6 +17,7 @@ from nonnull.study.values import (
     Share,
     Sizes,
     Whole,
+    to_number,
 )
 
 FORMAT_VERSION = 1
@@ -112,6 +115,62 @@ class Theory(Section):
     trials: Annotated[Count, Field(le=10_000)]
 
 
+class Planning(Section):
+    replicates: Annotated[Sizes[Annotated[Count, Field(le=10**6)]], Field(max_length=100)]
+    corrections: Many[Literal["bonferroni", "bh"]]
+    pilot_replicates: Count
+    trials: Annotated[Count, Field(le=10**6)]
+    cases: dict[Name, OrOff[Settings]]
+
+
+def _with_name(value: Any) -> Any:
+    """A bare path will do, and the name defaults to the file's."""
+    value = {"path": value} if isinstance(value, str) else value
+    if isinstance(value, dict) and "name" not in value:
+        stem = re.sub(r"[^A-Za-z0-9_-]", "_", PurePath(str(value.get("path"))).name.split(".")[0])
+        return {"name": (stem if stem[:1].isalpha() else f"table_{stem}")[:60]} | value
+    return value
+
+
+def _number_or_auto(value: Any) -> float | str:
+    return "auto" if value == "auto" else to_number(value)
+
+
+class Dataset(Section):
+    """A user's table, with the options of `nonnull estimate`. The library checks their values."""
+
+    name: Name
+    path: Annotated[str, Field(pattern=r"^[^{}]+$")]
+    column: str | None = None
+    family: str | None = None
+    se: str | None = None
+    sigma: Annotated[float | str, BeforeValidator(_number_or_auto)] | None = None
+    df: Positive | None = None
+    trials: str | None = None
+    exposure: str | None = None
+    frequency: str | None = None
+    replicate_columns: Many[str] | None = None
+    scale: str | None = None
+    exclude: Many[str] | None = None
+    drop_invalid: bool | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    skip: Whole | None = None
+    thresholds: Many[Number] | None = None
+    alpha: Level | None = None
+    method: str | None = None
+    side: str | None = None
+    simultaneous: bool | None = None
+    noise: str | None = None
+    solver: str | None = None
+    interval: bool | None = None
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    def options(self, alpha: float) -> dict[str, Any]:
+        return {"alpha": alpha} | self.model_dump(exclude={"name", "path"}, exclude_none=True)
+
+
 class Bootstrap(Section):
     resamples: Annotated[Count, Field(ge=100, le=10**6)] = 2000
     level: Level = 0.9
@@ -136,7 +195,9 @@ class Config(Section):
     experiments: dict[Name, OrOff[Experiment]] = {}
     drosophila: OrOff[Drosophila] = None
     theory: OrOff[Theory] = None
+    planning: OrOff[Planning] = None
+    datasets: OrOff[list[Annotated[Dataset, BeforeValidator(_with_name)]]] = None
 
 
 # The parts of the study that are not experiments, and can be switched off like one.
-SECTIONS = ("drosophila", "theory")
+SECTIONS = ("drosophila", "theory", "planning", "datasets")

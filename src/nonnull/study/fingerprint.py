@@ -18,14 +18,39 @@ STAGES = {
     "simulation": _SIMULATION,
     "estimator": [*_TRIALS, *_BOUNDS],
     "baseline": [*_TRIALS, "baselines", "bounds.py", "results.py"],
-    "summary": [*_SIMULATION, "study/summary.py", "study/follow_up.py", "report"],
+    "summary": [
+        *_SIMULATION,
+        "study/summary.py",
+        "study/follow_up.py",
+        "design/paper_rule.py",
+        "report",
+    ],
     "limit": [*_SIMULATION, "study/summary.py", "study/limit.py", "solver", "report"],
     "screen": ["study/drosophila.py"],
     "theory": [*_TRIALS, *_BOUNDS, "theory.py", "study/theory_check.py"],
     "claims": [*_TRIALS, *_BOUNDS, "theory.py", "study/claims", "report"],
+    "planning": [
+        *_TRIALS,
+        *_BOUNDS,
+        "design",
+        "baselines",
+        "study/planning.py",
+        "study/summary.py",
+    ],
+    "table": [
+        *_TRIALS,
+        *_BOUNDS,
+        "thresholds.py",
+        "tables",
+        "evidence",
+        "answers",
+        "report",
+        "plots",
+    ],
     "figure": ["plots"],
 }
-_LIBRARIES = {"figure": ["matplotlib"], "estimator": ["numpy", "scipy", "highspy"]}
+_LIBRARIES = {"figure": ["matplotlib"]}
+_LIBRARIES |= {stage: ["numpy", "scipy", "highspy"] for stage in ("estimator", "planning", "table")}
 
 
 def digest(value: Any) -> str:

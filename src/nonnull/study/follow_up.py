@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from nonnull.arrays import Floats
+from nonnull.design.paper_rule import rule_replicates
 from nonnull.study.simulation import draw, generator
 from nonnull.study.sweep import Cell
 
@@ -26,8 +27,7 @@ def follow_ups(
         cutoff = -ndtri(row["alpha"] / n)
         replicates = rejected = math.nan
         if row["fraction"] > 0:
-            rule = math.log(n) * -math.log(row["fraction"]) * (sigma / threshold) ** 2
-            replicates = max(math.floor(rule), 1)
+            replicates = rule_replicates(n, row["fraction"], threshold / sigma)
             noise = generator(seed, cell.recipe, trial, "follow-up").standard_normal(n)
             scores = effects * math.sqrt(replicates) / sigma + noise
             rejected = float(np.mean(scores > cutoff))

@@ -1,5 +1,6 @@
 """Every file that a study makes, with its inputs and the task that makes it."""
 
+import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +10,19 @@ from nonnull.files import write_text
 from nonnull.study.batches import MANIFEST, Batch, plan_batches
 from nonnull.study.config import Config, Figure
 from nonnull.study.fingerprint import code_digest, digest
-from nonnull.study.resources import LIGHT, Needs, batch_needs, data_needs, table_needs
+from nonnull.study.resources import (
+    LIGHT,
+    Needs,
+    batch_needs,
+    data_needs,
+    file_needs,
+    plan_needs,
+    table_needs,
+)
 from nonnull.study.sweep import Cell, Plain, cells_of, thresholds_of
 
 MOST_CURVE_CELLS = 4
+_PLANS_A_JOB = 250
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,10 @@ class Study:
             self._add_theory()
         if config.drosophila:
             self._add_drosophila()
+        if self.runs("planning"):
+            self._add_planning()
+        if self.runs("datasets"):
+            self._add_datasets()
         self._add_claims()
 
     def runs(self, section: str) -> bool:
@@ -75,7 +89,12 @@ class Study:
         tables = [f"tables/{name}.{kind}" for name in self.tables for kind in ("csv", "html")]
         trials = [f"trials/{name}.csv" for name in self.steps["summarise"]]
         figures = [path for name in self.figures for path in self.figure_files(name)]
-        return [*map(self.path, [*tables, *trials, "claims.csv", "claims.html"]), *figures]
+        kinds = ("html", "json", "csv")
+        estimates = [
+            f"estimates/{name}.{k}" for name in self.steps["estimate_table"] for k in kinds
+        ]
+        names = [*tables, *trials, *estimates, "claims.csv", "claims.html"]
+        return [*map(self.path, names), *figures]
 
     def path(self, name: str) -> str:
         return str(self.root / name)
@@ -216,6 +235,44 @@ class Study:
         if self.runs("drosophila") and self.has_screen:
             self.tables.append("drosophila")
             self.figures.append("drosophila")
+
+    def _add_planning(self) -> None:
+        config = self.config
+        assert config.planning
+        planning = config.planning.model_dump(exclude_unset=True)
+        cells, trials = cells_of(planning, config.seed), planning["trials"]
+        common = {"alpha": config.alpha, "seed": config.seed}
+        asked = {key: planning[key] for key in ("replicates", "corrections", "pilot_replicates")}
+        plans = len(asked["replicates"]) * len(asked["corrections"])
+        length, parts = _PLANS_A_JOB * (10 if trials >= 5000 else 1), []
+        for cell, start in itertools.product(cells, range(0, trials, length)):
+            task = common | asked | {"recipe": cell.recipe, "code": code_digest("planning")}
+            task |= {"labels": {"cell": cell.id} | cell.values}
+            task |= {"start": start, "stop": min(start + length, trials)}
+            needs = plan_needs(cell.recipe, plans * min(length, trials - start))
+            self.steps["try_plans"][digest(task)] = Step(task, [], needs)
+            parts.append(self.path(f"work/planning/{digest(task)}.csv"))
+        needs = LIGHT + table_needs(len(cells) * trials * plans)
+        self._add("summarise_plans", "", "planning", {}, parts, needs)
+
+        task = common | {"recipe": cells[0].recipe, "replicates": asked["pilot_replicates"]}
+        screen = []
+        if config.drosophila and "drosophila" in self.tables:
+            task["sigma"] = config.drosophila.sigma
+            screen = [self.path("work/drosophila/statistics.csv")]
+        self._add("design_options", "", "planning", task, screen, plan_needs(cells[0].recipe, 100))
+        for name in ("planning", "design_options"):
+            self._add_figure(name, {"kind": name}, [self.path(f"tables/{name}.csv")])
+            self.tables.append(name)
+            self.figures.append(name)
+
+    def _add_datasets(self) -> None:
+        for dataset in self.config.datasets or []:
+            path = Path(dataset.path).expanduser()
+            # Snakemake would miss a file that is replaced by an older one.
+            size, changed = (path.stat().st_size, path.stat().st_mtime) if path.exists() else (0, 0)
+            task = {"options": dataset.options(self.config.alpha), "file": [size, changed]}
+            self._add("estimate_table", dataset.name, "table", task, [str(path)], file_needs(size))
 
     def _add_claims(self) -> None:
         inputs = [self.path(f"tables/{name}.csv") for name in self.tables]

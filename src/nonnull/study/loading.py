@@ -110,6 +110,8 @@ def _describe(problem: Plain) -> str:
         return f"{key}: a name must start with a letter, and hold only letters, digits, _ and -"
     if kind in ("model_type", "dict_type"):
         return f"{key}: must be a block of 'key: value' lines, got {given!r}"
+    if kind == "list_type":
+        return f"{key}: must be a list, with '- ' before each entry, got {given!r}"
     if kind == "too_short":
         return f"{key}: needs at least one value"
     return f"{key}: {problem['msg'].replace('Input should', 'must')}, got {given!r}"

@@ -47,3 +47,14 @@ def batch_needs(batch: Batch, thresholds: int) -> Needs:
     seconds += thresholds * batch.trials * _SECONDS_A_SOLVE
     rows = table_needs(batch.trials * thresholds).megabytes
     return LIGHT + Needs(rows + batch.largest_n * _BYTES_A_STATISTIC / 1e6, seconds)
+
+
+def plan_needs(recipe: Plain, designs: int) -> Needs:
+    """To plan this many designs, and run their follow-ups."""
+    seconds = designs * (_SECONDS_A_SOLVE + recipe["n"] * _SECONDS_A_STATISTIC)
+    return data_needs(recipe) + Needs(0, LIGHT.seconds + seconds)
+
+
+def file_needs(size: int) -> Needs:
+    """To answer from a user's table of this many bytes, which may be compressed."""
+    return LIGHT + Needs(min(size * 10 / 1e6, 6000), size * 3e-7)

@@ -53,7 +53,7 @@ def read_rows(
             cells = pd.Series(block.texts[texts.index(column)], dtype=str).str.strip().str.lower()
             found = (cells == value.strip().lower()).to_numpy()
             excluded, matches[index] = excluded | found, matches[index] + found.sum()
-        missing = np.isnan(block.numbers).any(axis=0)
+        missing = np.asarray(np.isnan(block.numbers).any(axis=0))
         invalid, reports = _faults(table, block, columns, values, checks, excluded, missing)
         if reports and not options.drop_invalid:
             others = f" (and at least {invalid.sum() - 1:,} more)" if len(reports) > 1 else ""
@@ -73,7 +73,9 @@ def read_rows(
             hashes.append(_hashes(names))
         progress.info(f"Read {tally.rows:,} rows")
     if not matches.all():
-        raise ValueError(f"--exclude {options.exclude[matches.argmin()]} matches no row; check it")
+        raise ValueError(
+            f"--exclude {options.exclude[int(matches.argmin())]} matches no row; check it"
+        )
     if identifier is not None:
         ordered = np.sort(np.concatenate(hashes))
         tally.identifier = table.label(identifier)

@@ -55,13 +55,13 @@ class TextTable(Table):
         if set(numbers) & set(texts) or b"otal" in block[-2000:]:
             return None
         try:
-            frame = pd.read_csv(  # type: ignore[call-overload]
+            frame = pd.read_csv(
                 io.BytesIO(block),
                 sep=r"\s+" if self._separator == SPACES else self._separator,
                 header=None,
                 usecols=numbers + texts,
                 dtype=dict.fromkeys(texts, object),
-                na_values={column: [*_SPELLINGS, "NaN"] for column in numbers},
+                na_values={column: [*_SPELLINGS, "NaN"] for column in numbers},  # type: ignore[misc]
                 keep_default_na=False,
                 decimal=self.decimal or ".",
                 skipinitialspace=True,

@@ -1,0 +1,1 @@
+"""Plan follow-ups and pilots."""

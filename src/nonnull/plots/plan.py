@@ -1,0 +1,71 @@
+"""The figures of a plan and of a pilot's size."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator, StrMethodFormatter
+
+from nonnull.plots.style import BLACK, mark_doubt, new_axes, series_style
+
+if TYPE_CHECKING:
+    from nonnull.answers.plan import TablePlan
+    from nonnull.design.pilots import PilotSizes
+
+# Each column, its label, and its place in the series.
+_CURVES = {
+    "discoveries": ("Guaranteed", 3),
+    "discoveries_bh": ("Guaranteed, with Benjamini-Hochberg", 2),
+    "paper_rule": ("The paper's rule (no guarantee)", 0),
+    "projected": ("Projected (no guarantee)", 6),
+}
+
+
+def plot_plan(table: pd.DataFrame, ax: Axes | None = None, legend: bool = True) -> Axes:
+    ax, table = ax or new_axes(), table.sort_values("replicates")
+    for column, (label, index) in _CURVES.items():
+        if column in table and table[column].notna().any():
+            style = dict(series_style(index), label=label, clip_on=False, markersize=3)
+            # Between two designs, only the smaller one's promise is known to hold.
+            steps = "default" if column == "projected" else "steps-post"
+            ax.plot(table["cost"], table[column], drawstyle=steps, **style)
+    ax.set(xscale="log", xlabel="Cost", ylabel="True discoveries")
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    unit = float(table["cost"].iloc[0] / table["replicates"].iloc[0])
+    top = ax.secondary_xaxis(
+        "top", functions=(lambda c: np.asarray(c) / unit, lambda r: np.asarray(r) * unit)
+    )
+    marks = table["replicates"]
+    marks = marks[marks & (marks - 1) == 0] if len(marks) > 8 else marks
+    top.set_xticks(marks, [f"{mark:,}" for mark in marks])
+    top.xaxis.set_minor_locator(NullLocator())
+    top.set_xlabel("Replicates")
+    if legend:
+        ax.legend(frameon=False)
+    return ax
+
+
+def plot_answer(answer: "TablePlan", ax: Axes) -> None:
+    plot_plan(answer.plan.to_frame(), ax, legend=False)
+    if answer.request.budget:
+        ax.axvline(answer.request.budget, color=BLACK, linestyle=":", label="Budget")
+    ax.legend()
+    mark_doubt(ax, answer.context.dataset.notes.doubt)
+
+
+def plot_pilot_sizes(sizes: "PilotSizes", ax: Axes | None = None) -> Axes:
+    ax = ax or new_axes()
+    places = range(sizes.replicates.size)
+    ax.plot(places, sizes.detection_rate, clip_on=False, **series_style(3))
+    best = sizes.best, sizes.detection_rate[sizes.best]
+    ax.plot(*best, "ko", fillstyle="none", markersize=12, clip_on=False, label="Recommended")
+    pairs = zip(sizes.hypotheses, sizes.replicates, strict=True)
+    ax.set_xticks(places, [f"{m:,}\n\N{MULTIPLICATION SIGN} {t:,}" for m, t in pairs], size="small")
+    ax.set(
+        xlabel="Hypotheses, and replicates of each", ylabel="Share of pilots that detect effects"
+    )
+    ax.set_ylim(0, 1.05)
+    ax.legend(frameon=False)
+    return ax
