@@ -1,16 +1,20 @@
 import re
 import subprocess
 import sys
+from dataclasses import fields
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from running import ROOT
 
+from nonnull.evidence import Question
 from nonnull.study.checks import check_config
+from nonnull.study.config import Dataset
 from nonnull.study.layout import Study, chosen_experiments
 from nonnull.study.loading import ConfigError, load_config, read_config
 from nonnull.study.sweep import cells_of
+from nonnull.tables.options import TableOptions
 
 DEFAULTS = read_config(ROOT / "config.yaml")
 MINE = {"n": 100, "zeta": 0.1, "effect": 1}
@@ -28,6 +32,33 @@ def mine(**settings):
 
 def cells(override):
     return cells_of(chosen_experiments(load(override))["mine"], seed=0)
+
+
+def test_a_dataset_has_every_option_of_the_library(tmp_path):
+    options = {field.name for kind in (TableOptions, Question) for field in fields(kind)}
+    assert set(Dataset.model_fields) == options | {"name", "path"}
+    (path := tmp_path / "1 screen.csv.gz").touch()
+    given = {"path": str(path), "name": "other", "sigma": "5e-1", "interval": "true", "column": 2}
+    bare, full = load({"datasets": [str(path), given]}).datasets
+    assert bare.name == "table_1_screen"
+    assert full.options(0.1) == {"alpha": 0.1, "sigma": 0.5, "interval": True, "column": "2"}
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ({"datasets": ["nothing.csv"]}, "datasets.0: path: there is no file"),
+        ({"datasets": [{"path": __file__, "colum": "z"}]}, "did you mean column"),
+        ({"datasets": [{"path": __file__, "side": "up"}]}, "datasets.0: side must be"),
+        ({"datasets": [__file__, __file__]}, "another dataset"),
+        ({"datasets": {"path": __file__}}, "must be a list"),
+        ({"planning": {"corrections": "holm"}}, "planning.corrections"),
+        ({"planning": {"cases": {"mine": {"n": 10}}}}, "planning.cases.mine: the effects"),
+    ],
+)
+def test_bad_datasets_and_plans(override, message):
+    with pytest.raises(ConfigError, match=message):
+        load(override)
 
 
 def test_defaults_are_the_papers():

@@ -34,7 +34,7 @@ def test_it_runs_every_rule_that_needs_no_network(results):
 def test_figures_come_as_pdf_and_png(results):
     names = (
         "consistency heat_map baselines baselines_conservative poisson_binomial pilot drosophila "
-        "baselines_sharp sharpness"
+        "baselines_sharp sharpness planning design_options"
     )
     for name in names.split():
         assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
@@ -98,6 +98,22 @@ def test_any_trial_is_a_file_and_every_method_saw_it(small_run, results, table):
     )
     for name, baseline in nonnull.baselines.BASELINES.items():
         assert found[name] == pytest.approx(baseline(x, thresholds=[1]).fraction[0])
+
+
+def test_plans_keep_their_promises(table):
+    rows = table("tables/planning").query("replicates == 8 and correction == 'bonferroni'").iloc[0]
+    assert rows["achieved"] == pytest.approx(14_000, rel=0.02)
+    assert 0.72 < rows["promised_over_achieved"] < 1
+    assert (rows["any_failure_rate"], rows["no_worse_rate"]) == (0, 1)
+    most = table("tables/design_options").groupby("pilot")["discoveries"].max()
+    assert 400 < most["drosophila"] <= SCREEN_ROWS / 5 < most["simulated"] <= 15_000
+
+
+def test_a_dataset_gets_the_commands_answer(small_run, results):
+    expected = nonnull.estimate(small_run[0] / "mine.csv", thresholds=[0, 1], method="ks")
+    assert json.loads((results / "estimates/mine.json").read_text())["count"] == list(
+        expected.count
+    )
 
 
 def test_claims_get_computed_verdicts(table):

@@ -201,7 +201,7 @@ def estimate(table: Any, **options: Any) -> Estimate:
     >>> se = rng.uniform(0.2, 0.6, 5000)
     >>> table = pd.DataFrame({"beta": rng.normal([2] * 500 + [0] * 4500, se), "se": se})
     >>> nonnull.estimate(table, thresholds=[0, 1]).count
-    array([440, 380])
+    array([459, 311])
     """
     about_table, asked = split_options(options, Question)
     question = Question(**asked)

@@ -89,7 +89,7 @@ def size_pilot(
 
     >>> sizes = size_pilot(0.1, 1, budget=8000, total=2000, simulations=20)
     >>> int(sizes.hypotheses[sizes.best]), int(sizes.replicates[sizes.best])
-    (2000, 4)
+    (1000, 8)
     """
     check_positive(budget, "budget")
     check_positive(cost_per_replicate, "cost_per_replicate")

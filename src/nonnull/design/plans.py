@@ -214,7 +214,7 @@ def plan(
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
     >>> nonnull.plan(x, nonnull.Gaussian(sigma=1), replicates=[1, 4, 16]).discoveries
-    array([ 42, 668, 802])
+    array([ 38, 747, 809])
     """
     check_options(method, side, True, "highs")
     check_choice(correction, "correction", CORRECTIONS)

@@ -31,7 +31,8 @@ def plot_estimate(result: Estimate, ax: Axes | None = None) -> Axes:
     else:
         # Between two thresholds only the weaker of their two bounds is known to hold.
         weaker, stronger = ("steps-pre", "steps-post")[:: side.sign]
-        style = dict(line_style("sharp"), label=label, drawstyle=weaker, clip_on=False)
+        style: dict[str, Any] = {"label": label, "drawstyle": weaker, "clip_on": False}
+        style = line_style("sharp") | style
         ax.plot(thresholds, result.count[order], **style)
         ax.plot(thresholds, named, clip_on=False, drawstyle=weaker, **line_style("fwer"))
         if result.upper_count is not None:

@@ -26,10 +26,12 @@ def plot_plan(table: pd.DataFrame, ax: Axes | None = None, legend: bool = True) 
     ax, table = ax or new_axes(), table.sort_values("replicates")
     for column, (label, index) in _CURVES.items():
         if column in table and table[column].notna().any():
-            style = dict(series_style(index), label=label, clip_on=False, markersize=3)
+            style = series_style(index)
             # Between two designs, only the smaller one's promise is known to hold.
             steps = "default" if column == "projected" else "steps-post"
-            ax.plot(table["cost"], table[column], drawstyle=steps, **style)
+            ax.plot(
+                table["cost"], table[column], drawstyle=steps, label=label, clip_on=False, **style
+            )
     ax.set(xscale="log", xlabel="Cost", ylabel="True discoveries")
     ax.set_ylim(0, max(ax.get_ylim()[1], 1))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))

@@ -30,7 +30,7 @@ def to_number(cell: str, decimal: str | None) -> float | None:
             return math.nan
         if _INFINITE.fullmatch(cell):
             return math.inf
-        if decimal and _GROUPED[mark].fullmatch(cell):
+        if (decimal or "," not in cell) and _GROUPED[mark].fullmatch(cell):
             cell = re.sub(rf"[^\d{mark}+-]", "", cell)
         elif not _PLAIN[mark].fullmatch(cell):
             return None

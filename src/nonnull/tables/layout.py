@@ -1,5 +1,6 @@
 """Find the header, and the first row of data, among the opening rows of a table."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ from nonnull.tables.names import LABELS, role_of
 # The number of the line that a row starts on, and its cells.
 Row = tuple[int, list[str]]
 _MOST_TITLE_ROWS = 100
+# A spreadsheet's #DIV/0! is a bad value, and no comment.
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?])|//|```)")
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ def is_blank(cells: list[str]) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].lstrip().startswith(("#", "//")) and is_text(cells[0])
+    return bool(_COMMENT.match(cells[0])) and is_text(cells[0])
 
 
 def filled_width(cells: list[str]) -> int:

@@ -65,7 +65,7 @@ def find_separator(text: str, decimal: str | None) -> str:
             continue
         rows = list(split_rows("\n".join(lines), separator))
         layout = find_layout(rows)
-        if layout and len(layout.names) > 1:
+        if layout and sum(len(cells) > 1 for _, cells in rows) > len(rows) / 2:
             if separator == "\t":
                 return separator
             scores[separator] = _score(rows, layout)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.tables.cells import is_number, is_text, quoted, to_number
+from nonnull.tables.cells import decimal_mark, is_number, is_text, quoted, to_number
 from nonnull.tables.layout import Layout, Row, filled_width, is_blank, is_comment
 
 MOST_ROWS = 30_000_000
@@ -32,7 +32,8 @@ class Table(ABC):
     def __init__(self, layout: Layout, rows: Iterable[Row], decimal: str | None) -> None:
         self.layout = layout
         self.names = layout.names
-        self.decimal = decimal or layout.decimal
+        self._stated_decimal = decimal
+        self._decimals: dict[int, str | None] = {}
         self._sample = [
             cells for line, cells in rows if line >= layout.first_line and not is_blank(cells)
         ][:SAMPLE_ROWS]
@@ -44,12 +45,20 @@ class Table(ABC):
     def label(self, column: int) -> str:
         return quoted(self.names[column]) if self.names[column] else f"number {column + 1}"
 
+    def decimal(self, column: int) -> str | None:
+        """As stated, or as the column's own cells show, or else as the whole table's do."""
+        if column not in self._decimals:
+            own = self._stated_decimal or decimal_mark(self.sample_texts(column)[:500])
+            self._decimals[column] = own or self.layout.decimal
+        return self._decimals[column]
+
     def sample_texts(self, column: int) -> list[str]:
         return [cells[column].strip() if column < len(cells) else "" for cells in self._sample]
 
     def sample_numbers(self, column: int) -> Floats:
         """NaN wherever there is no finite number."""
-        values = [to_number(cell, self.decimal) for cell in self.sample_texts(column)]
+        mark = self.decimal(column)
+        values = [to_number(cell, mark) for cell in self.sample_texts(column)]
         numbers = np.array(values, dtype=float)
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
@@ -77,7 +86,8 @@ class Table(ABC):
         )
 
     def _parsed(self, cells: list[str], column: int, faults: dict[int, str]) -> Floats:
-        values = [to_number(cell, self.decimal) for cell in cells]
+        mark = self.decimal(column)
+        values = [to_number(cell, mark) for cell in cells]
         for position in (p for p, value in enumerate(values) if value is None):
             cell = cells[position]
             kind = "a number whose decimal mark is in doubt (set --decimal)"

@@ -52,7 +52,8 @@ class TextTable(Table):
         widths, starts = _widths_and_starts(block, self._separator)
         if (widths != len(self.names)).any() or np.isin(starts, list(b"#/")).any():
             return None
-        if set(numbers) & set(texts) or b"otal" in block[-2000:]:
+        mark, *others = {self.decimal(column) or "." for column in numbers}
+        if others or set(numbers) & set(texts) or b"otal" in block[-2000:]:
             return None
         try:
             frame = pd.read_csv(
@@ -63,7 +64,7 @@ class TextTable(Table):
                 dtype=dict.fromkeys(texts, object),
                 na_values={column: [*_SPELLINGS, "NaN"] for column in numbers},  # type: ignore[misc]
                 keep_default_na=False,
-                decimal=self.decimal or ".",
+                decimal=mark,
                 skipinitialspace=True,
                 skip_blank_lines=False,
                 low_memory=False,

@@ -1,0 +1,171 @@
+import bz2
+import gzip
+import hashlib
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nonnull.tables import streams, table
+from nonnull.tables.cells import to_number
+from nonnull.tables.loading import load
+from nonnull.tables.options import TableOptions
+
+Z = np.random.default_rng(0).normal(size=300).round(4)
+CLEAN = "gene,z,note\n" + "".join(f"g{i},{z},x\n" for i, z in enumerate(Z))
+BARE = "".join(f"{z}\n" for z in Z)
+SEMICOLONS = CLEAN.replace(",", ";")
+FORMS = {
+    "clean": CLEAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", " "),
+    "aligned": CLEAN.replace(",", "    ").replace("\n", "\n  "),
+    "pipes": CLEAN.replace(",", "|"),
+    "row names": CLEAN.removeprefix("gene,").replace(",", " "),
+    "quoted": CLEAN.replace(",x", ',"x, y ""z"""'),
+    "line break in a cell": CLEAN.replace(",x", ',"x\ny"'),
+    "stray quotes": CLEAN.replace(",", "\t").replace("\tx", '\t"3', 2),
+    "decimal commas": SEMICOLONS.replace(".", ","),
+    "unicode minus": CLEAN.replace("-", "\u2212"),
+    "titles": "Exported results\n# by a program, in 2024\n\n" + CLEAN,
+    "comments": CLEAN.replace("g200,", "# second plate\ng200,"),
+    "commented header": "#" + CLEAN,
+    "upper case": CLEAN.upper(),
+    "empty rows": CLEAN.replace("g100,", "\n,,\ng100,") + "\n\n",
+    "trailing separators": CLEAN.replace("x\n", "x,\n"),
+    "windows": CLEAN.replace("\n", "\r\n"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "no last line feed": CLEAN.rstrip(),
+    "bare": BARE,
+    "bare with a long name": "My own score\n" + BARE,
+    "bare with decimal commas": "score\n" + BARE.replace(".", ","),
+    "pandas": pd.Series(Z).to_csv(),
+    "mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 with no mark": CLEAN.encode("utf-16-be"),
+    "legacy": CLEAN.replace("x", "\xe9").encode("cp1252"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+}
+
+
+@pytest.fixture(params=["one block", "many blocks"])
+def read(request, tmp_path, monkeypatch):
+    """Later blocks take the fast path, which must agree with the exact one."""
+    if request.param == "many blocks":
+        monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
+
+    def reader(content, **options):
+        path = tmp_path / "table"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load(path, TableOptions(**options))
+
+    return reader
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_clean_values(read, form):
+    dataset = read(FORMS[form])
+    assert dataset.evidence.shown == pytest.approx(np.sort(Z), abs=1e-15)
+    assert (dataset.source["rows"], dataset.notes.warnings) == (300, [])
+
+
+def test_the_hash_is_of_the_stored_bytes(read):
+    assert read(FORMS["gzip"]).source["sha256"] == hashlib.sha256(FORMS["gzip"]).hexdigest()
+
+
+def test_only_a_needed_value_leaves_a_row_out(read):
+    spellings = ["", "NA", "n/a", "NaN", "#N/A", "null", ".", " None "]
+    dataset = read(
+        CLEAN + "".join(f"h{i},{word},x\n" for i, word in enumerate(spellings)) + ",1,\n"
+    )
+    assert (dataset.source["used"], dataset.source["missing"]) == (301, 8)
+    assert "8 that lack a needed value" in dataset.read[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("h,oops,x", "'oops', which is not a number"),
+        ("h,TRUE,x", "not a number"),
+        ("h,1_0,x", "not a number"),
+        ("h,-Inf,x", "infinite"),
+        ("h,1e999,x", "infinite"),
+        ('h,"1,5",x', "decimal mark"),
+        ("h,1,5,x", "4 field"),
+        ("h,1", "2 field"),
+        ("gene,z,note", "not a number"),
+        ("Total,12.5,", "a total"),
+    ],
+)
+def test_a_bad_row_is_reported_with_its_line(read, row, cause):
+    with pytest.raises(ValueError, match=f"line 302: .*{cause}"):
+        read(f"{CLEAN}{row}\nh,1,x\n")
+    dataset = read(f"{CLEAN}{row}\nh,1,x\n", drop_invalid=True)
+    assert (dataset.source["used"], dataset.source["invalid"]) == (301, 1)
+    assert "line 302" in dataset.notes.warnings[0]
+
+
+@pytest.mark.parametrize("cell", ["oops", "#DIV/0!"])
+def test_a_bad_first_cell_is_no_header_and_no_comment(read, cell):
+    with pytest.raises(ValueError, match="line 2: "):
+        read(f"score\n{cell}\n{BARE}")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("gene,z\n", "no column of numbers"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\r", "not a text table"),
+        (FORMS["gzip"][:-20], "cut short"),
+        (b"PK\x03\x04 and no more", "not a readable .xlsx"),
+        ("1.5," * 300_000, "line is longer"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_unreadable_files(read, content, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(content)
+
+
+def test_limits(read, monkeypatch):
+    monkeypatch.setattr(streams, "SMALL_BYTES", 10_000)
+    with pytest.raises(ValueError, match="100 times its size"):
+        read(gzip.compress(b"1.5\n" * 100_000))
+    monkeypatch.setattr(table, "MOST_ROWS", 1000)
+    with pytest.raises(ValueError, match="over 1,000 rows"):
+        read("z,count\n0,900\n1,200\n", family="poisson", column="z", frequency="count")
+    monkeypatch.setattr(streams, "MOST_BYTES", 3000)
+    with pytest.raises(ValueError, match="GB, which is the limit"):
+        read(FORMS["gzip"])
+
+
+def test_workbooks(tmp_path):
+    path, frame = tmp_path / "book.xlsx", pd.DataFrame({"gene": range(300), "z": Z})
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame({"About": ["Some words"]}).to_excel(book, sheet_name="Notes", index=False)
+        frame.to_excel(book, sheet_name="First", index=False, startrow=2, startcol=1)
+    assert load(path, TableOptions()).evidence.shown == pytest.approx(np.sort(Z))
+    with pd.ExcelWriter(path, mode="a") as book:
+        frame[:10].to_excel(book, sheet_name="Second", index=False)
+    with pytest.raises(ValueError, match="'First', 'Second'; choose one with --sheet"):
+        load(path, TableOptions())
+    assert load(path, TableOptions(sheet="second")).evidence.n == 10
+
+
+def test_excluding_rows(read):
+    assert read(CLEAN + "c,bad,Control \n" * 5, exclude=["NOTE=control"]).source["excluded"] == 5
+    with pytest.raises(ValueError, match="matches no row"):
+        read(CLEAN, exclude=["note=contrl"])
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(".,"))
+def test_any_number_survives_its_spelling(value, mark):
+    assert to_number(f" {value!r} ".replace(".", mark).replace("-", "\u2212"), mark) == value
+
+
+def test_a_comma_before_three_digits_is_never_guessed():
+    assert [to_number("1,234", mark) for mark in (None, ".", ",")] == [None, 1234, 1.234]
