@@ -53,7 +53,7 @@ def test_a_dataset_has_every_option_of_the_library(tmp_path):
         ({"datasets": [__file__, __file__]}, "another dataset"),
         ({"datasets": {"path": __file__}}, "must be a list"),
         ({"planning": {"corrections": "holm"}}, "planning.corrections"),
-        ({"planning": {"cases": {"mine": {"n": 10}}}}, "planning.cases.mine: the effects"),
+        ({"planning": {"cases": {"mine": {"n": 10}}}}, "planning: the effects are missing"),
     ],
 )
 def test_bad_datasets_and_plans(override, message):

@@ -33,7 +33,7 @@ class PilotSizes:
     ----------
     hypotheses, replicates, cost : how many to sample at random, how often each, and the price.
     detection_rate : the share of simulations in which the sharp bound above 0 was positive.
-    median_fraction : the median of that bound.
+    median_fraction : the median of that bound, where the truth is `fraction`.
     meets_proposition : whether Proposition 3.1 guarantees detection, with probability 1 - alpha.
     requirement : what the proposition asks for.
     best : the index of the design to run.
@@ -45,6 +45,7 @@ class PilotSizes:
     detection_rate: Floats
     median_fraction: Floats
     requirement: PilotRequirement
+    fraction: float
 
     @property
     def meets_proposition(self) -> np.ndarray:
@@ -122,6 +123,7 @@ def size_pilot(
         frozen((bounds > 0).mean(axis=1)),
         frozen(np.median(bounds, axis=1)),
         requirement,
+        fraction,
     )
 
 

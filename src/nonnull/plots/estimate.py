@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import StrMethodFormatter
 
 from nonnull.answers.common import Context
 from nonnull.answers.estimate import Estimate
@@ -40,7 +41,9 @@ def plot_estimate(result: Estimate, ax: Axes | None = None) -> Axes:
             ax.plot(thresholds, result.upper_count[order], **style)
         _literal(ax.set_xlabel, f"Threshold on {evidence.unit}")
         ax.set_ylabel(f"Effects {side.words} it, of {result.n:,}")
-        ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+        ax.set_yscale("symlog", linthresh=1, linscale=0.4)
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        ax.set_ylim(0, 2 * max(ax.dataLim.y1, 1))
         ax.legend(frameon=False, title=None if question.simultaneous else "Each separately")
     mark_doubt(ax, result._context.dataset.notes.doubt)
     return ax

@@ -60,14 +60,13 @@ def plot_answer(answer: "TablePlan", ax: Axes) -> None:
 def plot_pilot_sizes(sizes: "PilotSizes", ax: Axes | None = None) -> Axes:
     ax = ax or new_axes()
     places = range(sizes.replicates.size)
-    ax.plot(places, sizes.detection_rate, clip_on=False, **series_style(3))
-    best = sizes.best, sizes.detection_rate[sizes.best]
-    ax.plot(*best, "ko", fillstyle="none", markersize=12, clip_on=False, label="Recommended")
+    ax.plot(places, sizes.detection_rate, label="Pilots that detect the effects", **series_style(3))
+    counted = sizes.median_fraction / sizes.fraction
+    ax.plot(places, counted, label="Effects that the median pilot counts", **series_style(0))
+    ax.axvline(sizes.best, color=BLACK, linestyle=":", label="Recommended")
     pairs = zip(sizes.hypotheses, sizes.replicates, strict=True)
     ax.set_xticks(places, [f"{m:,}\n\N{MULTIPLICATION SIGN} {t:,}" for m, t in pairs], size="small")
-    ax.set(
-        xlabel="Hypotheses, and replicates of each", ylabel="Share of pilots that detect effects"
-    )
-    ax.set_ylim(0, 1.05)
+    ax.set(xlabel="Hypotheses, and replicates of each", ylabel="Share")
+    ax.set_ylim(-0.02, 1.05)
     ax.legend(frameon=False)
     return ax

@@ -1,5 +1,7 @@
 """What `nonnull estimate` shows."""
 
+from pathlib import PurePath
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,7 @@ def estimate_document(result: Estimate) -> Document:
     context, question = result._context, result._question
     evidence = context.dataset.evidence
     document = Document(
-        f"How many effects are in {context.dataset.source['name']}",
+        f"How many effects are in {PurePath(context.dataset.source['name']).name}",
         [result.sentence],
         result.warnings,
     )

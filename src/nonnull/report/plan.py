@@ -1,6 +1,7 @@
 """What `nonnull plan` and `nonnull pilot` show."""
 
 import math
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ def plan_document(answer: TablePlan) -> Document:
     plan, context = answer.plan, answer.context
     follow_up = plan._promiser.follow_up
     document = Document(
-        f"A follow-up of {context.dataset.source['name']}", answer.findings, context.warnings
+        f"A follow-up of {PurePath(context.dataset.source['name']).name}",
+        answer.findings,
+        context.warnings,
     )
     groups = "two groups, and replicates are per group" if plan.groups == 2 else "one group"
     subset = f" The pilot is a random subset of all {plan.total:,}." if plan.total > plan.n else ""
@@ -35,7 +38,7 @@ def plan_document(answer: TablePlan) -> Document:
     document.add(
         f"True discoveries ({confidence(plan.alpha)} confidence, whichever design you choose)",
         table.rename(columns=names | {"paper_rule": "paper's rule"}),
-        "Only the column 'guaranteed' is. 'projected' takes the best-fitting effects to be true.",
+        "Only 'guaranteed' is a promise. 'projected' takes the best-fitting effects to be true.",
     )
     document.add_figure(late_drawing("plan", "plot_answer", answer), "Discoveries against cost.")
     if saved := answer.sequential:
