@@ -41,8 +41,10 @@ def finite_vector(values: ArrayLike, name: str) -> Floats:
 
 
 def sorted_statistics(x: ArrayLike) -> Floats:
+    """In ascending order. That may be `x` itself, so it must not be changed."""
     vector = as_vector(x, "x")
-    ordered = np.sort(vector)
+    in_order = all((part[:-1] <= part[1:]).all() for part in (vector[:100], vector))
+    ordered = vector if in_order else np.sort(vector)
     # NaN and infinity sort to the ends, which saves a pass over a large input.
     if not (math.isfinite(ordered[0]) and math.isfinite(ordered[-1])):
         finite_vector(vector, "x")

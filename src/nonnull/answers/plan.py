@@ -122,15 +122,16 @@ class TablePlan:
             return self._refusal(question)
         found = f"at least {design.discoveries:,} true discoveries"
         if question == "top":
-            found = f"discoveries of all the {design.discoveries:,} largest effects"
+            found = f"all of the {design.discoveries:,} largest effects"
         opening = {
             "budget": f"Within a budget of {money(request.budget or 0)}: ",
             "discoveries": f"For {request.discoveries or 0:,} discoveries: ",
             "top": f"For the top {request.top or 0:,}: ",
         }.get(question, "For example: ")
+        word = self.replicates_word.replace("s", "", design.replicates == 1)
         return (
-            f"{opening}{design.replicates:,} {self.replicates_word} of each of {result.total:,} "
-            f"hypotheses, at a cost of {money(design.cost)}, give {found} with "
+            f"{opening}{design.replicates:,} {word} of each of {result.total:,} "
+            f"hypotheses, at a cost of {money(design.cost)}, will find {found} with "
             f"{confidence(request.alpha)} confidence ({self.test}; nonnull {__version__}, assuming "
             f"independent rows and {self.context.model})."
         )

@@ -30,6 +30,8 @@ def mle(
 
 def fit_npmle(ordered: Floats, family: Family) -> Mixture:
     if isinstance(family, Gaussian):
+        # Further out, squares overflow. Such a value is an atom of its own in any case.
+        ordered = ordered.clip(-1e100 * family.sigma, 1e100 * family.sigma)
         values, sizes = binned(ordered, family.sigma)
         # The grid holds 0 exactly, so that null mass is not forced above a threshold of 0.
         steps = np.unique(np.round(values * _GRID_PER_SIGMA / family.sigma))

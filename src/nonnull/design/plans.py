@@ -220,7 +220,7 @@ def plan(
     check_choice(correction, "correction", CORRECTIONS)
     check_probability(level, "level")
     check_positive(cost_per_replicate, "cost_per_replicate")
-    ordered, _ = checked_inputs(x, family, 0, alpha)
+    ordered = frozen(checked_inputs(x, family, 0, alpha)[0])
     designs = checked_designs(replicates)
     total = ordered.size if total is None else total
     check_whole(total, "total")

@@ -4,7 +4,9 @@ An effect is above g exactly when (estimate - g) / se has a mean above 0. That h
 however the effects depend on the standard errors.
 """
 
+from copy import copy
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from nonnull.families import Gaussian, StudentT
 
 # Noise that is too narrow shows in estimate / se, and hardly at any other threshold.
 _FIT_SHARE = 0.1
-_LARGEST_SCORE = 1e12
+_LARGEST_SCORE = 1e100
 
 
 class Estimates(TestedSeparately):
@@ -36,8 +38,12 @@ class Estimates(TestedSeparately):
         self.shown, self.shown_label = self._scores(0), "Estimate / standard error"
 
     def standardised(self, threshold: float = 0.0) -> Statistics:
-        unit = "the effect, in standard errors"
-        return Statistics(self._scores(threshold), self.family, unit, self.shown_label)
+        scores = self._sorted_scores if threshold == 0 else self._scores(threshold)
+        return Statistics(scores, self.family, "the effect, in standard errors", self.shown_label)
+
+    @cached_property
+    def _sorted_scores(self) -> Floats:
+        return np.sort(self.shown)
 
     def limits(self, question: Question, relaxed: bool) -> Limits:
         if not relaxed:
@@ -74,8 +80,9 @@ class Estimates(TestedSeparately):
 
     def _scores(self, threshold: float) -> Floats:
         with np.errstate(over="ignore"):
-            scores = (self._values - threshold) / self._errors
-        return np.nan_to_num(scores, copy=False, posinf=_LARGEST_SCORE, neginf=-_LARGEST_SCORE)
+            scores = self._values - threshold
+            scores /= self._errors
+        return scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE, out=scores)
 
     def default_thresholds(self, side: str) -> Floats:
         return 0.0 + super().default_thresholds(side) * (-1 if side == "below" else 1)
@@ -103,5 +110,6 @@ class Estimates(TestedSeparately):
             return Estimates(
                 self._values, self._errors * factor, self.family, self.unit, self.usual
             )
-        wider = Gaussian(self.family.sigma * factor)
-        return Estimates(self._values, self._errors, wider, self.unit, self.usual)
+        wider = copy(self)
+        wider.family = Gaussian(self.family.sigma * factor)
+        return wider

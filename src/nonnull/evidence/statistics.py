@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, sorted_statistics
 from nonnull.bounds import interval, lower_bound
 from nonnull.evidence.base import Evidence, Limits, Question
 from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
@@ -20,7 +20,7 @@ class Statistics(Evidence):
     family: Family
 
     def __init__(self, values: Floats, family: Family, unit: str, label: str) -> None:
-        self.shown, self.family = np.sort(values), family
+        self.shown, self.family = sorted_statistics(values), family
         self.unit, self.shown_label = unit, label
 
     def limits(self, question: Question, relaxed: bool) -> Limits:

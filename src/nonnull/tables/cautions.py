@@ -74,7 +74,7 @@ def _sign_of_filtering(evidence: Evidence, estimates: Floats | None) -> str | No
     if 1.25 < least < 8 and tenth < least + min(1, 5 / math.log(x.size) / 1.2):
         return f"no statistic is within {least:.2g} noise widths of 0"
     if x.size >= 50 and (x.min() >= 0 or x.max() <= 0) and tenth < 0.4:
-        return "all the statistics have one sign, though many are near 0"
+        return "the statistics start at 0 and have one sign, as chi-square and F ones also do"
     if isinstance(evidence, Estimates) and estimates is not None and x.size >= 50:
         least, tenth = np.quantile(np.abs(estimates), [0, 0.1])
         if estimates.min() < 0 < estimates.max() and tenth < 1.2 * least:

@@ -1,7 +1,6 @@
 """Recover degrees of freedom from t statistics and their two-sided p-values."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 from scipy.special import ndtri, stdtr
 
 from nonnull.arrays import Floats
@@ -21,6 +20,9 @@ def recover_df(t: Floats, p: Floats) -> float | None:
 
     def errors(df: float, rows: np.ndarray | slice = slice(None)) -> Floats:
         return np.abs(-ndtri(np.maximum(stdtr(df, -t[rows]), 1e-300)) - z[rows])
+
+    # Loaded late: most tables never need it, and it takes a fifth of a second.
+    from scipy.optimize import minimize_scalar
 
     # The largest statistics say the most about the tails.
     largest = np.argsort(-t, kind="stable")[:_MOST_ROWS]

@@ -10,6 +10,7 @@ from nonnull.tables.names import LABELS, role_of
 # The number of the line that a row starts on, and its cells.
 Row = tuple[int, list[str]]
 _MOST_TITLE_ROWS = 100
+_SAMPLE_CELLS = 20_000
 # A spreadsheet's #DIV/0! is a bad value, and no comment.
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?])|//|```)")
 
@@ -42,7 +43,8 @@ def find_layout(rows: list[Row]) -> Layout | None:
     """None if no column holds numbers."""
     rows = [row for row in rows if not is_blank(row[1])]
     body = [row for row in rows if not is_comment(row[1])]
-    sample = [cells for _, cells in body[:200] + body[200 :: 1 + len(body) // 200]]
+    size = min(max(_SAMPLE_CELLS // max((len(c) for _, c in body), default=1), 4), 200)
+    sample = [cells for _, cells in body[:size] + body[size :: 1 + len(body) // size]]
     with_numbers = [cells for cells in sample if any(map(is_number, cells))]
     if not with_numbers or 4 * len(with_numbers) < sum(all(map(is_text, c)) for c in sample) - 8:
         return None
@@ -54,7 +56,7 @@ def find_layout(rows: list[Row]) -> Layout | None:
     decimal = decimal_mark(cell for i in numeric for cell in columns[i])
     filled = [i for i, column in enumerate(columns) if not is_blank(list(column))]
 
-    opening = body[:_MOST_TITLE_ROWS]
+    opening = body[: min(_MOST_TITLE_ROWS, 2 * size)]
     is_data = [len(c) == width and any(is_number(c[i]) for i in numeric) for _, c in opening]
     header = _header(opening, is_data, len(filled))
     if header is None:

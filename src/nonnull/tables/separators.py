@@ -72,12 +72,13 @@ def find_separator(text: str, decimal: str | None) -> str:
     return max(scores, key=scores.__getitem__, default=NONE)
 
 
-def _score(rows: list[Row], layout: Layout) -> tuple[bool, int, bool]:
+def _score(rows: list[Row], layout: Layout) -> tuple[bool, float, bool]:
     """Whether most rows are as wide as the header, then how much of the text is numbers."""
     body = [cells for line, cells in rows if line >= layout.first_line and not is_blank(cells)]
     regular = [cells for cells in body if len(cells) == len(layout.names)]
-    digits = sum(len(c[i].strip()) for c in regular for i in layout.numeric if is_number(c[i]))
-    return len(regular) > 0.8 * len(body), digits, layout.header_fits
+    sample = regular[: 1 + 50_000 // len(layout.names)]
+    digits = [len(c[i].strip()) for c in sample for i in layout.numeric if is_number(c[i])]
+    return len(regular) > 0.8 * len(body), sum(digits) / max(len(sample), 1), layout.header_fits
 
 
 def _is_column_with_decimal_commas(lines: list[str], decimal: str | None) -> bool:

@@ -18,7 +18,7 @@ MOST_BYTES = 8 * 10**9
 MOST_LINE_BYTES = 10**6
 MOST_RATIO = 100
 # Below this size, any compression ratio is harmless.
-SMALL_BYTES = 32 * 10**6
+SMALL_BYTES = 16 * 10**6
 BLOCK_BYTES = 4 * 2**20
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.open,
@@ -80,7 +80,7 @@ class Stream:
             text, held = (text[:-1], b"\r") if text.endswith(b"\r") else (text, b"")
             if b"\r" in text:
                 text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            end = _last_row_end(text) if len(text) > BLOCK_BYTES // 2 else 0
+            end = last_row_end(text) if len(text) > BLOCK_BYTES // 2 else 0
             if end:
                 yield _as_utf8(text[:end])
             rest = text[end:] + held
@@ -150,7 +150,7 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _last_row_end(text: bytes) -> int:
+def last_row_end(text: bytes) -> int:
     last = end = text.rfind(b"\n") + 1
     quotes = text.count(b'"', 0, end) if b'"' in text else 0
     for _ in range(200):

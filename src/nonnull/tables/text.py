@@ -1,7 +1,10 @@
 """Delimited text. Regular blocks go through pandas, and any other is read cell by cell."""
 
 import io
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -9,17 +12,23 @@ import pandas as pd
 from nonnull.tables.cells import MISSING
 from nonnull.tables.layout import find_layout
 from nonnull.tables.separators import SPACES, find_separator, split_rows
-from nonnull.tables.streams import Stream
+from nonnull.tables.streams import Stream, last_row_end
 from nonnull.tables.table import Block, Table, check_row_count
 
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
+_THREADS = 2
+_HEAD_LINES = 20_000
 _LINE_FEED, _QUOTE = b'\n"'
 
 
 class TextTable(Table):
     def __init__(self, stream: Stream, decimal: str | None, skip: int) -> None:
-        self._rest = stream.blocks()
-        text = next(self._rest, b"").decode()
+        blocks = stream.blocks()
+        first = next(blocks, b"")
+        unsampled = b"".join(first.split(b"\n", _HEAD_LINES + skip)[_HEAD_LINES + skip :])
+        end = last_row_end(first[: len(first) - len(unsampled)])
+        self._rest = filter(None, chain([first[end:]], blocks))
+        text = first[:end].decode()
         self._next_line = text.count("\n") + 1
         text = text.split("\n", skip)[-1]
         if not text.strip():
@@ -37,13 +46,24 @@ class TextTable(Table):
     def blocks(self, numbers: list[int], texts: list[int]) -> Iterator[Block]:
         yield self._block_of(self._first, numbers, texts)
         self._first = []
-        for block in self._rest:
-            first, count = self._next_line, block.count(b"\n")
-            self._next_line += count
-            check_row_count(self._next_line - self.layout.first_line)
-            yield self._regular_block(block, first, numbers, texts) or self._block_of(
+
+        def parsed(block: bytes, first: int) -> Block:
+            if block.isspace():
+                return self._block_of([], numbers, texts)
+            return self._regular_block(block, first, numbers, texts) or self._block_of(
                 split_rows(block.decode(), self._separator, first), numbers, texts
             )
+
+        # pandas lets other threads run. Only a few blocks wait at a time, to bound the memory.
+        waiting: deque[Future[Block]] = deque()
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for block in self._rest:
+                waiting.append(pool.submit(parsed, block, self._next_line))
+                self._next_line += block.count(b"\n")
+                check_row_count(self._next_line - self.layout.first_line)
+                if len(waiting) > _THREADS:
+                    yield waiting.popleft().result()
+            yield from (future.result() for future in waiting)
 
     def _regular_block(
         self, block: bytes, first: int, numbers: list[int], texts: list[int]
