@@ -175,7 +175,7 @@ drosophila:
 
 # Pilot, plan and follow-up, simulated from end to end. The first case is also Figure 1's pilot.
 planning:
-  replicates: [1, 2, 4, 8, 16]
+  replicates: [2, 4, 8, 16]
   corrections: [bonferroni, bh]
   pilot_replicates: 1
   trials: 500

@@ -74,6 +74,12 @@ def test_degrees_of_freedom_come_from_rounded_p_values(df, name):
     assert result.count[0] == 0
 
 
+def test_a_df_column_is_read_to_its_end():
+    t = np.random.default_rng(0).standard_t(3, 6000)
+    result = quick({"t": t, "df": [50] * 5999 + [3]})
+    assert "tails no wider than those of t statistics with 3 degrees" in result.sentence
+
+
 def test_a_family_instance_is_the_library_call():
     counts = np.random.default_rng(0).poisson(np.repeat([1, 6], 300))
     expected = nonnull.lower_bound(counts, nonnull.Poisson(), [1, 3]).fraction
@@ -144,7 +150,8 @@ def test_a_rejected_model_falls_back_and_says_so():
 def test_replicates_supply_sigma():
     wells = np.random.default_rng(0).normal(3 * (np.arange(4000) < 400), 2, (4, 4000))
     result = quick(dict(zip("abcd", wells, strict=True)), replicate_columns=list("abcd"))
-    assert result.to_dict()["bulk"]["stated"] == pytest.approx(1.01, abs=0.02)
+    assert result.to_dict()["bulk"]["stated"] == pytest.approx(1.017, abs=0.02)
+    assert result.noise == "at_most"
     assert 250 < result.count[0] < 400
 
 
@@ -153,6 +160,7 @@ def test_wide_noise_is_reported_and_can_be_fitted():
     stated, fitted = (estimate(x, thresholds=0, sigma=sigma) for sigma in (1, "auto"))
     counts = stated.sensitivity.set_index("factor")["count"]
     assert counts[1] > counts[1.1] > counts[1.5] == fitted.count[0] == 0
+    assert stated.count_if_narrower == estimate(x, thresholds=0, noise="at_most").count[0]
     assert "times as wide" in stated.warnings[0]
     assert "The guarantee rests on that fit" in fitted.warnings[0]
 

@@ -70,7 +70,7 @@ def split_options(options: dict[str, Any], other: type) -> tuple[dict[str, Any],
     return first, {name: value for name, value in options.items() if name in rest}
 
 
-def load_with(source: Any, options: dict[str, Any]) -> Dataset:
+def load_with(source: Any, options: dict[str, Any], alpha: float) -> Dataset:
     """`family` may be a name or an instance."""
     family: Any = options.get("family")
     names = {kind: name for name, kind in FAMILIES.items()}
@@ -78,8 +78,8 @@ def load_with(source: Any, options: dict[str, Any]) -> Dataset:
         options = dict(options, family=names[type(family)], **vars(family))
     elif isinstance(family, Family):
         options = dict(options, family="gaussian", sigma=1)
-        return load(source, TableOptions(**options), family)
-    return load(source, TableOptions(**options))
+        return load(source, TableOptions(**options), alpha, family)
+    return load(source, TableOptions(**options), alpha)
 
 
 def with_fallback(dataset: Dataset, noise: str, solve: Callable[[bool], T]) -> tuple[T, Context]:
@@ -90,6 +90,10 @@ def with_fallback(dataset: Dataset, noise: str, solve: Callable[[bool], T]) -> t
     evidence, found = dataset.evidence, list(dataset.notes.warnings)
     if noise == "at_most" and not evidence.has_noise_scale:
         raise ValueError("--noise at_most applies to Gaussian and t statistics only; leave it out")
+    if noise == "exact" and dataset.notes.relaxed:
+        raise ValueError(
+            "the table only limits the noise from above, so --noise exact needs --sigma or --df"
+        )
     relaxed = noise == "at_most" or dataset.notes.relaxed
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)

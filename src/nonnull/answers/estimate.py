@@ -1,8 +1,8 @@
 """How many of a table's effects lie beyond each threshold."""
 
 import os
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,6 +44,7 @@ class Estimate:
     sentence : the finding, for a paper.
     warnings, assumptions : sentences to read before quoting it.
     sensitivity : the bound at the first threshold, had the noise been stated wider.
+    count_if_narrower : that bound if the noise is only at most as stated, where this is news.
     """
 
     thresholds: Floats
@@ -121,6 +122,14 @@ class Estimate:
                 rows.append((factor, factor * bulk.stated, noise, threshold, least))
         return pd.DataFrame(rows, columns=["factor", "sigma", "noise", "threshold", "count"])
 
+    @cached_property
+    def count_if_narrower(self) -> int | None:
+        evidence, first = self._context.dataset.evidence, self._headlines[0]
+        if self._context.relaxed or not evidence.has_noise_scale:
+            return None
+        fraction = evidence.limit_at(self._question, float(self.thresholds[first]), relaxed=True)
+        return int(min(whole_count(np.array(fraction), self.n), self.count[first]))
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each threshold."""
         columns = {"threshold": self.thresholds, "fraction": self.fraction, "count": self.count}
@@ -136,7 +145,8 @@ class Estimate:
             | {str(name): values for name, values in columns.items()}
             | {key: getattr(question, key) for key in ("alpha", "method", "side", "simultaneous")}
             | {"sentence": self.sentence, "bulk": self._bulk and asdict(self._bulk)}
-            | {"sensitivity": self.sensitivity.to_dict("records")},
+            | {"sensitivity": self.sensitivity.to_dict("records")}
+            | {"count_if_narrower": self.count_if_narrower},
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -205,14 +215,13 @@ def estimate(table: Any, **options: Any) -> Estimate:
     """
     about_table, asked = split_options(options, Question)
     question = Question(**asked)
-    dataset = load_with(table, about_table)
+    dataset = load_with(table, about_table, question.alpha)
     with about(table):
         return answer(dataset, question)
 
 
 def answer(dataset: Dataset, question: Question) -> Estimate:
-    limits, context = with_fallback(
-        dataset, question.noise, lambda relaxed: dataset.evidence.limits(question, relaxed)
-    )
+    solve = partial(dataset.evidence.limits, replace(question, alpha=dataset.notes.alpha))
+    limits, context = with_fallback(dataset, question.noise, solve)
     upper = None if limits.upper is None else frozen(limits.upper)
     return Estimate(frozen(limits.thresholds), frozen(limits.lower), upper, question, context)

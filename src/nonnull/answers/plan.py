@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from nonnull import __version__
 from nonnull.answers.common import Context, confidence, load_with, split_options, with_fallback
-from nonnull.arrays import check_positive, check_whole
-from nonnull.design.plans import USUAL_DESIGNS, Design, Plan, checked_designs, groups_of, plan
+from nonnull.arrays import check_choice, check_positive, check_probability, check_whole
+from nonnull.design.arguments import checked_designs, groups_of
+from nonnull.design.plans import USUAL_DESIGNS, Design, Plan, plan
 from nonnull.design.promises import MOST_REPLICATES
 from nonnull.design.sequential import Sequential
 from nonnull.evidence import Estimates, Evidence, PValues, Statistics
@@ -40,6 +41,8 @@ class Request:
     top: int | None = None
 
     def __post_init__(self) -> None:
+        check_probability(self.alpha, "alpha")
+        check_choice(self.noise, "noise", ("auto", "exact", "at_most"))
         checks = {"budget": check_positive, "cost_per_replicate": check_positive}
         for name in ("pilot_replicates", "total", "discoveries", "top", *checks):
             if getattr(self, name) is not None:
@@ -165,7 +168,7 @@ def plan_table(table: Any, **options: Any) -> TablePlan:
             "say how many replicates are behind each row with --pilot-replicates "
             "(for each group, if there are two)"
         )
-    dataset = load_with(table, about_table)
+    dataset = load_with(table, about_table, request.alpha)
     with about(table):
         return _planned(dataset, request)
 
@@ -188,7 +191,6 @@ def _planned(dataset: Dataset, request: Request) -> TablePlan:
     shared = (
         "correction",
         "level",
-        "alpha",
         "side",
         "null",
         "total",
@@ -204,6 +206,7 @@ def _planned(dataset: Dataset, request: Request) -> TablePlan:
                 "`nonnull estimate` can still count the effects"
             )
         options = {name: getattr(request, name) for name in shared}
+        options["alpha"] = notes.alpha
         noise = "at_most" if relaxed else "exact"
         return plan(
             pilot.shown,

@@ -1,6 +1,5 @@
 """Plan a follow-up from a pilot."""
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -15,18 +14,18 @@ from nonnull.arrays import (
     check_positive,
     check_probability,
     check_whole,
-    finite_vector,
     frozen,
 )
 from nonnull.baselines.npmle import fit_npmle
 from nonnull.bounds import STANDARD_NORMAL, check_options, checked_inputs, widest_sigma
+from nonnull.design.arguments import checked_designs, groups_of, null_of
 from nonnull.design.paper_rule import paper_counts
 from nonnull.design.pilot_region import ExactRegion, LayeredRegion
 from nonnull.design.pilots import larger_pilots
-from nonnull.design.power import USUAL_NULLS, FollowUp
-from nonnull.design.promises import CORRECTIONS, MOST_REPLICATES, PILOT_SHARE, Promiser
+from nonnull.design.power import FollowUp
+from nonnull.design.promises import CORRECTIONS, PILOT_SHARE, Promiser
 from nonnull.design.sequential import Sequential, project
-from nonnull.families import Family, StudentT
+from nonnull.families import Family
 from nonnull.solver import Mixture
 
 if TYPE_CHECKING:
@@ -34,7 +33,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 USUAL_DESIGNS = (*range(1, 17), 20, 24, 28, 32, 40, 48, 56, 64, 80, 96, 128, 192, 256, 512)
-MOST_DESIGNS = 1000
 MOST_HYPOTHESES = 10**12
 
 
@@ -230,7 +228,9 @@ def plan(
         )
     relaxed = widest_sigma(family, noise) is not None
     groups = groups_of(family, pilot_replicates, groups)
-    follow_up = FollowUp(family, int(pilot_replicates), _null(family, null), side, groups, relaxed)
+    follow_up = FollowUp(
+        family, int(pilot_replicates), null_of(family, null), side, groups, relaxed
+    )
     region = (LayeredRegion if relaxed else ExactRegion)(
         ordered, follow_up, PILOT_SHARE * alpha, method
     )
@@ -238,47 +238,3 @@ def plan(
     distinct, positions = np.unique(designs, return_inverse=True)
     discoveries = promiser.promises(distinct.tolist())[positions]
     return Plan(frozen(designs), frozen(discoveries), alpha, cost_per_replicate, ordered, promiser)
-
-
-def checked_designs(replicates: ArrayLike) -> Integers:
-    designs = finite_vector(replicates, "replicates")
-    bad = designs[(designs < 1) | (designs > MOST_REPLICATES) | (designs % 1 != 0)]
-    if bad.size:
-        raise ValueError(
-            f"replicates must be whole numbers from 1 to {MOST_REPLICATES:,}, got {bad[0]:g}"
-        )
-    if designs.size > MOST_DESIGNS:
-        raise ValueError(f"give at most {MOST_DESIGNS:,} designs, got {designs.size:,}")
-    return designs.astype(np.int64)
-
-
-def groups_of(family: Family | None, pilot_replicates: int, groups: int | None) -> int:
-    check_whole(pilot_replicates, "pilot_replicates")
-    if isinstance(family, StudentT) and pilot_replicates < 2:
-        raise ValueError(
-            "a t statistic needs at least 2 replicates; give the pilot's, for each group, as "
-            "pilot_replicates"
-        )
-    if groups is None:
-        df = family.df if isinstance(family, StudentT) else -1
-        return 2 if abs(df - 2 * (pilot_replicates - 1)) < 0.1 else 1
-    if groups not in (1, 2):
-        raise ValueError(f"groups must be 1 or 2, got {groups!r}")
-    return int(groups)
-
-
-def _null(family: Family, null: float | None) -> float:
-    if type(family) not in USUAL_NULLS:
-        raise ValueError(
-            f"it is not known what more replicates do to {type(family).__name__}; "
-            "plan with Gaussian, StudentT, Binomial or Poisson"
-        )
-    if null is None:
-        return float(USUAL_NULLS[type(family)])
-    low, high = family.effect_range
-    value = finite_vector(null, "null")
-    if value.size > 1 or not low <= value[0] <= high or math.fabs(value[0]) > 1e12:
-        raise ValueError(f"null must be one effect between {low:g} and {high:g}, got {null!r}")
-    if isinstance(family, StudentT) and value[0] != 0:
-        raise ValueError("a t test's null is 0; leave null out")
-    return float(value[0])

@@ -1,6 +1,7 @@
 """What the study's figures share: labels, grids of panels, and lines with their intervals."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -57,7 +58,7 @@ def setting_label(column: str, value: Any) -> str:
 
 def title_of(columns: Sequence[str], values: Sequence[Any]) -> str:
     labels = [setting_label(c, v) for c, v in zip(columns, values, strict=True) if pd.notna(v)]
-    across = 2 if all(len(a + b) < 28 for a, b in pairwise(labels)) else 1
+    across = 2 if all(len(re.sub(r"\$.*?\$", "x", a + b)) < 28 for a, b in pairwise(labels)) else 1
     return "\n".join(", ".join(labels[i : i + across]) for i in range(0, len(labels), across))
 
 

@@ -38,28 +38,35 @@ def estimate_document(result: Estimate) -> Document:
         late_drawing("estimate", "plot_estimate", result),
         "The bound counts effects without naming them. Bonferroni counts those that can be named.",
     )
-    if (bulk := result._bulk) is not None:
-        moves = result.sensitivity
-        words = f"at least, {SIDES[question.side].words} {moves['threshold'][0]:g}"
-        document.add(
-            "If the noise is wider than stated",
-            f"The bulk of the statistics has its centre at {bulk.centre:.3g} and a width of "
-            f"{bulk.width:.3g}, where the noise is stated as {bulk.stated:.3g}.",
-            pd.DataFrame(
-                {
-                    "sigma": [f"{sigma:.3g}" for sigma in moves["sigma"]],
-                    "noise is": moves["noise"].map(
-                        {"exact": "exactly that", "at_most": "at most that"}
-                    ),
-                    words: moves["count"],
-                }
-            ),
-        )
-        document.add_figure(
-            late_drawing("estimate", "plot_sensitivity", result),
-            "Wider noise cannot be told from many small effects, so sigma has to be known.",
-        )
+    _add_sensitivity(document, result)
     return document
+
+
+def _add_sensitivity(document: Document, result: Estimate) -> None:
+    if (bulk := result._bulk) is None:
+        return
+    moves = result.sensitivity
+    beyond = f"{SIDES[result._question.side].words} {moves['threshold'][0]:g}"
+    table = {
+        "sigma": [f"{sigma:.3g}" for sigma in moves["sigma"]],
+        "noise is": moves["noise"].map({"exact": "exactly that", "at_most": "at most that"}),
+        f"at least, {beyond}": moves["count"],
+    }
+    narrower = (
+        f"Narrower noise can inflate the bound too. Allowing for it (--noise at_most), at least "
+        f"{result.count_if_narrower or 0:,} are {beyond}."
+    )
+    document.add(
+        "If the noise is not as stated",
+        f"The bulk of the statistics has its centre at {bulk.centre:.3g} and a width of "
+        f"{bulk.width:.3g}, where the noise is stated as {bulk.stated:.3g}.",
+        pd.DataFrame(table),
+        *([] if result.count_if_narrower is None else [narrower]),
+    )
+    document.add_figure(
+        late_drawing("estimate", "plot_sensitivity", result),
+        "Wider noise cannot be told from many small effects, so sigma has to be known.",
+    )
 
 
 def _table(result: Estimate) -> pd.DataFrame:

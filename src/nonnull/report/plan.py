@@ -35,8 +35,9 @@ def plan_document(answer: TablePlan) -> Document:
     if answer.request.replicates is None:
         table = table.iloc[_worth_showing(answer)]
     names = {"replicates": answer.replicates_word, "discoveries": "guaranteed"}
+    level = confidence(answer.request.alpha)
     document.add(
-        f"True discoveries ({confidence(plan.alpha)} confidence, whichever design you choose)",
+        f"True discoveries ({level} confidence, whichever design you choose)",
         table.rename(columns=names | {"paper_rule": "paper's rule"}),
         "Only 'guaranteed' is a promise. 'projected' takes the best-fitting effects to be true.",
     )

@@ -10,7 +10,7 @@ from typing import Any
 from scipy import stats
 
 from nonnull.baselines.p_values import FDP_LARGEST_ALPHA
-from nonnull.design.plans import groups_of
+from nonnull.design.arguments import groups_of
 from nonnull.families import FAMILIES
 from nonnull.study.batches import SOLVE_WORK, batch_work
 from nonnull.study.config import SECTIONS, Config, Dataset

@@ -106,7 +106,7 @@ def _describe(problem: Plain) -> str:
         return f"{key}: this key is needed"
     if kind == "value_error":
         return f"{key}: {problem['ctx']['error']}"
-    if problem["loc"][-1] == "[key]":
+    if problem["loc"][-1] == "[key]" or (kind, place[-1]) == ("string_pattern_mismatch", "name"):
         return f"{key}: a name must start with a letter, and hold only letters, digits, _ and -"
     if kind in ("model_type", "dict_type"):
         return f"{key}: must be a block of 'key: value' lines, got {given!r}"

@@ -9,7 +9,7 @@ from nonnull.arrays import Floats
 from nonnull.evidence import Estimates, Evidence, PValues
 from nonnull.evidence.bulk import bulk_of, stated_sigma
 from nonnull.tables.columns import with_role
-from nonnull.tables.models import Notes
+from nonnull.tables.notes import Notes
 from nonnull.tables.recognise import Reading, producer_of
 from nonnull.tables.rows import Tally, Values
 from nonnull.tables.table import Table

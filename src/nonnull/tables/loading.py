@@ -11,12 +11,14 @@ from nonnull.evidence import Evidence
 from nonnull.families import Family
 from nonnull.tables.cautions import cautions
 from nonnull.tables.cells import quoted
-from nonnull.tables.models import Notes, checks_for, evidence_of
+from nonnull.tables.models import evidence_of
+from nonnull.tables.notes import Notes
 from nonnull.tables.opening import name_of, open_table
 from nonnull.tables.options import TableOptions
 from nonnull.tables.recognise import producer_of, recognise
 from nonnull.tables.rows import Tally, read_rows
 from nonnull.tables.table import Table
+from nonnull.tables.validity import checks_for
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ def about(source: Any) -> Iterator[None]:
         raise kind(f"{name_of(source)}: {error}") from None
 
 
-def load(source: Any, options: TableOptions, family: Family | None = None) -> Dataset:
+def load(
+    source: Any, options: TableOptions, alpha: float = 0.05, family: Family | None = None
+) -> Dataset:
     """`family` is for one that the options cannot name: a user's own."""
     with about(source), open_table(source, options) as (table, file_hash):
         reading = recognise(table, options)
@@ -50,7 +54,7 @@ def load(source: Any, options: TableOptions, family: Family | None = None) -> Da
             raise ValueError(f"none of its {tally.rows:,} rows has the values that are needed")
         content = (column.tobytes() for column in values.values())
         sha256 = file_hash() or hashlib.sha256(b"".join(content)).hexdigest()
-        notes = Notes()
+        notes = Notes(alpha)
         evidence = evidence_of(table, reading, values, options, notes, family)
         cautions(table, reading, values, tally, evidence, notes)
     columns = [table.names[index] or str(index + 1) for index in reading.columns.values()]

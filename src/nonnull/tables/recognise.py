@@ -15,7 +15,7 @@ class Reading:
     """The column for each role. `assumed` is True if nothing said what the values are.
 
     The roles are "value", and some of "se", "ratio" (the value over its standard error), "size"
-    (trials or exposure) and "frequency"; or one role for each replicate.
+    (trials or exposure), "df" and "frequency"; or one role for each replicate.
     """
 
     family: str
@@ -66,6 +66,13 @@ def recognise(table: Table, options: TableOptions) -> Reading:
         assumed=not (family or options.sigma or columns.get("se") is not None),
         odds_ratios=role == "odds_ratio" and family in (None, "gaussian"),
     )
+    stated_df = with_role(table, "df", beside=value)
+    if (
+        stated_df
+        and options.df is None
+        and (reading.family == "t" or (named == "gaussian" and not family))
+    ):
+        reading.columns["df"] = stated_df[0]
     # A named column with a stated sigma has that noise, whatever else the table holds.
     has_sigma = options.column is not None and options.sigma not in (None, "auto")
     is_estimate = role in ("estimate", "odds_ratio") and reading.family in ("gaussian", "t")
