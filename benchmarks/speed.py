@@ -67,3 +67,9 @@ for n in (10**3, 10**4, 10**5, 10**6):
     first = [seconds(partial(call, alpha=alpha), repeats=1) for alpha in (0.05, 0.001)]
     print(f"n = {n}: first call {first[0]:.2f} s, and {first[1]:.2f} s at alpha = 0.001")
     report(f"n = {n}: sharp / ks", seconds(call), seconds(partial(call, method="ks")))
+
+curve = seconds(partial(on_screen, np.linspace(0, 1.5, 30)))
+for correction in ("bonferroni", "bh"):
+    options = {"pilot_replicates": 2, "correction": correction}
+    designs = seconds(partial(nonnull.plan, screen, nonnull.Gaussian(0.5), **options))
+    report(f"{correction}: 30 designs / 30 thresholds", designs, curve)
