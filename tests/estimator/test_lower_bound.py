@@ -123,7 +123,7 @@ def test_a_family_that_runs_backwards_is_refused():
     ("x", "family", "message"),
     [
         (two_spike(3000, 0, 0) / 2, Gaussian(), "lie between -0.* and 0.*narrower than sigma=1"),
-        (np.full(200, 3.0), Gaussian(), "100.0% of them are exactly 3"),
+        (np.full(200, 3.0), Gaussian(), "100.0% of the statistics equal 3.*filled in"),
         (np.full(200, 7), Poisson(), "equal 7.*vary less"),
     ],
 )

@@ -1,10 +1,10 @@
+import json
 import os
 import re
 import subprocess
 import sys
 
 import pandas as pd
-import pytest
 import yaml
 from running import ROOT, copy_checkout, write_config
 
@@ -16,39 +16,45 @@ def run(*command, cwd, succeeds=True):
     return done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_clean_install_outside_the_checkout(tmp_path, source):
-    checkout, study = copy_checkout(tmp_path / "checkout"), tmp_path / "study"
-    study.mkdir()
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=checkout)
-        origin = next(tmp_path.glob("*.whl")).as_uri()
-    else:
-        identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
-        for words in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
-            run("git", *words, cwd=checkout)
-        origin = f"git+file://localhost{checkout}"
-    run(sys.executable, "-m", "venv", tmp_path / "env", cwd=study)
+def test_clean_installs_outside_the_checkout(tmp_path):
+    """From a wheel and from git, in one environment, since their dependencies are the same."""
+    checkout = copy_checkout(tmp_path / "checkout")
+    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
+        run("git", *words, cwd=checkout)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=checkout)
+    commits = {
+        next(tmp_path.glob("*.whl")).as_uri(): None,
+        f"git+file://localhost{checkout}": run("git", "rev-parse", "HEAD", cwd=checkout).strip(),
+    }
+    run(sys.executable, "-m", "venv", tmp_path / "env", cwd=tmp_path)
     pip, python, nonnull = (tmp_path / "env/bin" / name for name in ("pip", "python", "nonnull"))
     pins = "".join(path.read_text() for path in (ROOT / "envs").glob("*.txt"))
     (tmp_path / "pins.txt").write_text(re.sub(r"\[.*\]|-r .*", "", pins))
-    install = [pip, "install", "--no-compile", "--constraint", tmp_path / "pins.txt"]
 
-    run(*install, f"nonnull @ {origin}", cwd=study)
+    def install(requirement):
+        run(pip, "uninstall", "--yes", "nonnull", cwd=tmp_path)
+        run(pip, "install", "--no-compile", "--constraint", "pins.txt", requirement, cwd=tmp_path)
+
     use = "from nonnull import *; print(lower_bound([1] * 800, Binomial(1), 0, method='ks').count)"
-    assert run(python, "-c", use, cwd=study).strip() == "[761]"  # 800 (1 - sqrt(log(40) / 1600))
-    assert "pip install 'nonnull[workflow]'" in run(nonnull, "reproduce", cwd=study, succeeds=False)
+    for origin in commits:
+        install(f"nonnull @ {origin}")
+        assert run(python, "-c", use, cwd=tmp_path).strip() == "[761]"  # 800 - 20 sqrt(log 40)
+        assert "nonnull[workflow]" in run(nonnull, "reproduce", cwd=tmp_path, succeeds=False)
+    assert "With 95% confidence" in run(nonnull, "demo", "--thresholds", "0", cwd=tmp_path)
 
-    run(*install, f"nonnull[workflow] @ {origin}", cwd=study)
-    commit = run("git", "rev-parse", "HEAD", cwd=checkout).strip() if source == "git" else "null"
-    checkout.rename(tmp_path / "gone")
-    write_config(study, {"figures": {"tiny": {}}})
-    run(nonnull, "reproduce", "--cores", "2", "--config", "alpha=1e-1", cwd=study)
-    table = pd.read_csv(study / "results/tables/tiny.csv")
-    assert set(table["alpha"]) == {0.1}
-    assert table["median"].between(0.05, 0.2).all()
-    assert (study / "results/figures/tiny.png").exists()
-    assert commit in (study / "results/run/provenance.json").read_text()
+    for index, (origin, commit) in enumerate(commits.items()):
+        install(f"nonnull[workflow] @ {origin}")
+        (study := tmp_path / f"study{index}").mkdir()
+        write_config(study, {"figures": {"tiny": {}}})
+        checkout.rename(tmp_path / "gone")
+        run(nonnull, "reproduce", "--cores", "2", "--config", "alpha=1e-1", cwd=study)
+        (tmp_path / "gone").rename(checkout)
+        table = pd.read_csv(study / "results/tables/tiny.csv")
+        assert set(table["alpha"]) == {0.1}
+        assert table["median"].between(0.05, 0.2).all()
+        assert (study / "results/figures/tiny.png").exists()
+        assert json.loads((study / "results/run/provenance.json").read_text())["commit"] == commit
 
 
 def test_conda_has_the_same_pins():
