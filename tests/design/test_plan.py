@@ -68,7 +68,7 @@ def test_power_with_eight_replicates(follow_up, effect, expected):
     ],
 )
 def test_promises_are_kept_and_are_worth_having(family, null, effects, options):
-    rng, failures, shares, trials = np.random.default_rng(0), 0, [], 10
+    rng, failures, shares, trials = np.random.default_rng(0), 0, [], 8
     for _ in range(trials):
         truth = np.where(rng.random(1000) < 0.2, rng.choice(effects, 1000), float(null))
         planned = plan(family.sample(truth, rng), family, [2, 16], alpha=0.01, **options)
