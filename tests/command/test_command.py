@@ -126,6 +126,19 @@ def test_plan_answers_each_question(run, tmp_path):
     assert "projected, not guaranteed" in (tmp_path / "plan.html").read_text()
 
 
+def test_plan_from_replicate_columns(run):
+    pd.DataFrame({"a": Z + two_spike(2000, 0, 0, 1), "b": Z - two_spike(2000, 0, 0, 1)}).to_csv(
+        "wells.csv", index=False
+    )
+    words = "plan wells.csv --replicate-columns a,b --replicates 16 --format json"
+    estimated, known = (json.loads(run(words + extra).out) for extra in ("", " --sigma 1"))
+    assert known["discoveries"] == list(
+        nonnull.plan(Z, replicates=16, pilot_replicates=2).discoveries
+    )
+    assert 0 < estimated["discoveries"][0] < known["discoveries"][0]
+    assert "give it with --sigma" in " ".join(estimated["warnings"])
+
+
 def test_plan_says_what_it_cannot_promise(run):
     shown = run("plan pilot.csv --pilot-replicates 1 --budget 10 --discoveries 1000").out
     assert "No design within 10 guarantees a discovery" in shown

@@ -180,6 +180,11 @@ def _planned(dataset: Dataset, request: Request) -> TablePlan:
         raise ValueError(
             "--replicate-columns gives the pilot's replicates; drop --pilot-replicates"
         )
+    if notes.replicates and notes.relaxed:
+        notes.warnings.append(
+            "The replicates only limit sigma from above, which makes the promises far smaller. "
+            "If you know sigma, give it with --sigma."
+        )
     groups = groups_of(pilot.family, pilot_replicates, request.groups)
     if groups == 1 and request.groups is None and dataset.source["format"] in ("DESeq2", "limma"):
         notes.warnings.append(
