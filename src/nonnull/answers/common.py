@@ -31,6 +31,10 @@ class Context:
     warnings: tuple[str, ...]
 
     @property
+    def noise(self) -> str:
+        return "at_most" if self.relaxed else "exact"
+
+    @property
     def model(self) -> str:
         fitted = " (fitted to the data)" if self.dataset.notes.fitted_sigma else ""
         return self.dataset.evidence.assumption(self.relaxed) + fitted
@@ -46,7 +50,7 @@ class Context:
 
     def record(self, kind: str, answer: dict[str, Any]) -> dict[str, Any]:
         return record(kind, answer) | {
-            "noise": "at_most" if self.relaxed else "exact",
+            "noise": self.noise,
             "warnings": list(self.warnings),
             "assumptions": list(self.assumptions),
             "read": self.dataset.read,

@@ -67,7 +67,7 @@ class Estimate:
 
     @property
     def noise(self) -> str:
-        return "at_most" if self._context.relaxed else "exact"
+        return self._context.noise
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -51,7 +51,7 @@ class Estimates(TestedSeparately):
             self.standardised().limits(check, relaxed)
         return super().limits(question, relaxed)
 
-    def spendable(self, question: Question, relaxed: bool) -> float:
+    def spendable(self, question: Question) -> float:
         return question.alpha * (1 if question.noise == "at_most" else 1 - _FIT_SHARE)
 
     def one_sided(

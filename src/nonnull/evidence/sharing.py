@@ -28,7 +28,7 @@ class TestedSeparately(Evidence):
     def largest_effect(self) -> float:
         """About the largest size at which a bound can be above 0."""
 
-    def spendable(self, question: Question, relaxed: bool) -> float:
+    def spendable(self, question: Question) -> float:
         return question.alpha
 
     def default_thresholds(self, side: str) -> Floats:
@@ -52,7 +52,7 @@ class TestedSeparately(Evidence):
         return Limits(thresholds, ends[0], ends[1] if question.interval else None)
 
     def limit_at(self, question: Question, threshold: float, relaxed: bool) -> float:
-        alpha, sign = self._alpha_at(question, threshold, relaxed), SIDES[question.side].sign
+        alpha, sign = self._alpha_at(question, threshold), SIDES[question.side].sign
         if question.side != "absolute":
             return self.one_sided(threshold, sign, alpha, question, relaxed)
         return 1.0 if threshold < 0 else self.two_sided(threshold, alpha, question, relaxed)
@@ -62,14 +62,14 @@ class TestedSeparately(Evidence):
         return min(sum(tails), 1.0)
 
     def _upper_at(self, question: Question, threshold: float, relaxed: bool) -> float:
-        alpha, sign = self._alpha_at(question, threshold, relaxed), SIDES[question.side].sign
+        alpha, sign = self._alpha_at(question, threshold), SIDES[question.side].sign
         if question.side != "absolute":
             return 1 - self.one_sided(threshold, -sign, alpha, question, relaxed)
         inside = (self.one_sided(s * threshold, -s, alpha / 2, question, relaxed) for s in (1, -1))
         return min(2 - sum(inside), 1.0)
 
-    def _alpha_at(self, question: Question, threshold: float, relaxed: bool) -> float:
-        alpha = self.spendable(question, relaxed) / (1 + question.interval)
+    def _alpha_at(self, question: Question, threshold: float) -> float:
+        alpha = self.spendable(question) / (1 + question.interval)
         if not question.simultaneous:
             return alpha
         if question.thresholds is not None:

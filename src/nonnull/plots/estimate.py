@@ -11,7 +11,6 @@ from nonnull.answers.common import Context
 from nonnull.answers.estimate import Estimate
 from nonnull.baselines.npmle import fit_npmle
 from nonnull.evidence import PValues
-from nonnull.evidence.bulk import stated_sigma
 from nonnull.plots.curves import histogram
 from nonnull.plots.style import BLACK, BLUE, GREY, ORANGE, RED, line_style, mark_doubt, new_axes
 from nonnull.sides import SIDES
@@ -77,8 +76,7 @@ def plot_sensitivity(result: Estimate, ax: Axes) -> None:
     moves, bulk = result.sensitivity, result._bulk
     assert bulk is not None
     ax.plot(moves["sigma"], moves["count"], clip_on=False, marker="D", color=RED)
-    stated = stated_sigma(result._context.dataset.evidence.family)
-    ax.axvline(stated, color=BLACK, linestyle=":", label="As stated")
+    ax.axvline(bulk.stated, color=BLACK, linestyle=":", label="As stated")
     ax.axvline(bulk.width, color=GREY, linestyle="--", label="Width of the bulk")
     words = f"{SIDES[result._question.side].words} {moves['threshold'][0]:g}"
     ax.set(xlabel="Noise, sigma", ylabel=f"Effects {words}, at least")

@@ -12,9 +12,8 @@ from nonnull.arrays import Floats, Integers
 from nonnull.regions.dkw import dkw_radius
 from nonnull.regions.local_band import rank_quantiles
 from nonnull.regions.shapes import Focus, tested_ranks
-from nonnull.regions.sharp import rank_contrasts
+from nonnull.regions.sharp import BAND_SHARE, rank_contrasts
 
-_BAND_SHARE = 0.08
 _EVEN_RANKS = 300
 
 
@@ -34,8 +33,8 @@ def rank_region(n: int, alpha: float, method: str, focuses: tuple[Focus, ...]) -
         weights, limits = np.empty((0, ranks.size)), np.empty(0)
         floors, ceilings = ranks / n - dkw_radius(n, alpha), (ranks - 1) / n + dkw_radius(n, alpha)
     else:
-        weights, limits = rank_contrasts(n, (1 - _BAND_SHARE) * alpha, focuses)
-        floors, ceilings = rank_quantiles(n, ranks, _BAND_SHARE * alpha if limits.size else alpha)
+        weights, limits = rank_contrasts(n, (1 - BAND_SHARE) * alpha, focuses)
+        floors, ceilings = rank_quantiles(n, ranks, BAND_SHARE * alpha if limits.size else alpha)
     scales = 2 / np.maximum(ceilings - floors, 1e-9)
     return RankRegion(
         ranks,

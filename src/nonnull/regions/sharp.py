@@ -12,7 +12,7 @@ from nonnull.regions.local_band import LocalBand
 from nonnull.regions.shapes import Focus, tested_ranks
 from nonnull.regions.ties import check_ties
 
-_BAND_SHARE = 0.08
+BAND_SHARE = 0.08
 # About how many standard deviations a contrast may fall, which is 1 on the scale of a cut.
 _ALLOWANCE = 3.0
 
@@ -22,8 +22,8 @@ def sharp_region(
 ) -> Region:
     # The band is too wide in the middle to notice a spike there.
     check_ties(ordered, family)
-    cuts = contrast_cuts(ordered, family, (1 - _BAND_SHARE) * alpha, focuses)
-    return Narrowed(LocalBand(ordered, family, _BAND_SHARE * alpha if len(cuts) else alpha), cuts)
+    cuts = contrast_cuts(ordered, family, (1 - BAND_SHARE) * alpha, focuses)
+    return Narrowed(LocalBand(ordered, family, BAND_SHARE * alpha if len(cuts) else alpha), cuts)
 
 
 def contrast_cuts(
