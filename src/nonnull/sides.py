@@ -17,6 +17,11 @@ class Side:
     sign: int
     mirrored: bool = False
 
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """The tails that count: 1 for the upper, and -1 for the lower."""
+        return (1, -1) if self.mirrored else (self.sign,)
+
     def target(self, threshold: float, complement: bool = False) -> Beyond:
         if self.sign < 0:
             return Beyond(low=threshold, complement=complement)

@@ -10,6 +10,7 @@ from nonnull.design.power import FollowUp
 from nonnull.families import Gaussian
 from nonnull.loose.narrow_noise import least_of_each
 from nonnull.regions import REGIONS, Focus
+from nonnull.sides import SIDES
 from nonnull.solver import Mixture, Target
 from nonnull.solving import Minimiser
 
@@ -41,7 +42,7 @@ class LayeredRegion:
         sizes = sigma * np.sinh(np.linspace(0, math.asinh(reach / sigma), _LAYERS))
         targets = [follow_up.beyond(size) for size in sizes]
         beyond = least_of_each(ordered, sigma, targets, alpha, method, (Focus(follow_up.side),))
-        beyond = np.maximum.accumulate(beyond[::-1])[::-1]
+        beyond = SIDES["above"].at_least(beyond)
         effects = np.append(null, np.nextafter(null + sign * sizes, sign * math.inf))
         self._worst = Mixture(effects, -np.diff(beyond, prepend=1, append=0))
 

@@ -11,6 +11,7 @@ from scipy.special import ndtri, stdtrit
 from nonnull.arrays import Floats
 from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
 from nonnull.families.student import MOST_DF
+from nonnull.sides import SIDES
 from nonnull.solver import Beyond
 
 USUAL_NULLS: dict[type[Family], float] = {Gaussian: 0, StudentT: 0, Binomial: 0.5, Poisson: 1}
@@ -32,7 +33,7 @@ class FollowUp:
 
     @property
     def signs(self) -> tuple[int, ...]:
-        return {"above": (1,), "below": (-1,), "absolute": (1, -1)}[self.side]
+        return SIDES[self.side].signs
 
     def statistic(self, replicates: int) -> tuple[Family | None, float]:
         """Its family, and the factor on each effect. None if these replicates allow no test."""

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from nonnull.arrays import Floats, check_choice, check_flag, check_probability, finite_vector
 from nonnull.bounds import check_options
 from nonnull.families import Family, Gaussian, StudentT
+from nonnull.sides import SIDES
 
 MOST_THRESHOLDS = 1000
 
@@ -95,8 +96,8 @@ class Evidence(ABC):
         raise NotImplementedError
 
     def bonferroni(self, thresholds: Floats, side: str, alpha: float) -> np.ndarray:
-        signs = {"above": [1], "below": [-1], "absolute": [1, -1]}[side]
-        level, mirror = alpha / self.n / len(signs), side == "absolute"
+        signs = SIDES[side].signs
+        level, mirror = alpha / self.n / len(signs), SIDES[side].mirrored
         counts = [
             sum(self.rejections(t * (sign if mirror else 1), sign, level) for sign in signs)
             for t in thresholds
