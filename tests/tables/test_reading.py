@@ -46,7 +46,7 @@ FORMS = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
     "legacy": CLEAN.replace("x", "\xe9").encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
 }
 
@@ -124,7 +124,7 @@ def test_a_bad_first_cell_is_no_header_and_no_comment(read, cell):
         (b"PK\x03\x04 and no more", "not a readable .xlsx"),
         ("1.5," * 300_000, "line is longer"),
     ],
-    ids=lambda value: str(value)[:20],
+    ids=["empty", "header only", "image", "cut gzip", "cut xlsx", "endless line"],
 )
 def test_unreadable_files(read, content, cause):
     with pytest.raises(ValueError, match=cause):
