@@ -63,23 +63,6 @@ def test_it_asks_and_never_guesses(columns, options, message):
         quick(columns, **options)
 
 
-@pytest.mark.parametrize("df", [2, 4.37, 40])
-@pytest.mark.parametrize("name", ["t", "z"])
-def test_degrees_of_freedom_come_from_rounded_p_values(df, name):
-    t = np.random.default_rng(0).standard_t(df, 2000)
-    p = [float(f"{value:.3g}") for value in 2 * stats.t.sf(abs(t), df)]
-    result = quick({name: t.round(3), "P.Value": p})
-    assert result._context.dataset.evidence.family.df == pytest.approx(df, rel=0.01)
-    assert "degrees of freedom" in result.sentence
-    assert result.count[0] == 0
-
-
-def test_a_df_column_is_read_to_its_end():
-    t = np.random.default_rng(0).standard_t(3, 6000)
-    result = quick({"t": t, "df": [50] * 5999 + [3]})
-    assert "tails no wider than those of t statistics with 3 degrees" in result.sentence
-
-
 def test_a_family_instance_is_the_library_call():
     counts = np.random.default_rng(0).poisson(np.repeat([1, 6], 300))
     expected = nonnull.lower_bound(counts, nonnull.Poisson(), [1, 3]).fraction

@@ -3,65 +3,58 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri, stdtr
 
 from nonnull.arrays import Floats
 from nonnull.families.student import MOST_DF
-from nonnull.tables.columns import with_role
+from nonnull.tables.names import role_of
 from nonnull.tables.notes import Notes
 from nonnull.tables.options import TableOptions
 from nonnull.tables.recognise import Reading, producer_of
 from nonnull.tables.rows import Values
 from nonnull.tables.table import Table
-
-# How far, as a z-score, rounding can move a p-value in nine rows of ten.
-_ROUNDING = 0.02
-_MOST_ROWS = 500
-
+from nonnull.tables.tails import Tails, rounding_of
 
 # From here on, a t that is not called one is as good as a z.
 _MANY_DF = 2000
+_CHECKED_ROWS = 200_000
+# The error allowed for in a recovered df, as a factor.
+_DF_ERROR = 1.03
+# Up to this share of the rows may contradict it, and be reported as strays.
+_STRAYS = 0.001
+_NAME_THE_DF = "add a column called df, or give the least with --df and --noise at_most"
 
 
 def degrees_of_freedom(
     table: Table, reading: Reading, values: Values, options: TableOptions, notes: Notes
 ) -> float | None:
     """None for Gaussian noise."""
-    if options.df is not None:
-        return min(options.df, MOST_DF)
     columns, is_t = reading.columns, reading.family == "t"
     if "df" in columns:
         return _stated_df(values["df"], table.label(columns["df"]), notes)
-    if not is_t and (options.family or (options.sigma not in (None, "auto") and len(columns) == 1)):
-        return None
-    scores = table.sample_numbers(columns.get("ratio", columns["value"]))
-    if "se" in columns:
-        with np.errstate(all="ignore"):
-            scores = np.log(scores) if reading.odds_ratios else scores
-            scores = scores / table.sample_numbers(columns["se"])
-    p_columns = with_role(table, "p", beside=columns["value"])
-    fits = [(recover_df(scores, table.sample_numbers(column)), column) for column in p_columns]
-    df, column = next(((df, column) for df, column in fits if df), (None, 0))
-    if df and df < (math.inf if is_t else _MANY_DF):
-        notes.read.append(
-            f"The p-values in column {table.label(column)} are those of t statistics with "
-            f"{df:g} degrees of freedom (df), so that df is used."
-        )
-        return df
-    if is_t and not df:
+    tails = _tails_by_column(table, reading, values)
+    fits = ((label, found.usual_df()) for label, found in tails.items())
+    label, df = next(((label, df) for label, df in fits if df), ("", None))
+
+    has_sigma = options.sigma not in (None, "auto") and len(columns) == 1
+    if options.df is not None or (not is_t and (options.family or has_sigma)):
+        if df and _DF_ERROR * df < min(options.df or math.inf, _MANY_DF):
+            notes.warnings.append(
+                f"The p-values in column {label} are those of t statistics with {df:g} degrees of "
+                f"freedom. Lighter tails were stated, which inflates the bound: give --df {df:g}."
+            )
+        return options.df and min(options.df, MOST_DF)
+    if df:
+        return _recovered_df(df, tails[label], label, is_t, notes)
+
+    for label, found in tails.items():
+        if found.could_be_t() and found.heavier_than(_MANY_DF) > _STRAYS * len(found):
+            raise _uneven_df(found, label)
+    if is_t:
         raise ValueError(
             "it holds t statistics, and no p-values that give them one number of degrees of "
-            "freedom; give that with --df (if it differs by row, the least, and --noise at_most)"
+            f"freedom; give that with --df. If it differs by row, {_NAME_THE_DF}"
         )
-    if is_t:
-        notes.read.append("The p-values show unlimited degrees of freedom, so each t is a z.")
-    elif p_columns and not df and "se" in columns and np.isfinite(scores).sum() > 20:
-        cause = "a different test" if producer_of(table) != "DESeq2" else "an LRT or lfcThreshold"
-        notes.warnings.append(
-            "The p-values do not follow from estimate / standard error. Either they come from "
-            f"{cause}, or the estimates are shrunken. Shrinking breaks the noise model: use the "
-            "unshrunken estimates, and --df if these are t statistics."
-        )
+    notes.warnings += _unconfirmed(table, reading, any(len(found) > 20 for found in tails.values()))
     return None
 
 
@@ -75,29 +68,69 @@ def _stated_df(values: Floats, label: str, notes: Notes) -> float:
     return min(float(values.min()), MOST_DF)
 
 
-def recover_df(t: Floats, p: Floats) -> float | None:
-    """None if no single df explains the two-sided p-values, and infinity if the normal does."""
-    usable = (np.abs(t) > 0.3) & (p > 1e-250) & (p < 1)
-    t, z = np.abs(t[usable]), -ndtri(p[usable] / 2)
-    if t.size < 3:
+def _tails_by_column(table: Table, reading: Reading, values: Values) -> dict[str, Tails]:
+    if not reading.p_columns:
+        return {}
+    step = math.ceil(values["value"].size / _CHECKED_ROWS)
+    values = {role: column[::step] for role, column in values.items()}
+    scores, ends = values.get("ratio", values["value"]), np.array([[-1], [0], [1]])
+    slack = rounding_of(scores)
+    with np.errstate(all="ignore"):
+        if reading.odds_ratios:
+            scores, slack = np.log(scores), -np.log1p(-slack / scores)
+        sizes = np.maximum(np.abs(scores) + ends * slack, 0)
+        if "se" in values:
+            sizes /= np.maximum(values["se"] - ends * rounding_of(values["se"]), 0)
+    return {
+        table.label(column): Tails.of(scores, sizes, values[role])
+        for role, column in reading.p_columns.items()
+    }
+
+
+def _recovered_df(df: float, tails: Tails, label: str, is_t: bool, notes: Notes) -> float | None:
+    heavier = tails.heavier_than(min(df, _MANY_DF) / _DF_ERROR)
+    if heavier > max(_STRAYS * len(tails), 1):
+        raise _uneven_df(tails, label)
+    if heavier:
+        notes.warnings.append(
+            f"Of {len(tails):,} p-values checked in column {label}, {heavier:,} are too large for "
+            "their statistics. Such rows may be noisier than is assumed, and be counted as effects."
+        )
+    if df >= (math.inf if is_t else _MANY_DF):
+        if is_t:
+            notes.read.append("The p-values show unlimited degrees of freedom, so each t is a z.")
         return None
-
-    def errors(df: float, rows: np.ndarray | slice = slice(None)) -> Floats:
-        return np.abs(-ndtri(np.maximum(stdtr(df, -t[rows]), 1e-300)) - z[rows])
-
-    # Loaded late: most tables never need it, and it takes a fifth of a second.
-    from scipy.optimize import minimize_scalar
-
-    # The largest statistics say the most about the tails.
-    largest = np.argsort(-t, kind="stable")[:_MOST_ROWS]
-    fit = minimize_scalar(
-        lambda log_df: errors(np.exp(log_df), largest).mean(),
-        bounds=(-0.01, np.log(MOST_DF)),
-        method="bounded",
-        options={"xatol": 1e-6},
+    lighter = tails.lighter_than(df * _DF_ERROR if df < _MANY_DF else math.inf)
+    notes.relaxed = lighter > max(_STRAYS * len(tails), 1)
+    notes.read.append(
+        f"The p-values in column {label} are those of t statistics with {df:g} degrees of freedom "
+        f"(df){' or more' if notes.relaxed else ''}, so that df is used."
     )
-    df = max(float(f"{np.exp(fit.x):.4g}"), 1.0)
-    if np.quantile(errors(df), 0.9) > _ROUNDING:
-        return None
-    is_normal = errors(np.inf, largest).mean() < 1.2 * fit.fun + 1e-4
-    return np.inf if is_normal else df
+    return df
+
+
+def _uneven_df(tails: Tails, label: str) -> ValueError:
+    return ValueError(
+        f"the p-values in column {label} look like those of t statistics whose degrees of freedom "
+        f"differ by row, down to about {tails.least_df():g}; {_NAME_THE_DF}. To count from the "
+        "p-values alone, give --family p; if the noise is Gaussian, give --family gaussian"
+    )
+
+
+def _unconfirmed(table: Table, reading: Reading, contradicted: bool) -> list[str]:
+    """Warnings for statistics that are taken to be Gaussian with no p-values to show it."""
+    value = reading.columns["value"]
+    if contradicted and "se" in reading.columns:
+        cause = "a different test" if producer_of(table) != "DESeq2" else "an LRT or lfcThreshold"
+        return [
+            "The p-values do not follow from estimate / standard error. Either they come from "
+            f"{cause}, or the estimates are shrunken. Shrinking breaks the noise model: use the "
+            "unshrunken estimates, and --df if these are t statistics."
+        ]
+    if contradicted or role_of(table.names[value]) == "stat":
+        cause = "The p-values do not show" if contradicted else "Nothing in the table shows"
+        return [
+            f"{cause} that the statistics are z-scores. If they are t statistics, the bound is too "
+            "high: give --df. If they are z-scores, --family gaussian says so."
+        ]
+    return []

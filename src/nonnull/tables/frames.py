@@ -7,7 +7,7 @@ import pandas as pd
 
 from nonnull.tables.cells import decimal_mark, is_number, is_text
 from nonnull.tables.layout import Layout
-from nonnull.tables.table import SAMPLE_ROWS, Block, Table, check_row_count
+from nonnull.tables.table import SAMPLE_ROWS, Block, Table, Wanted, check_row_count
 
 
 class FrameTable(Table):
@@ -39,12 +39,17 @@ class FrameTable(Table):
         values = self._values(self._columns[column].iloc[:SAMPLE_ROWS], column, {})
         return np.where(np.isfinite(values), values, np.nan)
 
-    def blocks(self, numbers: list[int], texts: list[int]) -> Iterator[Block]:
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
         faults: dict[int, str] = {}
         yield Block(
             np.arange(len(self._columns[0])),
-            [self._values(self._columns[index], index, faults) for index in numbers],
-            [np.array(_texts(self._columns[index]), dtype=object) for index in texts],
+            [
+                self._values(
+                    self._columns[index], index, {} if index in wanted.optional else faults
+                )
+                for index in wanted.numbers
+            ],
+            [np.array(_texts(self._columns[index]), dtype=object) for index in wanted.texts],
             faults,
         )
 

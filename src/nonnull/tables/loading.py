@@ -48,7 +48,7 @@ def load(
     """`family` is for one that the options cannot name: a user's own."""
     with about(source), open_table(source, options) as (table, file_hash):
         reading = recognise(table, options)
-        values, tally = read_rows(table, reading.columns, checks_for(reading, options), options)
+        values, tally = read_rows(table, reading, checks_for(reading, options), options)
         used = tally.rows - tally.missing - tally.excluded - tally.invalid
         if used == 0:
             raise ValueError(f"none of its {tally.rows:,} rows has the values that are needed")

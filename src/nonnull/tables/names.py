@@ -12,7 +12,7 @@ _NAMES = {
     "stat": "stat statistic teststatistic",
     "p": "p pvalue pvalues pval pvals prt prz waldpvalue",
     "adjusted": "padj adjp adjpval adjpvalue padjusted adjustedpvalue fdr waldfdr q qval qvalue",
-    "df": "df dof dftotal",
+    "df": "df dof dftotal dferror degreesoffreedom",
     "level": "basemean aveexpr logcpm",
     "frequency": "count counts freq frequency weight",
     "variant": "snp snpid rsid variantid markername",

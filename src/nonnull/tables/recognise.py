@@ -1,6 +1,6 @@
 """Decide, from the options and the names of the columns, what a table holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from nonnull.tables.columns import choose_among, find_column, value_columns, with_role
 from nonnull.tables.names import plain, role_of
@@ -15,13 +15,15 @@ class Reading:
     """The column for each role. `assumed` is True if nothing said what the values are.
 
     The roles are "value", and some of "se", "ratio" (the value over its standard error), "size"
-    (trials or exposure), "df" and "frequency"; or one role for each replicate.
+    (trials or exposure), "df" and "frequency"; or one role for each replicate. `p_columns` only
+    check the noise, so a row is used whatever they hold.
     """
 
     family: str
     columns: dict[str, int]
     assumed: bool = False
     odds_ratios: bool = False
+    p_columns: dict[str, int] = field(default_factory=dict)
 
 
 def producer_of(table: Table) -> str | None:
@@ -66,7 +68,10 @@ def recognise(table: Table, options: TableOptions) -> Reading:
         assumed=not (family or options.sigma or columns.get("se") is not None),
         odds_ratios=role == "odds_ratio" and family in (None, "gaussian"),
     )
-    stated_df = with_role(table, "df", beside=value)
+    if reading.family in ("gaussian", "t"):
+        p_columns = set(with_role(table, "p", beside=value)) - set(reading.columns.values())
+        reading.p_columns.update({f"p {column}": column for column in sorted(p_columns)})
+    stated_df = _df_columns(table, value)
     if (
         stated_df
         and options.df is None
@@ -79,6 +84,13 @@ def recognise(table: Table, options: TableOptions) -> Reading:
     if is_estimate and "se" not in columns and not has_sigma:
         return _with_errors(table, reading, options)
     return reading
+
+
+def _df_columns(table: Table, value: int) -> list[int]:
+    """R's tests call the df of their `statistic` its `parameter`."""
+    names = list(map(plain, table.names))
+    from_r = [i for i in table.layout.numeric if names[i] == "parameter" and "statistic" in names]
+    return with_role(table, "df", beside=value) or from_r
 
 
 def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:

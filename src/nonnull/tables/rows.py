@@ -10,7 +10,8 @@ from nonnull.arrays import Floats
 from nonnull.progress import progress
 from nonnull.tables.columns import find_column, identifier_column
 from nonnull.tables.options import TableOptions
-from nonnull.tables.table import Block, Table
+from nonnull.tables.recognise import Reading
+from nonnull.tables.table import Block, Table, Wanted
 
 _MOST_NAMED = 5
 Values = dict[str, Floats]
@@ -37,23 +38,24 @@ class Tally:
 
 
 def read_rows(
-    table: Table, columns: dict[str, int], checks: list[Check], options: TableOptions
+    table: Table, reading: Reading, checks: list[Check], options: TableOptions
 ) -> tuple[Values, Tally]:
+    columns, everything = reading.columns, reading.columns | reading.p_columns
     rules = [rule.split("=", 1) for rule in options.exclude]
     filters = [(find_column(table, name, "--exclude"), value) for name, value in rules]
     identifier = identifier_column(table, set(columns.values()))
-    numbers = sorted(set(columns.values()))
+    numbers = sorted(set(everything.values()))
     texts = sorted({i for i in (identifier, *(column for column, _ in filters)) if i is not None})
     tally, hashes, matches = Tally(), [], np.zeros(len(filters))
-    parts: dict[str, list[Floats]] = {role: [] for role in columns}
-    for block in table.blocks(numbers, texts):
-        values = {role: block.numbers[numbers.index(column)] for role, column in columns.items()}
+    parts: dict[str, list[Floats]] = {role: [] for role in everything}
+    for block in table.blocks(Wanted(numbers, texts, frozenset(reading.p_columns.values()))):
+        values = {role: block.numbers[numbers.index(column)] for role, column in everything.items()}
         excluded = np.zeros(block.lines.size, dtype=bool)
         for index, (column, value) in enumerate(filters):
             cells = pd.Series(block.texts[texts.index(column)], dtype=str).str.strip().str.lower()
             found = (cells == value.strip().lower()).to_numpy()
             excluded, matches[index] = excluded | found, matches[index] + found.sum()
-        missing = np.asarray(np.isnan(block.numbers).any(axis=0))
+        missing = np.asarray(np.isnan([values[role] for role in columns]).any(axis=0))
         invalid, reports = _faults(table, block, columns, values, checks, excluded, missing)
         if reports and not options.drop_invalid:
             others = f" (and at least {invalid.sum() - 1:,} more)" if len(reports) > 1 else ""
@@ -66,7 +68,7 @@ def read_rows(
         tally.missing += int((missing & ~excluded & ~invalid).sum())
         tally.invalid += int(invalid.sum())
         tally.first_invalid = (tally.first_invalid + reports)[:_MOST_NAMED]
-        for role in columns:
+        for role in everything:
             parts[role].append(values[role][used])
         if identifier is not None:
             names = block.texts[texts.index(identifier)][used]
@@ -80,7 +82,7 @@ def read_rows(
         ordered = np.sort(np.concatenate(hashes))
         tally.identifier = table.label(identifier)
         tally.repeats = int((ordered[1:] == ordered[:-1]).sum())
-    return {role: np.concatenate(parts.pop(role)) for role in columns}, tally
+    return {role: np.concatenate(parts.pop(role)) for role in everything}, tally
 
 
 def _hashes(names: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ import openpyxl
 from nonnull.tables.cells import quoted
 from nonnull.tables.layout import Layout, Row, filled_width, find_layout
 from nonnull.tables.streams import MOST_RATIO, SMALL_BYTES, Stream
-from nonnull.tables.table import SAMPLE_ROWS, Block, Table
+from nonnull.tables.table import SAMPLE_ROWS, Block, Table, Wanted
 
 MOST_WORKBOOK_BYTES = 10**9
 MOST_SHEET_ROWS = 2**20
@@ -43,10 +43,10 @@ class SheetTable(Table):
         ((self.sheet, (layout, self._first, self._rest)),) = found.items()
         super().__init__(layout, self._first, decimal)
 
-    def blocks(self, numbers: list[int], texts: list[int]) -> Iterator[Block]:
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
         rows = self._first
         while rows:
-            yield self._block_of(_padded(rows, len(self.names)), numbers, texts)
+            yield self._block_of(_padded(rows, len(self.names)), wanted)
             rows = list(islice(self._rest, _BLOCK_ROWS))
 
 

@@ -16,6 +16,15 @@ _TOTALS = ("total", "totals", "grand total")
 
 
 @dataclass(frozen=True)
+class Wanted:
+    """The columns to read. In those `numbers` that are `optional`, text counts as missing."""
+
+    numbers: list[int]
+    texts: list[int]
+    optional: frozenset[int]
+
+
+@dataclass(frozen=True)
 class Block:
     """Some rows, with one array for each column asked for. `faults` are by position."""
 
@@ -39,7 +48,7 @@ class Table(ABC):
         ][:SAMPLE_ROWS]
 
     @abstractmethod
-    def blocks(self, numbers: list[int], texts: list[int]) -> Iterator[Block]:
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
         """All the rows, once."""
 
     def label(self, column: int) -> str:
@@ -62,15 +71,16 @@ class Table(ABC):
         numbers = np.array(values, dtype=float)
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
-    def _block_of(self, rows: Iterable[Row], numbers: list[int], texts: list[int]) -> Block:
+    def _block_of(self, rows: Iterable[Row], wanted: Wanted) -> Block:
         """Cell by cell: slow, and exact about what is wrong where."""
         width, faults = len(self.names), {}
+        needed = set(wanted.numbers) - wanted.optional
         kept: list[Row] = []
         for line, cells in rows:
             if line < self.layout.first_line or is_blank(cells):
                 continue
             fits = filled_width(cells) <= width <= len(cells)
-            if is_comment(cells) and not (fits and not any(is_text(cells[i]) for i in numbers)):
+            if is_comment(cells) and not (fits and not any(is_text(cells[i]) for i in needed)):
                 continue
             if not fits:
                 faults[len(kept)] = f"it has {len(cells)} field(s), where the table has {width}"
@@ -80,8 +90,11 @@ class Table(ABC):
             kept.append((line, cells))
         return Block(
             np.array([line for line, _ in kept], dtype=np.int64),
-            [self._parsed([cells[i] for _, cells in kept], i, faults) for i in numbers],
-            [np.array([cells[i].strip() for _, cells in kept], dtype=object) for i in texts],
+            [
+                self._parsed([cells[i] for _, cells in kept], i, faults if i in needed else {})
+                for i in wanted.numbers
+            ],
+            [np.array([cells[i].strip() for _, cells in kept], dtype=object) for i in wanted.texts],
             faults,
         )
 

@@ -13,7 +13,7 @@ from nonnull.tables.cells import MISSING
 from nonnull.tables.layout import find_layout
 from nonnull.tables.separators import SPACES, find_separator, split_rows
 from nonnull.tables.streams import Stream, last_row_end
-from nonnull.tables.table import Block, Table, check_row_count
+from nonnull.tables.table import Block, Table, Wanted, check_row_count
 
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 _THREADS = 2
@@ -43,15 +43,15 @@ class TextTable(Table):
             )
         super().__init__(layout, self._first, decimal)
 
-    def blocks(self, numbers: list[int], texts: list[int]) -> Iterator[Block]:
-        yield self._block_of(self._first, numbers, texts)
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        yield self._block_of(self._first, wanted)
         self._first = []
 
         def parsed(block: bytes, first: int) -> Block:
             if block.isspace():
-                return self._block_of([], numbers, texts)
-            return self._regular_block(block, first, numbers, texts) or self._block_of(
-                split_rows(block.decode(), self._separator, first), numbers, texts
+                return self._block_of([], wanted)
+            return self._regular_block(block, first, wanted) or self._block_of(
+                split_rows(block.decode(), self._separator, first), wanted
             )
 
         # pandas lets other threads run. Only a few blocks wait at a time, to bound the memory.
@@ -65,10 +65,9 @@ class TextTable(Table):
                     yield waiting.popleft().result()
             yield from (future.result() for future in waiting)
 
-    def _regular_block(
-        self, block: bytes, first: int, numbers: list[int], texts: list[int]
-    ) -> Block | None:
+    def _regular_block(self, block: bytes, first: int, wanted: Wanted) -> Block | None:
         """None unless every line is one whole row, with a plain number wherever one is needed."""
+        numbers, texts = wanted.numbers, wanted.texts
         widths, starts = _widths_and_starts(block, self._separator)
         if (widths != len(self.names)).any() or np.isin(starts, list(b"#/")).any():
             return None
@@ -91,8 +90,11 @@ class TextTable(Table):
             )
         except ValueError:
             return None
-        if len(frame) != widths.size or any(frame[i].dtype.kind not in "if" for i in numbers):
+        irregular = {column for column in numbers if frame[column].dtype.kind not in "if"}
+        if len(frame) != widths.size or irregular - wanted.optional:
             return None
+        for column in irregular:
+            frame[column] = self._parsed(list(map(str, frame[column])), column, {})
         return Block(
             first + np.arange(widths.size),
             [frame[column].to_numpy(float) for column in numbers],

@@ -1,0 +1,124 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from nonnull import Gaussian, estimate
+from nonnull.tables import streams
+from nonnull.tables.loading import load
+from nonnull.tables.options import TableOptions
+from nonnull.tables.tails import rounding_of
+
+N = 6000
+SE = np.random.default_rng(1).uniform(0.1, 0.5, N)
+WELCH = np.random.default_rng(2).uniform(2, 4, N)
+
+
+def null_tests(df):
+    t = stats.t.rvs(df, size=N, random_state=0)
+    return t, 2 * stats.t.sf(abs(t), df)
+
+
+def written(values, form):
+    return np.array([float(format(value, form)) for value in values])
+
+
+def loaded(columns, **options):
+    return load(pd.DataFrame(columns), TableOptions(**options))
+
+
+@pytest.mark.parametrize("df", [2, 4.37, 40])
+@pytest.mark.parametrize(("name", "form"), [("t", ".3g"), ("z", ".2g"), ("stat", ".4f")])
+def test_df_comes_from_rounded_p_values(df, name, form):
+    t, p = null_tests(df)
+    dataset = loaded({name: t.round(3), "P.Value": written(p, form)})
+    assert dataset.evidence.family.df == pytest.approx(df, rel=0.02)
+    assert (dataset.notes.relaxed, dataset.notes.warnings) == (False, [])
+
+
+@pytest.mark.parametrize("tail", [stats.t.sf, stats.t.cdf])
+def test_df_comes_from_one_sided_p_values(tail):
+    t, _ = null_tests(3)
+    result = estimate({"statistic": t, "p": tail(t, 3)}, thresholds=0)
+    assert "t statistics with 3 degrees of freedom" in result.sentence
+    assert result.count[0] == 0
+
+
+@pytest.mark.parametrize(
+    "df", [WELCH, np.repeat([30, 2], [N - 100, 100]), np.repeat([1e6, 2], [N - 100, 100])]
+)
+@pytest.mark.parametrize("name", ["t", "z", "statistic", "estimate"])
+def test_df_that_differs_by_row_is_asked_for(df, name):
+    t, p = null_tests(df)
+    columns = {name: t * SE, "std.error": SE} if name == "estimate" else {name: t}
+    with pytest.raises(ValueError, match="differ by row, down to about 2; add a column"):
+        loaded(columns | {"p.value": p})
+
+
+def test_a_few_rows_with_more_df_leave_only_the_weaker_model():
+    t, p = null_tests(np.repeat([4, 40], [N - 200, 200]))
+    dataset = loaded({"t": t, "p": p})
+    assert (dataset.evidence.family.df, dataset.notes.relaxed) == (4, True)
+
+
+@pytest.mark.parametrize("name", ["df", "parameter"])
+def test_a_df_column_is_read_to_its_end(name):
+    result = estimate({"statistic": null_tests(3)[0], name: [50] * (N - 1) + [3]}, thresholds=0)
+    assert "tails no wider than those of t statistics with 3 degrees" in result.sentence
+
+
+@pytest.mark.parametrize(("form", "p_form"), [(".2f", ".3f"), (".2g", ".1g"), (".4f", ".2e")])
+def test_rounding_and_a_floor_are_not_taken_for_heavy_tails(form, p_form):
+    z = np.random.default_rng(0).normal(np.repeat([0, 3, 12], [N - 400, 300, 100]))
+    p = written(np.maximum(2 * stats.norm.sf(abs(z)), 2.2e-16), p_form)
+    for columns in (
+        {"stat": written(z, form)},
+        {"beta": written(z * SE, form), "se": written(SE, form)},
+        {"OR": written(np.exp(z * SE), form), "se": written(SE, form)},
+    ):
+        dataset = loaded(columns | {"p": p})
+        assert dataset.evidence.family == Gaussian()
+        assert "p-values" not in " ".join(dataset.notes.warnings)
+
+
+@pytest.mark.parametrize(
+    ("options", "warned"),
+    [({"family": "gaussian"}, True), ({"sigma": 1}, True), ({"df": 9}, True), ({"df": 3}, False)],
+)
+def test_stated_noise_is_used_and_checked(options, warned):
+    t, p = null_tests(3)
+    dataset = loaded({"stat": t, "p": p}, **options)
+    assert getattr(dataset.evidence.family, "df", None) == options.get("df")
+    assert ("give --df 3." in " ".join(dataset.notes.warnings)) == warned
+
+
+def test_what_cannot_be_confirmed_is_said():
+    z, p = null_tests(1e9)
+    stray = np.where(np.arange(N) == z.argmax(), 0.5, p)
+    for columns, warning in (
+        ({"stat": z}, "Nothing in the table shows"),
+        ({"z": z, "p": p[::-1]}, "The p-values do not show"),
+        ({"z": z, "p": stray}, "1 are too large"),
+    ):
+        assert warning in loaded(columns).notes.warnings[0]
+
+
+@pytest.mark.parametrize("cell", ["<0.001", "", "inf", "7"])
+def test_a_row_is_used_whatever_its_p_value_holds(tmp_path, monkeypatch, cell):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", 40_000)
+    t, p = null_tests(5)
+    frame = pd.DataFrame({"t": t, "p": np.where(np.arange(N) % 50, p.astype(str), cell)})
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    for source in (frame, tmp_path / "t.csv"):
+        evidence = load(source, TableOptions()).evidence
+        assert (evidence.n, evidence.family.df) == (N, 5)
+
+
+@given(st.integers(0, 99), st.integers(1, 6), st.sampled_from("fg"))
+def test_the_rounding_is_found(seed, digits, kind):
+    values = np.random.default_rng(seed).lognormal(0, 2, 300)
+    rounded = written(values, f".{digits}{kind}")
+    ratios = abs(values - rounded) / rounding_of(rounded)
+    assert 0.9 < ratios.max() <= 1 + 1e-6
