@@ -1,6 +1,7 @@
 """The three questions about a threshold: how many effects are above, below or outside it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,15 @@ class Side:
 
     def at_most(self, fractions: Floats) -> Floats:
         return np.minimum.accumulate(fractions[:: self.sign])[:: self.sign]
+
+    def upper_bounds(self, least: Callable[[int, int, float], Floats], alpha: float) -> Floats:
+        """From lower bounds on the effects that do not count.
+
+        `least(mirror, sign, alpha)` bounds those above (sign 1) or below (-1) mirror * threshold.
+        """
+        if not self.mirrored:
+            return 1 - least(1, -self.sign, alpha)
+        return np.minimum(2 - least(1, -1, alpha / 2) - least(-1, 1, alpha / 2), 1)
 
 
 SIDES = {

@@ -20,7 +20,7 @@ from nonnull.answers.common import (
 from nonnull.arrays import Floats, Integers, frozen
 from nonnull.errors import ModelMismatchError
 from nonnull.evidence import PValues, Question
-from nonnull.evidence.bulk import Bulk, bulk_of
+from nonnull.evidence.bulk import Bulk
 from nonnull.progress import progress
 from nonnull.results import whole_count
 from nonnull.sides import SIDES
@@ -161,10 +161,9 @@ class Estimate:
 
         estimate_document(self).save(path, self._context.dataset.path)
 
-    @cached_property
+    @property
     def _bulk(self) -> Bulk | None:
-        evidence = self._context.dataset.evidence
-        return bulk_of(evidence.shown, evidence.family) if evidence.has_noise_scale else None
+        return self._context.dataset.notes.bulk
 
     @property
     def _headlines(self) -> list[int]:

@@ -62,11 +62,10 @@ class TestedSeparately(Evidence):
         return min(sum(tails), 1.0)
 
     def _upper_at(self, question: Question, threshold: float, relaxed: bool) -> float:
-        alpha, sign = self._alpha_at(question, threshold), SIDES[question.side].sign
-        if question.side != "absolute":
-            return 1 - self.one_sided(threshold, -sign, alpha, question, relaxed)
-        inside = (self.one_sided(s * threshold, -s, alpha / 2, question, relaxed) for s in (1, -1))
-        return min(2 - sum(inside), 1.0)
+        def least(mirror: int, sign: int, alpha: float) -> Floats:
+            return np.array(self.one_sided(mirror * threshold, sign, alpha, question, relaxed))
+
+        return float(SIDES[question.side].upper_bounds(least, self._alpha_at(question, threshold)))
 
     def _alpha_at(self, question: Question, threshold: float) -> float:
         alpha = self.spendable(question) / (1 + question.interval)

@@ -11,6 +11,7 @@ from nonnull.bounds import interval, lower_bound
 from nonnull.evidence.base import Evidence, Limits, Question
 from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
 from nonnull.loose.p_values import fractions_beyond
+from nonnull.sides import SIDES
 from nonnull.thresholds import default_thresholds
 
 _DEFAULT_STEPS = 16
@@ -41,16 +42,13 @@ class Statistics(Evidence):
         def beyond(thresholds: Floats, side: str, alpha: float) -> Floats:
             return fractions_beyond(self.shown, self.family, thresholds, side, alpha, q.method)
 
+        def one_sided(mirror: int, sign: int, alpha: float) -> Floats:
+            return beyond(mirror * q.cutoffs, "above" if sign > 0 else "below", alpha)
+
         if not q.interval:
             return Limits(q.cutoffs, beyond(q.cutoffs, q.side, q.alpha))
         lower = beyond(q.cutoffs, q.side, q.alpha / 2)
-        if q.side == "absolute":
-            rest = beyond(q.cutoffs, "below", q.alpha / 4) + beyond(
-                -q.cutoffs, "above", q.alpha / 4
-            )
-            upper = np.minimum(2 - rest, 1)
-        else:
-            upper = 1 - beyond(q.cutoffs, "below" if q.side == "above" else "above", q.alpha / 2)
+        upper = SIDES[q.side].upper_bounds(one_sided, q.alpha / 2)
         return Limits(q.cutoffs, lower, np.maximum(lower, upper))
 
     def limit_at(self, question: Question, threshold: float, relaxed: bool) -> float:

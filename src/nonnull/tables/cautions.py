@@ -92,6 +92,7 @@ def _is_shrunken(evidence: Estimates, values: Values) -> bool:
 
 def _bulk_cautions(evidence: Evidence, notes: Notes) -> None:
     bulk, chance = bulk_of(evidence.shown, evidence.family), 4 / math.sqrt(evidence.n)
+    notes.bulk = bulk
     if bulk.ratio > 1.02 + chance:
         notes.warnings.append(
             f"The bulk is {bulk.ratio:.3g} times as wide as the stated noise. That is either many "

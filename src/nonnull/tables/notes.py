@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from nonnull.evidence.bulk import Bulk
+
 
 @dataclass
 class Notes:
@@ -17,3 +19,4 @@ class Notes:
     relaxed: bool = False
     fitted_sigma: bool = False
     replicates: int | None = None
+    bulk: Bulk | None = None

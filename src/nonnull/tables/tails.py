@@ -103,7 +103,7 @@ class Tails:
 
 def _is_one_sided(scores: Floats, p: Floats) -> bool:
     """Beyond 1, a two-sided p-value is below a half; a one-sided one is, on one side only."""
-    small = [np.mean(p[side] < 0.5) for side in (scores > 0, scores < 0) if side.any()]
+    small = [float(np.mean(p[side] < 0.5)) for side in (scores > 0, scores < 0) if side.any()]
     return len(small) == 2 and abs(small[0] - small[1]) > 0.98
 
 
