@@ -27,6 +27,12 @@ def null_t_estimates(rng):
     return table, {"df": 3}, {1: 0}
 
 
+def t_with_uneven_df(rng):
+    df = rng.choice([3, 3.5, 30], N, p=[0.8, 0.1, 0.1])
+    t = rng.normal(rng.choice([1, 10], N, p=[0.8, 0.2])) / np.sqrt(rng.chisquare(df) / df)
+    return {"t": t, "df": df}, {}, {1: 0.2, 10: 0}
+
+
 def trials_that_depend_on_effects(rng):
     real = rng.random(N) < 0.2
     trials = np.where(real, 60, 1) + rng.integers(0, 5, N)
@@ -79,6 +85,7 @@ def simulate(draw):
 SETTINGS = [
     errors_that_depend_on_effects,
     null_t_estimates,
+    t_with_uneven_df,
     null_estimates,
     trials_that_depend_on_effects,
     exposures_that_depend_on_effects,

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import nonnull
 from nonnull.loose.narrow_noise import least_beyond
-from nonnull.loose.p_values import non_null_fraction
+from nonnull.loose.p_values import fractions_beyond, non_null_fraction
 from nonnull.loose.uneven_counts import fraction_above
 from nonnull.regions.ranks import rank_region
 from nonnull.regions.shapes import RISES_AND_DIPS, Focus
@@ -84,6 +84,19 @@ def test_p_values_cover_and_come_close(fraction):
     bounds = np.array([non_null_fraction(p, 0.1, "sharp") for p in draws])
     assert consistent_with(0.1, (bounds > fraction).sum(), 1000)
     assert np.median(bounds) >= 0.75 * fraction
+
+
+@pytest.mark.parametrize(("side", "sign"), [("above", 1), ("below", -1), ("absolute", -1)])
+@pytest.mark.parametrize("degrees", [[3], [3, 8, 1000]])
+def test_the_weaker_t_bound_covers_at_the_least_df(side, sign, degrees):
+    rng, bounds = np.random.default_rng(4), []
+    thresholds = np.array([-1.0, -12] if side == "below" else [1.0, 12])
+    for _ in range(150):
+        effects, df = sign * rng.choice([1, 12], 400, p=[0.8, 0.2]), rng.choice(degrees, 400)
+        t = np.sort(rng.normal(effects) / np.sqrt(rng.chisquare(df) / df))
+        bounds.append(fractions_beyond(t, nonnull.StudentT(3), thresholds, side, 0.2, "sharp"))
+    assert consistent_with(0.2, (np.array(bounds) > [0.2, 0]).any(axis=1).sum(), 150)
+    assert np.median(bounds, axis=0)[0] > 0.1
 
 
 @pytest.mark.parametrize("fraction", [0, 0.2])
