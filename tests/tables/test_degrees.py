@@ -85,13 +85,22 @@ def test_rounding_and_a_floor_are_not_taken_for_heavy_tails(form, p_form):
 
 @pytest.mark.parametrize(
     ("options", "warned"),
-    [({"family": "gaussian"}, True), ({"sigma": 1}, True), ({"df": 9}, True), ({"df": 3}, False)],
+    [({"family": "gaussian"}, True), ({"sigma": 1}, True), ({"df": 3}, True), ({"df": 2}, False)],
 )
-def test_stated_noise_is_used_and_checked(options, warned):
-    t, p = null_tests(3)
+@pytest.mark.parametrize("df", [2, WELCH])
+def test_stated_noise_is_used_and_checked(options, warned, df):
+    t, p = null_tests(df)
     dataset = loaded({"stat": t, "p": p}, **options)
     assert getattr(dataset.evidence.family, "df", None) == options.get("df")
-    assert ("give --df 3." in " ".join(dataset.notes.warnings)) == warned
+    assert ("as few as 2 degrees" in " ".join(dataset.notes.warnings)) == warned
+
+
+@pytest.mark.parametrize(("sigma", "warned"), [(None, True), (1.1, False), ("auto", False)])
+def test_genomic_control_is_no_t(sigma, warned):
+    z, p = null_tests(1e9)
+    dataset = loaded({"beta": 1.1 * z * SE, "se": SE, "p": written(p, ".3g")}, sigma=sigma)
+    assert isinstance(dataset.evidence.family, Gaussian)
+    assert ("give --sigma 1.1." in " ".join(dataset.notes.warnings)) == warned
 
 
 def test_what_cannot_be_confirmed_is_said():

@@ -32,29 +32,22 @@ def degrees_of_freedom(
     if "df" in columns:
         return _stated_df(values["df"], table.label(columns["df"]), notes)
     tails = _tails_by_column(table, reading, values)
-    fits = ((label, found.usual_df()) for label, found in tails.items())
-    label, df = next(((label, df) for label, df in fits if df), ("", None))
-
     has_sigma = options.sigma not in (None, "auto") and len(columns) == 1
     if options.df is not None or (not is_t and (options.family or has_sigma)):
-        if df and _DF_ERROR * df < min(options.df or math.inf, _MANY_DF):
-            notes.warnings.append(
-                f"The p-values in column {label} are those of t statistics with {df:g} degrees of "
-                f"freedom. Lighter tails were stated, which inflates the bound: give --df {df:g}."
-            )
+        notes.warnings += _contradictions(tails, options.df or math.inf)[:1]
         return options.df and min(options.df, MOST_DF)
-    if df:
-        return _recovered_df(df, tails[label], label, is_t, notes)
-
     for label, found in tails.items():
-        if found.could_be_t() and found.heavier_than(_MANY_DF) > _STRAYS * len(found):
+        if df := found.usual_df():
+            return _recovered_df(df, found, label, is_t, notes)
+    for label, found in tails.items():
+        if _shows_fewer_df(found, math.inf):
             raise _uneven_df(found, label)
     if is_t:
         raise ValueError(
             "it holds t statistics, and no p-values that give them one number of degrees of "
             f"freedom; give that with --df. If it differs by row, {_NAME_THE_DF}"
         )
-    notes.warnings += _unconfirmed(table, reading, any(len(found) > 20 for found in tails.values()))
+    notes.warnings += _unconfirmed(table, reading, tails, options)
     return None
 
 
@@ -109,6 +102,21 @@ def _recovered_df(df: float, tails: Tails, label: str, is_t: bool, notes: Notes)
     return df
 
 
+def _shows_fewer_df(tails: Tails, df: float) -> bool:
+    heavier = tails.heavier_than(min(df, _MANY_DF) / _DF_ERROR)
+    return heavier > _STRAYS * len(tails) and tails.could_be_t() and not tails.gaussian_sigma()
+
+
+def _contradictions(tails: dict[str, Tails], stated_df: float) -> list[str]:
+    return [
+        f"The p-values in column {label} look like those of t statistics with as few as "
+        f"{found.least_df():g} degrees of freedom. Lighter tails were stated, which inflates the "
+        "bound: check --df."
+        for label, found in tails.items()
+        if _shows_fewer_df(found, stated_df)
+    ]
+
+
 def _uneven_df(tails: Tails, label: str) -> ValueError:
     return ValueError(
         f"the p-values in column {label} look like those of t statistics whose degrees of freedom "
@@ -117,9 +125,20 @@ def _uneven_df(tails: Tails, label: str) -> ValueError:
     )
 
 
-def _unconfirmed(table: Table, reading: Reading, contradicted: bool) -> list[str]:
+def _unconfirmed(
+    table: Table, reading: Reading, tails: dict[str, Tails], options: TableOptions
+) -> list[str]:
     """Warnings for statistics that are taken to be Gaussian with no p-values to show it."""
-    value = reading.columns["value"]
+    for label, found in tails.items():
+        if (sigma := found.gaussian_sigma() or 0) > 1:
+            if options.sigma == "auto" or sigma < 1.005 * float(options.sigma or 1):
+                return []
+            return [
+                f"The p-values in column {label} stand for noise that is {sigma:.4g} times as "
+                "wide, as after genomic control. If they are right, the bound is too high: "
+                f"give --sigma {sigma:.4g}."
+            ]
+    value, contradicted = reading.columns["value"], any(len(found) > 20 for found in tails.values())
     if contradicted and "se" in reading.columns:
         cause = "a different test" if producer_of(table) != "DESeq2" else "an LRT or lfcThreshold"
         return [

@@ -12,7 +12,7 @@ from nonnull.families.student import MOST_DF
 # A p-value is compared as the z-score that has it. This much is allowed on top of rounding.
 _TOLERANCE = 0.01
 _FITTED_ROWS = 500
-_FEWEST_ROWS = 3
+_FEWEST_ROWS, _FEWEST_FOR_SIGMA = 3, 50
 
 
 def rounding_of(values: Floats) -> Floats:
@@ -88,7 +88,14 @@ class Tails:
             )
             if error(df) >= 1.2 * fit.fun + 1e-4:
                 df = max(float(f"{math.exp(fit.x):.4g}"), 1.0)
-        return df if self.heavier_than(df) + self.lighter_than(df) <= len(self) / 10 else None
+        return df if self._share_against(df) <= 0.1 else None
+
+    def gaussian_sigma(self) -> float | None:
+        """The width of the Gaussian noise that nearly every p-value stands for, if there is one."""
+        if len(self) < _FEWEST_FOR_SIGMA:
+            return None
+        sigma = float(np.median(self.t[1] / self.z[1]))
+        return sigma if Tails(self.t / sigma, self.z)._share_against(math.inf) <= 0.001 else None
 
     def could_be_t(self) -> bool:
         """Whether nearly every row has some df, which a different test's p-values do not."""
@@ -99,6 +106,9 @@ class Tails:
         """The largest df on a ladder that no row is too heavy for."""
         ladder = [*range(1, 10), *np.geomspace(10, 1000, 25).round().tolist()]
         return next((df for df in ladder[::-1] if not self.heavier_than(df)), 1)
+
+    def _share_against(self, df: float) -> float:
+        return (self.heavier_than(df) + self.lighter_than(df)) / len(self)
 
 
 def _is_one_sided(scores: Floats, p: Floats) -> bool:
