@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from helpers import Exponential, two_spike
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -31,6 +31,7 @@ def test_shuffling_shifting_and_rescaling_change_nothing(method, seed, shift, sc
 
 @each_method
 @given(seed=seeds, thresholds=st.lists(st.floats(-4, 6), min_size=2, max_size=8))
+@example(seed=0, thresholds=[2, 0])  # new effects lower the objective while cuts are still broken
 def test_never_rises_with_the_threshold_and_keeps_their_order(method, seed, thresholds):
     x = two_spike(500, 0.4, 3, seed)
     bound = nonnull.lower_bound(x, Gaussian(0.9), thresholds, method=method)

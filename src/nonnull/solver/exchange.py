@@ -140,7 +140,8 @@ class ExchangeSolver(Solver):
         # In data that span hundreds of noise widths, most constraints are far from the threshold.
         # Meeting the last of them exactly takes minutes, and does not move the bound.
         wide = self.landmarks.size > _WIDE
-        if len(objectives) > 1 + wide and objectives[-1] - objectives[-2 - wide] < tolerance:
+        recent = objectives[-2 - wide :]
+        if len(recent) > 1 + wide and max(recent) - min(recent) < tolerance:
             return 1 if wide else fit
         price = vertex.multipliers.sum() + tolerance / _SMALL_EXCESS
         return min(fit, tolerance / price)
