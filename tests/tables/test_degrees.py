@@ -30,6 +30,17 @@ def loaded(columns, **options):
 
 
 @pytest.mark.parametrize("df", [2, 4.37, 40])
+@pytest.mark.parametrize("name", ["t", "z"])
+def test_null_t_statistics_give_their_df_and_no_effects(df, name):
+    t = np.random.default_rng(0).standard_t(df, 2000)
+    p = written(2 * stats.t.sf(abs(t), df), ".3g")
+    result = estimate({name: t.round(3), "P.Value": p}, thresholds=0, method="ks")
+    assert result._context.dataset.evidence.family.df == pytest.approx(df, rel=0.01)
+    assert "degrees of freedom" in result.sentence
+    assert result.count[0] == 0
+
+
+@pytest.mark.parametrize("df", [2, 4.37, 40])
 @pytest.mark.parametrize(("name", "form"), [("t", ".3g"), ("z", ".2g"), ("stat", ".4f")])
 def test_df_comes_from_rounded_p_values(df, name, form):
     t, p = null_tests(df)
