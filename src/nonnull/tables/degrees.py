@@ -81,8 +81,8 @@ def _tails_by_column(table: Table, reading: Reading, values: Values) -> dict[str
 
 
 def _recovered_df(df: float, tails: Tails, label: str, is_t: bool, notes: Notes) -> float | None:
-    heavier = tails.heavier_than(min(df, _MANY_DF) / _DF_ERROR)
-    if heavier > max(_STRAYS * len(tails), 1):
+    heavier, allowed = _rows_too_heavy(tails, df), max(_STRAYS * len(tails), 1)
+    if heavier > allowed:
         raise _uneven_df(tails, label)
     if heavier:
         notes.warnings.append(
@@ -94,7 +94,7 @@ def _recovered_df(df: float, tails: Tails, label: str, is_t: bool, notes: Notes)
             notes.read.append("The p-values show unlimited degrees of freedom, so each t is a z.")
         return None
     lighter = tails.lighter_than(df * _DF_ERROR if df < _MANY_DF else math.inf)
-    notes.relaxed = lighter > max(_STRAYS * len(tails), 1)
+    notes.relaxed = lighter > allowed
     notes.read.append(
         f"The p-values in column {label} are those of t statistics with {df:g} degrees of freedom "
         f"(df){' or more' if notes.relaxed else ''}, so that df is used."
@@ -102,8 +102,12 @@ def _recovered_df(df: float, tails: Tails, label: str, is_t: bool, notes: Notes)
     return df
 
 
+def _rows_too_heavy(tails: Tails, df: float) -> int:
+    return tails.heavier_than(min(df, _MANY_DF) / _DF_ERROR)
+
+
 def _shows_fewer_df(tails: Tails, df: float) -> bool:
-    heavier = tails.heavier_than(min(df, _MANY_DF) / _DF_ERROR)
+    heavier = _rows_too_heavy(tails, df)
     return heavier > _STRAYS * len(tails) and tails.could_be_t() and not tails.gaussian_sigma()
 
 
