@@ -4,7 +4,9 @@ from pathlib import Path
 import matplotlib as mpl
 import pandas as pd
 import pytest
+from helpers import two_spike
 from hypothesis import settings
+from running import ROOT, SCREEN_ROWS, fake_screen, snakemake
 
 mpl.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -33,3 +35,15 @@ def samples(shared, reference):
     fly = -(screen["1 z w/o controls"] + screen["2 z w/o controls"]) / 2
     columns = {**reference("samples"), "drosophila": fly}
     return {name: column.to_numpy() for name, column in columns.items()}
+
+
+@pytest.fixture(scope="session")
+def small_run(tmp_path_factory):
+    """The small config, run from another folder, with a made-up screen in the real one's format."""
+    folder = tmp_path_factory.mktemp("small")
+    screen = fake_screen(folder / "screen.txt", SCREEN_ROWS)
+    options = ["--configfile", ROOT / "examples/small.yaml", "--config", f"drosophila={screen}"]
+    (folder / "mine.csv").write_text("z\n" + "\n".join(map(str, two_spike(2000, 0.1, 3))))
+    options.append("datasets=[{path: mine.csv, thresholds: [0, 1], method: ks}]")
+    snakemake(folder, *options)
+    return folder, options
