@@ -12,7 +12,8 @@ import time
 from pathlib import Path
 
 from nonnull.study.layout import Study
-from nonnull.study.loading import load_config, read_config
+
+from nonnull.study.config.loading import load_config, read_config
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 OUTPUTS = {"render": ["a.png", "a.pdf"], "follow_up": ["a.csv", "a.html", "a.npz"]}

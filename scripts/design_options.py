@@ -3,14 +3,20 @@
 import pandas as pd
 
 from nonnull.families import Gaussian
-from nonnull.study.jobs import read_csv, this_job, write_table
+from nonnull.study.jobs import log_to
+from nonnull.study.pages import write_table_page
 from nonnull.study.planning import design_options
 from nonnull.study.simulation import draw, family_of
+from nonnull.study.tables import read_csv, write_csv
 
-job = this_job()
-task, recipe = job.task, job.task["recipe"]
-pilots = [("simulated", draw(recipe, task["seed"], 0)[1], family_of(recipe), task["replicates"])]
-for path in job.inputs:
-    screen = read_csv(path)["statistic"].to_numpy()
-    pilots.append(("drosophila", screen, Gaussian(task["sigma"]), 2))
-write_table(pd.concat(design_options(*pilot, task["alpha"]) for pilot in pilots), *job.outputs)
+log_to(snakemake.log[0])
+params = snakemake.params
+_, pilot = draw(params.recipe, params.seed, trial=0)
+family = family_of(params.recipe)
+table = design_options("simulated", pilot, family, params.pilot_replicates, params.alpha)
+if snakemake.input.screen:
+    screen = read_csv(snakemake.input.screen)["statistic"].to_numpy()
+    from_screen = design_options("drosophila", screen, Gaussian(params.sigma), 2, params.alpha)
+    table = pd.concat([table, from_screen])
+write_csv(table, snakemake.output.table)
+write_table_page(table, snakemake.output.page)

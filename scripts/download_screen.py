@@ -1,12 +1,13 @@
 """Download the Drosophila screen, and check it."""
 
 import sys
+from pathlib import Path
 
 from nonnull.study.drosophila import download
-from nonnull.study.jobs import this_job
+from nonnull.study.jobs import log_to
 
-job = this_job()
+log_to(snakemake.log[0])
 try:
-    download(job.task["url"], job.task["sha256"], job.outputs[0])
+    download(snakemake.params.url, snakemake.params.sha256, Path(snakemake.output.wells))
 except ValueError as error:
     sys.exit(str(error))

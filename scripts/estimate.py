@@ -1,12 +1,19 @@
-"""Run one method on every dataset of a batch."""
+"""Run some methods on every dataset of a batch."""
 
 import json
+from pathlib import Path
 
-from nonnull.files import write_text
-from nonnull.study.jobs import this_job
+from nonnull.io.files import write_text
+from nonnull.study.jobs import log_to
 from nonnull.study.trials import ESTIMATE_COLUMNS, estimate
 
-job = this_job()
-rows = estimate(json.loads(job.inputs[0].read_bytes()), job.task, job.threads)
+log_to(snakemake.log[0])
+rows = estimate(
+    json.loads(Path(snakemake.input.manifest).read_bytes()),
+    snakemake.params.methods,
+    snakemake.params.question,
+    snakemake.params.ashr_components,
+    snakemake.threads,
+)
 lines = (",".join(map(str, row)) + "\n" for row in [ESTIMATE_COLUMNS, *rows])
-write_text(job.outputs[0], "".join(lines))
+write_text(snakemake.output.estimates, "".join(lines))

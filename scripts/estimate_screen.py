@@ -1,15 +1,25 @@
 """Run one method on the Drosophila screen."""
 
+import numpy as np
 import pandas as pd
 
+from nonnull.bounds.results import whole_count
 from nonnull.families import Gaussian
-from nonnull.results import whole_count
-from nonnull.study.jobs import read_csv, this_job, write_csv
+from nonnull.study.jobs import log_to
 from nonnull.study.methods import run_method
+from nonnull.study.tables import read_csv, write_csv
 
-job = this_job()
-task, x = job.task, read_csv(job.inputs[0])["statistic"].to_numpy()
-status, fraction = run_method(x, Gaussian(task["sigma"]), task["thresholds"], task)
-settings = {"n": x.size} | {key: task[key] for key in ("sigma", "method", "alpha")}
-found = {"status": status, "fraction": fraction, "count": whole_count(fraction, x.size)}
-write_csv(pd.DataFrame(settings | {"threshold": task["thresholds"]} | found), job.outputs[0])
+log_to(snakemake.log[0])
+params, x = snakemake.params, read_csv(snakemake.input.statistics)["statistic"].to_numpy()
+status, fraction = run_method(
+    params.method,
+    x,
+    Gaussian(params.sigma),
+    params.thresholds,
+    params.alpha,
+    params.ashr_components,
+)
+settings = {"n": x.size, "sigma": params.sigma, "method": params.method, "alpha": params.alpha}
+table = pd.DataFrame(settings | {"threshold": params.thresholds, "status": status})
+table = table.assign(fraction=fraction, count=whole_count(np.array(fraction), x.size))
+write_csv(table, snakemake.output.part)

@@ -3,17 +3,17 @@
 import json
 import sys
 
-from nonnull.answers.estimate import estimate
-from nonnull.files import write_text
-from nonnull.study.jobs import this_job, write_csv
+from nonnull.analysis.estimate import estimate
+from nonnull.io.files import write_text
+from nonnull.study.jobs import log_to
+from nonnull.study.tables import write_csv
 
-job = this_job()
-page, record, table = job.outputs
+log_to(snakemake.log[0])
 try:
-    result = estimate(job.inputs[0], **job.task["options"])
+    result = estimate(snakemake.input.table, **snakemake.params.options)
 except ValueError as error:
     sys.exit(f"{error} (In the config, an option is a key of the dataset, with _ for -.)")
-result.save_report(page)
-write_text(record, json.dumps(result.to_dict(), indent=2) + "\n")
-write_csv(result.to_frame(), table)
+result.save_report(snakemake.output.page)
+write_text(snakemake.output.record, json.dumps(result.to_dict(), indent=2) + "\n")
+write_csv(result.to_frame(), snakemake.output.counts)
 print(*result.warnings, result.sentence, sep="\n")

@@ -1,10 +1,11 @@
-"""Draw a batch's datasets, and record their recipes and checksums."""
+"""Draw a batch's datasets, and record their recipes and their checksum."""
 
 import json
 
-from nonnull.files import write_text
-from nonnull.study.jobs import this_job
-from nonnull.study.trials import generate
+from nonnull.io.files import write_text
+from nonnull.study.jobs import log_to
+from nonnull.study.simulation import manifest_of
 
-job = this_job()
-write_text(job.outputs[0], json.dumps(generate(job.task["units"], job.task["seed"], job.threads)))
+log_to(snakemake.log[0])
+manifest = manifest_of(snakemake.params.units, snakemake.params.seed, snakemake.threads)
+write_text(snakemake.output.manifest, json.dumps(manifest))

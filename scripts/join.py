@@ -1,8 +1,10 @@
 """Stack the parts of a table."""
 
-import pandas as pd
+from nonnull.study.jobs import log_to
+from nonnull.study.pages import write_table_page
+from nonnull.study.tables import read_parts, write_csv
 
-from nonnull.study.jobs import read_csv, this_job, write_table
-
-job = this_job()
-write_table(pd.concat(map(read_csv, job.inputs)), *job.outputs)
+log_to(snakemake.log[0])
+table = read_parts(snakemake.input.parts)
+write_csv(table, snakemake.output.table)
+write_table_page(table, snakemake.output.page)

@@ -1,14 +1,16 @@
 """Gather an experiment's estimates, and summarise each cell."""
 
-import pandas as pd
-
-from nonnull.study.jobs import read_csv, this_job, write_csv, write_table
+from nonnull.study.jobs import log_to
+from nonnull.study.pages import write_table_page
 from nonnull.study.summary import gather, summarise, wanted_rows
 from nonnull.study.sweep import cells_of
+from nonnull.study.tables import read_parts, write_csv
 
-job = this_job()
-experiment, seed = job.task["experiment"], job.task["seed"]
+log_to(snakemake.log[0])
+experiment, seed = snakemake.params.experiment, snakemake.params.seed
 rows = wanted_rows(experiment, cells_of(experiment, seed))
-gathered = gather(rows, pd.concat(map(read_csv, job.inputs)), experiment["trials"])
-write_table(summarise(rows, gathered, job.task["bootstrap"], seed), *job.outputs[:2])
-write_csv(gathered, job.outputs[2])
+trials = gather(rows, read_parts(snakemake.input.estimates), experiment["trials"])
+table = summarise(rows, trials, snakemake.params.bootstrap, seed)
+write_csv(trials, snakemake.output.trials)
+write_csv(table, snakemake.output.table)
+write_table_page(table, snakemake.output.page)

@@ -1,9 +1,11 @@
 """Set what the plans promised beside what their follow-ups found."""
 
-import pandas as pd
-
-from nonnull.study.jobs import read_csv, this_job, write_table
+from nonnull.study.jobs import log_to
+from nonnull.study.pages import write_table_page
 from nonnull.study.planning import summarise_plans
+from nonnull.study.tables import read_parts, write_csv
 
-job = this_job()
-write_table(summarise_plans(pd.concat(map(read_csv, job.inputs), ignore_index=True)), *job.outputs)
+log_to(snakemake.log[0])
+table = summarise_plans(read_parts(snakemake.input.trials))
+write_csv(table, snakemake.output.table)
+write_table_page(table, snakemake.output.page)

@@ -22,5 +22,10 @@ def two_spike(n, fraction, effect, seed=0):
 
 
 def consistent_with(rate, failures, trials):
-    """False if this many failures would be a 1-in-1,000 event at the given rate."""
-    return stats.binom.sf(failures - 1, trials, rate) > 1e-3
+    """False if this many failures would be a 1-in-1,000 event at the given rate.
+
+    The trials must be enough to catch a doubled rate 9 times in 10.
+    """
+    most = stats.binom.isf(1e-3, trials, rate)
+    assert stats.binom.sf(most, trials, 2 * rate) >= 0.9, f"{trials} trials are too few at {rate}"
+    return failures <= most

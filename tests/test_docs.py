@@ -13,7 +13,7 @@ from running import ROOT
 import nonnull
 from nonnull.cli import main
 from nonnull.cli.arguments import parser
-from nonnull.study import config
+from nonnull.study.config import schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"```(console|python|sh)\n(.*?)```", re.DOTALL)
@@ -80,8 +80,8 @@ def test_links(page):
 def test_the_references_are_complete():
     (commands,) = (a for a in parser()._actions if isinstance(a, argparse._SubParsersAction))
     flags = {flag for c in commands.choices.values() for flag in c._option_string_actions}
-    models = [m for m in vars(config).values() if isinstance(m, type) and issubclass(m, BaseModel)]
-    keys = {key for m in models if m not in (BaseModel, config.Dataset) for key in m.model_fields}
+    models = [m for m in vars(schema).values() if isinstance(m, type) and issubclass(m, BaseModel)]
+    keys = {key for m in models if m not in (BaseModel, schema.Dataset) for key in m.model_fields}
     for name, words in (
         ("command", flags - {"-h", "--help"}),
         ("config", keys),

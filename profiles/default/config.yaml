@@ -1,2 +1,3 @@
-# Snakemake reads this by itself. It lets a killed run resume without a flag.
-rerun-incomplete: true
+# Snakemake reads this by itself.
+rerun-incomplete: true  # so that a killed run resumes without a flag
+scheduler: greedy       # the default starts a solver each time that a job ends

@@ -6,43 +6,45 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
     from nonnull import theory as theory
-    from nonnull.answers.estimate import Estimate as Estimate
-    from nonnull.answers.estimate import estimate as estimate
-    from nonnull.bounds import interval as interval
-    from nonnull.bounds import lower_bound as lower_bound
-    from nonnull.design.pilots import PilotSizes as PilotSizes
-    from nonnull.design.pilots import size_pilot as size_pilot
-    from nonnull.design.plans import Plan as Plan
-    from nonnull.design.plans import plan as plan
+    from nonnull.analysis.estimate import Estimate as Estimate
+    from nonnull.analysis.estimate import estimate as estimate
+    from nonnull.bounds.estimator import interval as interval
+    from nonnull.bounds.estimator import lower_bound as lower_bound
+    from nonnull.bounds.results import Bound as Bound
+    from nonnull.bounds.results import Interval as Interval
+    from nonnull.errors import ConvergenceWarning as ConvergenceWarning
     from nonnull.errors import ModelMismatchError as ModelMismatchError
     from nonnull.families import Binomial as Binomial
     from nonnull.families import Family as Family
     from nonnull.families import Gaussian as Gaussian
     from nonnull.families import Poisson as Poisson
     from nonnull.families import StudentT as StudentT
-    from nonnull.results import Bound as Bound
-    from nonnull.results import Interval as Interval
+    from nonnull.planning.pilots import PilotSizes as PilotSizes
+    from nonnull.planning.pilots import size_pilot as size_pilot
+    from nonnull.planning.plans import Plan as Plan
+    from nonnull.planning.plans import plan as plan
 
 __version__ = "0.1.0"
 
 # Loaded on first use: every cluster job imports the package just to parse the workflow.
 _HOMES = {
     "Binomial": "families",
-    "Bound": "results",
-    "Estimate": "answers.estimate",
+    "Bound": "bounds.results",
+    "ConvergenceWarning": "errors",
+    "Estimate": "analysis.estimate",
     "Family": "families",
     "Gaussian": "families",
-    "Interval": "results",
+    "Interval": "bounds.results",
     "ModelMismatchError": "errors",
-    "PilotSizes": "design.pilots",
-    "Plan": "design.plans",
+    "PilotSizes": "planning.pilots",
+    "Plan": "planning.plans",
     "Poisson": "families",
     "StudentT": "families",
-    "estimate": "answers.estimate",
-    "interval": "bounds",
-    "lower_bound": "bounds",
-    "plan": "design.plans",
-    "size_pilot": "design.pilots",
+    "estimate": "analysis.estimate",
+    "interval": "bounds.estimator",
+    "lower_bound": "bounds.estimator",
+    "plan": "planning.plans",
+    "size_pilot": "planning.pilots",
 }
 _MODULES = ("baselines", "theory")
 

@@ -1,4 +1,4 @@
-"""The errors that callers may want to catch."""
+"""The errors and warnings that callers may want to catch."""
 
 
 class ModelMismatchError(ValueError):
@@ -6,3 +6,7 @@ class ModelMismatchError(ValueError):
 
     Under a correct model this happens with probability at most alpha.
     """
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A search stopped short. A certified bound is then still valid, but may be needlessly low."""

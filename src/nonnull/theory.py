@@ -12,12 +12,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from nonnull.arrays import check_positive, check_probability
-from nonnull.bounds import STANDARD_NORMAL
-from nonnull.effects import EffectDistribution
+from nonnull.bounds.arguments import STANDARD_NORMAL
 from nonnull.families import Family
+from nonnull.families.effects import EffectDistribution
 from nonnull.regions.fixed import FixedBand
-from nonnull.solver import Beyond
 from nonnull.solver.exchange import ExchangeSolver
+from nonnull.solver.targets import Beyond
 
 __all__ = [
     "PilotRequirement",

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import nonnull
 from nonnull.regions import Cuts
-from nonnull.solver import Beyond, certificate, exchange, program
+from nonnull.solver import certificate, exchange, program
+from nonnull.solver.targets import Beyond
 
 FAMILIES = [
     (nonnull.Gaussian(0.3), (-4, 4)),
@@ -28,7 +29,7 @@ def test_certificate_is_below_the_lagrangian_everywhere(family, ends, seed, tole
     cuts = Cuts(points, rng.normal(size=(3, 5)), rng.normal(size=3))
     multipliers, target = rng.exponential(size=3), Beyond(high=rng.uniform(*ends))
     effects = np.concatenate([np.linspace(*ends, 20_001), target.breaks, family.effect_range])
-    excess = cuts.excess(family._cdf(points, effects[:, None]))
+    excess = cuts.excess(family.checked_cdf(points, effects[:, None]))
     lowest = (target.value(effects) + excess @ multipliers).min()
 
     found = certificate.certify(family, target, cuts, multipliers, np.array(ends), tolerance)
@@ -38,10 +39,10 @@ def test_certificate_is_below_the_lagrangian_everywhere(family, ends, seed, tole
 
 @pytest.mark.parametrize(("family", "ends"), FAMILIES[:3])
 def test_stated_curvature_holds(family, ends):
-    positions = np.linspace(*family._stabilise(np.array(ends, dtype=float)), 4001)
+    positions = np.linspace(*family.stabilise(np.array(ends, dtype=float)), 4001)
     x = np.arange(-1.0, 16)[:, None]
-    second = np.diff(family.cdf(x, family._unstabilise(positions)), 2) / np.diff(positions)[0] ** 2
-    assert 0.2 < np.abs(second).max() <= family._curvature * (1 + 1e-6)
+    second = np.diff(family.cdf(x, family.unstabilise(positions)), 2) / np.diff(positions)[0] ** 2
+    assert 0.2 < np.abs(second).max() <= family.curvature * (1 + 1e-6)
 
 
 def test_poisson_cdf_is_accurate_for_large_counts():
@@ -61,7 +62,7 @@ def bounds():
     return nonnull.lower_bound(X, thresholds=THRESHOLDS, method="ks").fraction
 
 
-@pytest.mark.filterwarnings("ignore:The solver stopped")
+@pytest.mark.filterwarnings("ignore::nonnull.ConvergenceWarning")
 @pytest.mark.parametrize("rounds", [1, 2, 3])
 def test_stopping_early_only_lowers_the_bound(monkeypatch, rounds):
     optimum = bounds()
@@ -69,7 +70,7 @@ def test_stopping_early_only_lowers_the_bound(monkeypatch, rounds):
     assert (bounds() <= optimum + 1e-5).all()
 
 
-@pytest.mark.filterwarnings("ignore:The solver stopped")
+@pytest.mark.filterwarnings("ignore::nonnull.ConvergenceWarning")
 def test_a_wrong_solve_only_lowers_the_bound(monkeypatch):
     optimum, solve, rng = bounds(), program.Program.solve, np.random.default_rng(0)
 
@@ -85,5 +86,5 @@ def test_a_wrong_solve_only_lowers_the_bound(monkeypatch):
 
 def test_a_failed_solve_gives_zero_and_a_warning(monkeypatch):
     monkeypatch.setattr(program.Program, "solve", lambda self: None)
-    with pytest.warns(RuntimeWarning, match="stopped short"):
+    with pytest.warns(nonnull.ConvergenceWarning, match="stopped short"):
         assert not bounds().any()

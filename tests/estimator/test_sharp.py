@@ -7,7 +7,7 @@ from scipy import stats
 
 import nonnull
 from nonnull import Binomial, Gaussian, Poisson
-from nonnull.effects import EffectDistribution
+from nonnull.families.effects import EffectDistribution
 from nonnull.regions import Focus, calibration, shapes
 from nonnull.regions.sharp import sharp_region
 from nonnull.study.limit import power_limit

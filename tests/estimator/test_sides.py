@@ -60,7 +60,7 @@ def test_both_ends_hold_together(side):
     sizes = {"above": effects, "below": -effects, "absolute": abs(effects)}[side]
     truth = (sizes > thresholds[:, None]) @ weights
     thresholds = -thresholds if side == "below" else thresholds
-    rng, alpha, trials, failures = np.random.default_rng(4), 0.2, 80, 0
+    rng, alpha, trials, failures = np.random.default_rng(4), 0.2, 100, 0
     for _ in range(trials):
         x = rng.normal(rng.choice(effects, 300, p=weights))
         try:

@@ -37,13 +37,13 @@ def test_a_t_read_as_a_z_finds_effects_that_are_not_there():
 
 def test_coverage_with_all_mass_at_the_threshold():
     rng, family, failures = np.random.default_rng(1), nonnull.StudentT(3), 0
-    for _ in range(60):
+    for _ in range(100):
         x = stats.nct.rvs(3, 1.3, size=300, random_state=rng)
         try:
-            failures += nonnull.lower_bound(x, family, 1.3, 0.1).fraction[0] > 0
+            failures += nonnull.lower_bound(x, family, 1.3, 0.2).fraction[0] > 0
         except nonnull.ModelMismatchError:
             failures += 1
-    assert consistent_with(0.1, failures, 60)
+    assert consistent_with(0.2, failures, 100)
 
 
 def test_many_degrees_of_freedom_are_gaussian():

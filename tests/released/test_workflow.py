@@ -38,10 +38,13 @@ def test_rules_and_targets(tmp_path):
 
 @pytest.mark.xdist_group("small_run")
 def test_columns(small_run):
+    # The small config lacks the cases that have these settings.
+    unswept = {"tables/coverage.csv": "family_trials", "tables/planning.csv": "effect"}
     compared = 0
     for name, *columns in map(str.split, (HERE / "outputs.txt").read_text().splitlines()):
         if columns and (path := small_run[0] / "results-small" / name).exists():
-            assert list(pd.read_csv(path, nrows=0)) == columns[0].split(","), name
+            released = [c for c in columns[0].split(",") if c != unswept.get(name)]
+            assert list(pd.read_csv(path, nrows=0)) == released, name
             compared += 1
     assert compared == 22
 

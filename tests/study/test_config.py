@@ -2,19 +2,21 @@ import re
 import subprocess
 import sys
 from dataclasses import fields
+from inspect import signature
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from running import ROOT
 
-from nonnull.evidence import Question
-from nonnull.study.checks import check_config
-from nonnull.study.config import Dataset
-from nonnull.study.layout import Study, chosen_experiments
-from nonnull.study.loading import ConfigError, load_config, read_config
+import nonnull
+from nonnull.analysis.models import Question
+from nonnull.formats.options import TableOptions
+from nonnull.study.config.checks import check_config
+from nonnull.study.config.loading import ConfigError, load_config, read_config
+from nonnull.study.config.schema import Dataset
+from nonnull.study.experiments import chosen_experiments
 from nonnull.study.sweep import cells_of
-from nonnull.tables.options import TableOptions
 
 DEFAULTS = read_config(ROOT / "config.yaml")
 MINE = {"n": 100, "zeta": 0.1, "effect": 1}
@@ -30,13 +32,18 @@ def mine(**settings):
     return {"only": "mine", "experiments": {"mine": MINE | settings}}
 
 
+def settings_of(config):
+    return {name: each.settings for name, each in chosen_experiments(config).items()}
+
+
 def cells(override):
-    return cells_of(chosen_experiments(load(override))["mine"], seed=0)
+    return cells_of(chosen_experiments(load(override))["mine"].settings, seed=0)
 
 
 def test_a_dataset_has_every_option_of_the_library(tmp_path):
     options = {field.name for kind in (TableOptions, Question) for field in fields(kind)}
-    assert set(Dataset.model_fields) == options | {"name", "path"}
+    assert set(Dataset.model_fields) == options - {"own_family"} | {"name", "path"}
+    assert options - {"own_family"} | {"table"} == set(signature(nonnull.estimate).parameters)
     (path := tmp_path / "1 screen.csv.gz").touch()
     given = {"path": str(path), "name": "other", "sigma": "5e-1", "interval": "true", "column": 2}
     bare, full = load({"datasets": [str(path), given]}).datasets
@@ -62,7 +69,7 @@ def test_bad_datasets_and_plans(override, message):
 
 
 def test_defaults_are_the_papers():
-    found = chosen_experiments(load())
+    found = settings_of(load())
     assert found["consistency"]["n"] == [2**power for power in range(7, 20)]
     assert len(cells_of(found["heat_map"], 0)) == 300
     assert [found[name]["trials"] for name in ("consistency", "heat_map", "baselines")] == [
@@ -86,14 +93,14 @@ def test_text_and_number_agree(alpha):
 
 @pytest.mark.parametrize("off", [None, False, "false", "null", "off"])
 def test_an_override_keeps_the_other_defaults(off):
-    found = chosen_experiments(load({"experiments": {"heat_map": off, "pilot": {"trials": "3"}}}))
+    found = settings_of(load({"experiments": {"heat_map": off, "pilot": {"trials": "3"}}}))
     assert "heat_map" not in found
     assert (found["pilot"]["trials"], found["pilot"]["zeta"]) == (3, [0.15])
 
 
 def test_another_distribution_drops_the_old_parameters():
     config = load({"experiments": {"pilot": {"effect": {"distribution": "expon"}}}})
-    assert chosen_experiments(config)["pilot"]["effect"] == {"distribution": "expon"}
+    assert settings_of(config)["pilot"]["effect"] == {"distribution": "expon"}
 
 
 def test_any_parameter_can_be_swept():
@@ -167,11 +174,12 @@ def test_broken_yaml(tmp_path, text, message):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda p: p.name)
 def test_examples_are_valid(path):
-    assert Study(load(read_config(path))).figures
+    assert any(each.figures for each in chosen_experiments(load(read_config(path))).values())
 
 
-def test_planning_imports_no_numerical_library():
-    code = (
-        "import sys, nonnull.study.layout, nonnull.study.loading; sys.exit('numpy' in sys.modules)"
-    )
+def test_the_rules_import_no_numerical_library():
+    rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    modules = re.findall(r"^from (nonnull\S+) import", rules, re.MULTILINE)
+    code = f"import sys, {', '.join(modules)}; sys.exit('numpy' in sys.modules)"
+    assert len(modules) > 5
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

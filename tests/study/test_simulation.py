@@ -1,12 +1,16 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from running import ROOT
 from scipy import stats
 
 from nonnull.study import trials
-from nonnull.study.claims import judge
 from nonnull.study.claims.base import Tables
-from nonnull.study.simulation import draw, true_fraction
+from nonnull.study.claims.judge import judge
+from nonnull.study.figures.sweeps import plot_heat_map
+from nonnull.study.simulation import draw, manifest_of, true_fraction
 from nonnull.study.summary import binomial_interval, gather, median_interval, summarise, wanted_rows
 from nonnull.study.sweep import cells_of
 
@@ -40,11 +44,10 @@ def test_each_broken_assumption_is_the_only_one():
 
 def test_a_method_refuses_other_draws_than_were_generated():
     units = [{"cell": "c", "recipe": recipe(n=[100]), "start": 0, "stop": 2}]
-    task = {"method": "ks", "alpha": 0.05, "question": {"thresholds": [0]}}
-    manifest = trials.generate(units, seed=0, threads=1)
-    assert len(trials.estimate(manifest, task, threads=1)) == 2
+    question, manifest = {"alpha": 0.05, "thresholds": [0]}, manifest_of(units, seed=0)
+    assert len(trials.estimate(manifest, ["ks", "fwer"], question)) == 4
     with pytest.raises(RuntimeError, match="other data"):
-        trials.estimate(manifest | {"seed": 1}, task, threads=1)
+        trials.estimate(manifest | {"seed": 1}, ["ks"], question)
 
 
 @pytest.mark.parametrize("size", [20, 61])
@@ -92,3 +95,30 @@ def test_a_verdict_follows_the_table(over, expected):
     table = summary_of([0.3] * over + [0.2] * (20 - over), [0.1] * 20)
     verdicts = judge(Tables({"consistency": table}, seed=0)).set_index("id")["verdict"]
     assert verdicts["consistency_never_exceeds"] == expected
+
+
+def test_the_workflow_gives_the_claims_every_table_that_they_read():
+    source = "".join(path.read_text() for path in (ROOT / "src/nonnull/study/claims").glob("*.py"))
+    read = set(re.findall(r'(?:\.rows\(\s*|_pilot_numbers\(tables, )"(\w+)"', source))
+    read |= {f"{name}_follow_up" for name in read if name.startswith("pilot")}
+    listed = re.search(
+        r"CLAIMED_TABLES = \[(.*?)]", (ROOT / "workflow/rules/files.smk").read_text(), re.S
+    )
+    assert read == {*re.findall(r"\w+", listed[1]), "statistics"}
+
+
+@pytest.mark.parametrize(
+    ("effects", "labels"),
+    [
+        (np.linspace(0.1, 2, 30), "0.5 1 1.5 2"),
+        (np.geomspace(0.013, 2.7, 9), "0.02 0.05 0.1 0.2 0.5 1 2"),
+        ([0.1, 0.25, 2], "0.1 0.25 2"),
+    ],
+)
+def test_a_heat_maps_ticks_are_round_and_in_place(effects, labels):
+    table = pd.DataFrame({"cell": "c", "method": "ks", "zeta": 0.1, "effect": effects, "truth": 0})
+    figure = plot_heat_map(table.assign(above_half_rate=1, trials=1), {"x": "effect", "y": "zeta"})
+    ax = figure.axes[0]
+    assert [label.get_text() for label in ax.get_xticklabels()] == labels.split()
+    at_ticks = np.interp(ax.get_xticks() - 0.5, range(len(effects)), effects)
+    assert at_ticks == pytest.approx(np.array(labels.split(), dtype=float), rel=0.06)

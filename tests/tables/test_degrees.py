@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from nonnull import Gaussian, estimate
-from nonnull.tables import streams
-from nonnull.tables.loading import load
-from nonnull.tables.options import TableOptions
-from nonnull.tables.tails import rounding_of
+from nonnull.analysis.dataset import load
+from nonnull.analysis.tails import rounding_of
+from nonnull.formats.options import TableOptions
+from nonnull.io import streams
 
 N = 6000
 SE = np.random.default_rng(1).uniform(0.1, 0.5, N)
@@ -35,7 +35,7 @@ def test_null_t_statistics_give_their_df_and_no_effects(df, name):
     t = np.random.default_rng(0).standard_t(df, 2000)
     p = written(2 * stats.t.sf(abs(t), df), ".3g")
     result = estimate({name: t.round(3), "P.Value": p}, thresholds=0, method="ks")
-    assert result._context.dataset.evidence.family.df == pytest.approx(df, rel=0.01)
+    assert result.dataset.model.family.df == pytest.approx(df, rel=0.01)
     assert "degrees of freedom" in result.sentence
     assert result.count[0] == 0
 
@@ -45,7 +45,7 @@ def test_null_t_statistics_give_their_df_and_no_effects(df, name):
 def test_df_comes_from_rounded_p_values(df, name, form):
     t, p = null_tests(df)
     dataset = loaded({name: t.round(3), "P.Value": written(p, form)})
-    assert dataset.evidence.family.df == pytest.approx(df, rel=0.02)
+    assert dataset.model.family.df == pytest.approx(df, rel=0.02)
     assert (dataset.notes.relaxed, dataset.notes.warnings) == (False, [])
 
 
@@ -71,7 +71,7 @@ def test_df_that_differs_by_row_is_asked_for(df, name):
 def test_a_few_rows_with_more_df_leave_only_the_weaker_model():
     t, p = null_tests(np.repeat([4, 40], [N - 200, 200]))
     dataset = loaded({"t": t, "p": p})
-    assert (dataset.evidence.family.df, dataset.notes.relaxed) == (4, True)
+    assert (dataset.model.family.df, dataset.notes.relaxed) == (4, True)
 
 
 @pytest.mark.parametrize("name", ["df", "parameter"])
@@ -90,7 +90,7 @@ def test_rounding_and_a_floor_are_not_taken_for_heavy_tails(form, p_form):
         {"OR": written(np.exp(z * SE), form), "se": written(SE, form)},
     ):
         dataset = loaded(columns | {"p": p})
-        assert dataset.evidence.family == Gaussian()
+        assert dataset.model.family == Gaussian()
         assert "p-values" not in " ".join(dataset.notes.warnings)
 
 
@@ -102,7 +102,7 @@ def test_rounding_and_a_floor_are_not_taken_for_heavy_tails(form, p_form):
 def test_stated_noise_is_used_and_checked(options, warned, df):
     t, p = null_tests(df)
     dataset = loaded({"stat": t, "p": p}, **options)
-    assert getattr(dataset.evidence.family, "df", None) == options.get("df")
+    assert getattr(dataset.model.family, "df", None) == options.get("df")
     assert ("as few as 2 degrees" in " ".join(dataset.notes.warnings)) == warned
 
 
@@ -110,7 +110,7 @@ def test_stated_noise_is_used_and_checked(options, warned, df):
 def test_genomic_control_is_no_t(sigma, warned):
     z, p = null_tests(1e9)
     dataset = loaded({"beta": 1.1 * z * SE, "se": SE, "p": written(p, ".3g")}, sigma=sigma)
-    assert isinstance(dataset.evidence.family, Gaussian)
+    assert isinstance(dataset.model.family, Gaussian)
     assert ("give --sigma 1.1." in " ".join(dataset.notes.warnings)) == warned
 
 
@@ -132,8 +132,8 @@ def test_a_row_is_used_whatever_its_p_value_holds(tmp_path, monkeypatch, cell):
     frame = pd.DataFrame({"t": t, "p": np.where(np.arange(N) % 50, p.astype(str), cell)})
     frame.to_csv(tmp_path / "t.csv", index=False)
     for source in (frame, tmp_path / "t.csv"):
-        evidence = load(source, TableOptions()).evidence
-        assert (evidence.n, evidence.family.df) == (N, 5)
+        model = load(source, TableOptions()).model
+        assert (model.n, model.family.df) == (N, 5)
 
 
 @given(st.integers(0, 99), st.integers(1, 6), st.sampled_from("fg"))

@@ -100,12 +100,12 @@ def dependent_trials(rng, n):
 @pytest.mark.parametrize("draw", [dependent_estimates, dependent_exposures, dependent_trials])
 def test_coverage_when_effects_depend_on_the_precision(draw):
     rng, failures, found = np.random.default_rng(0), 0, []
-    for _ in range(50):
+    for _ in range(100):
         table, options, thresholds, truth = draw(rng, 600)
-        result = estimate(table, thresholds=thresholds, alpha=0.1, **options)
+        result = estimate(table, thresholds=thresholds, alpha=0.2, **options)
         failures += (result.fraction > truth).any()
         found.append(result.fraction[np.equal(truth, 0.2)])
-    assert consistent_with(0.1, failures, 50)
+    assert consistent_with(0.2, failures, 100)
     assert np.median(found) > 0.13
 
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nonnull.tables import streams, table
-from nonnull.tables.cells import to_number
-from nonnull.tables.loading import load
-from nonnull.tables.options import TableOptions
+from nonnull.analysis.dataset import load
+from nonnull.formats.options import TableOptions
+from nonnull.io import streams, table
+from nonnull.io.cells import to_number
 
 Z = np.random.default_rng(0).normal(size=300).round(4)
 CLEAN = "gene,z,note\n" + "".join(f"g{i},{z},x\n" for i, z in enumerate(Z))
@@ -68,7 +68,7 @@ def read(request, tmp_path, monkeypatch):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_values(read, form):
     dataset = read(FORMS[form])
-    assert dataset.evidence.shown == pytest.approx(np.sort(Z), abs=1e-15)
+    assert dataset.model.values == pytest.approx(np.sort(Z), abs=1e-15)
     assert (dataset.source["rows"], dataset.notes.warnings) == (300, [])
 
 
@@ -82,7 +82,7 @@ def test_only_a_needed_value_leaves_a_row_out(read):
         CLEAN + "".join(f"h{i},{word},x\n" for i, word in enumerate(spellings)) + ",1,\n"
     )
     assert (dataset.source["used"], dataset.source["missing"]) == (301, 8)
-    assert "8 that lack a needed value" in dataset.read[0]
+    assert "8 that lack a needed value" in dataset.notes.read[0]
 
 
 @pytest.mark.parametrize(
@@ -148,12 +148,12 @@ def test_workbooks(tmp_path):
     with pd.ExcelWriter(path) as book:
         pd.DataFrame({"About": ["Some words"]}).to_excel(book, sheet_name="Notes", index=False)
         frame.to_excel(book, sheet_name="First", index=False, startrow=2, startcol=1)
-    assert load(path, TableOptions()).evidence.shown == pytest.approx(np.sort(Z))
+    assert load(path, TableOptions()).model.values == pytest.approx(np.sort(Z))
     with pd.ExcelWriter(path, mode="a") as book:
         frame[:10].to_excel(book, sheet_name="Second", index=False)
     with pytest.raises(ValueError, match="'First', 'Second'; choose one with --sheet"):
         load(path, TableOptions())
-    assert load(path, TableOptions(sheet="second")).evidence.n == 10
+    assert load(path, TableOptions(sheet="second")).model.n == 10
 
 
 def test_excluding_rows(read):

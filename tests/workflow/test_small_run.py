@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 from browser import rendered_html
-from running import ROOT, SCREEN_ROWS, jobs_in, snakemake
+from running import ROOT, SCREEN_ROWS, jobs_in, snakemake, write_config
 from scipy import stats
 
 import nonnull
@@ -28,6 +28,7 @@ def table(results):
 def test_it_runs_every_rule_that_needs_no_network(results):
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     rules = set(re.findall(r"^rule (\w+):", text, re.MULTILINE))
+    assert len(rules) == len(list((ROOT / "scripts").glob("*.py"))) - 1
     assert rules == {path.stem for path in (results / "logs").iterdir()}
 
 
@@ -146,3 +147,31 @@ def test_the_report_opens_offline(small_run):
         r"<script.*?</script>", "", rendered_html(folder / "report.html"), flags=re.DOTALL
     )
     assert all(f">{category}<" in shown for category in ("Claims", "Figures", "Tables"))
+
+
+def test_the_index_shows_every_figure_and_then_the_claims_offline(results, table):
+    page = rendered_html(results / "index.html")
+    assert page.count('src="data:image/png') == len(list(results.glob("figures/*.png"))) == 13
+    order = ["Figure 1: design options", "Figure 4: heat map", "exceeds half of the true fraction"]
+    order += ["Table: heat_map (6 rows)", "Figure 8:", "Your datasets", "Of 33 claims"]
+    places = [page.rindex(words) for words in order]
+    assert places == sorted(places)
+    for link in re.findall(r'href="([^"]+)"', page):
+        assert f'id="{link[1:]}"' in page if link.startswith("#") else (results / link).is_file()
+
+
+def test_paper_builds_only_the_papers_figures_and_claims(tmp_path):
+    output = snakemake(tmp_path, "paper", "--dry-run")
+    figures = "design_options pilot consistency heat_map baselines poisson_binomial"
+    drawn = set(re.findall(r"output: results/figures/(\w+)", output))
+    assert drawn == {*figures.split(), "baselines_conservative"}
+    assert {"claims", "index"} <= set(jobs_in(output))
+    assert not re.search("sharpness|broken_assumptions|coverage_ashr|try_plans", output)
+
+
+def test_a_run_ends_by_saying_what_to_open(tmp_path):
+    write_config(tmp_path, only=["pilot"], experiments={"pilot": {"n": 3000, "trials": 2}})
+    ending = snakemake(tmp_path, "paper").splitlines()[-8:]
+    assert "Made 1 figure, 2 tables and the verdicts on the paper's claims in results/." in ending
+    assert "Open results/index.html to see it all." in ending
+    assert "Figure 2: pilot" in (tmp_path / "results/index.html").read_text()

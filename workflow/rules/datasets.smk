@@ -4,26 +4,29 @@
 rule estimate_table:
     """Do what `nonnull estimate` does, for one entry of the config's datasets."""
     input:
-        inputs_of("estimate_table"),
+        table=dataset_file,
+        stamp=stamp("estimate_table"),
     output:
-        report(
-            study.path("estimates/{name}.html"),
+        page=report(
+            RESULTS / "estimates/{name}.html",
             caption="../report/estimate.rst",
             category="Datasets",
             labels={"dataset": "{name}"},
         ),
-        study.path("estimates/{name}.json"),
-        study.path("estimates/{name}.csv"),
+        record=RESULTS / "estimates/{name}.json",
+        counts=RESULTS / "estimates/{name}.csv",
     log:
-        study.path("logs/estimate_table/{name}.log"),
+        RESULTS / "logs/estimate_table/{name}.log",
     wildcard_constraints:
-        name=names_of("estimate_table"),
+        name=one_of(DATASETS),
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("estimate_table"),
-        runtime=minutes_of("estimate_table"),
+        mem_mb=memory(to_estimate_table),
+        runtime=minutes(to_estimate_table),
     params:
-        task=task_of("estimate_table"),
-    shell:
-        command("estimate_table")
+        options=lambda wildcards: DATASETS[wildcards.name].options(SETTINGS.alpha),
+        # Snakemake would miss a file that is replaced by an older one.
+        file_version=size_and_time,
+    script:
+        "../../scripts/estimate_table.py"

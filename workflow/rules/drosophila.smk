@@ -1,75 +1,80 @@
-# The real screen, whose file is not ours to distribute.
+# The real screen, whose file is not ours to distribute. Rule join makes its table.
 
 
-if study.config.drosophila:
+if SCREEN:
 
     rule drosophila:
         """The screen's figure and table, with its file downloaded if need be."""
         input:
-            study.figure_files("drosophila"),
+            figures=figure_files(["drosophila"]),
         localrule: True
 
 
 # With the file in place there is no such rule, so nothing can replace it or touch the network.
-if study.config.drosophila and not study.has_screen:
-    if workflow.is_main_process and study.runs("drosophila"):
+if SCREEN and not SCREEN_FILE.is_file():
+    if workflow.is_main_process and SETTINGS.runs("drosophila"):
         logger.info(
-            f"Drosophila is left out until {study.screen_path} exists: "
+            f"Drosophila is left out until {SCREEN_FILE} exists: "
             "`snakemake --cores 1 drosophila` downloads it."
         )
 
     rule download_screen:
         """Download the screen, and check its SHA-256."""
-        input:
-            inputs_of("download_screen"),
         output:
-            study.screen_path,
+            wells=SCREEN_FILE,
         log:
-            study.path("logs/download_screen.log"),
+            RESULTS / "logs/download_screen.log",
         localrule: True
         conda:
             CONDA
         params:
-            task=task_of("download_screen"),
-        shell:
-            command("download_screen")
+            url=SCREEN.url,
+            sha256=SCREEN.sha256,
+        script:
+            "../../scripts/download_screen.py"
 
 
 rule read_screen:
     """Reduce the screen to one statistic for each gene."""
     input:
-        inputs_of("read_screen"),
+        wells=lambda _: SCREEN_FILE,
+        stamp=stamp("read_screen"),
     output:
-        study.path("work/drosophila/statistics.csv"),
+        statistics=SCREEN_STATISTICS,
     log:
-        study.path("logs/read_screen.log"),
+        RESULTS / "logs/read_screen.log",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("read_screen"),
-        runtime=minutes_of("read_screen"),
+        mem_mb=memory(),
+        runtime=minutes(),
     params:
-        task=task_of("read_screen"),
-    shell:
-        command("read_screen")
+        sha256=lambda _: SCREEN.sha256,
+    script:
+        "../../scripts/read_screen.py"
 
 
 rule estimate_screen:
     """Run one method on the screen."""
     input:
-        inputs_of("estimate_screen"),
+        statistics=SCREEN_STATISTICS,
+        stamp=stamp("estimate_screen"),
     output:
-        study.path("work/drosophila/{name}.csv"),
+        part=RESULTS / "work/drosophila/{methods}.csv",
     log:
-        study.path("logs/estimate_screen/{name}.log"),
+        RESULTS / "logs/estimate_screen/{methods}.log",
     wildcard_constraints:
-        name=names_of("estimate_screen"),
+        methods=one_of(SCREEN.methods if SCREEN else []),
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("estimate_screen"),
-        runtime=minutes_of("estimate_screen"),
+        mem_mb=memory(),
+        runtime=minutes(),
     params:
-        task=task_of("estimate_screen"),
-    shell:
-        command("estimate_screen")
+        method=lambda wildcards: wildcards.methods,
+        thresholds=lambda _: sorted(SCREEN.thresholds),
+        sigma=lambda _: SCREEN.sigma,
+        alpha=SETTINGS.alpha,
+        ashr_components=lambda wildcards: ashr_components(wildcards.methods),
+    script:
+        "../../scripts/estimate_screen.py"

@@ -4,55 +4,66 @@
 rule try_plans:
     """Simulate pilot, plan and follow-up for a run of trials."""
     input:
-        inputs_of("try_plans"),
+        stamp=stamp("try_plans"),
     output:
-        study.path("work/planning/{name}.csv"),
+        trials=RESULTS / "work/planning/{batch}.csv",
     log:
-        study.path("logs/try_plans/{name}.log"),
+        RESULTS / "logs/try_plans/{batch}.log",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("try_plans"),
-        runtime=minutes_of("try_plans"),
+        mem_mb=memory(to_try_plans),
+        runtime=minutes(to_try_plans),
     params:
-        task=task_of("try_plans"),
-    shell:
-        command("try_plans")
+        batch=lambda wildcards: PLANNING_BATCHES[wildcards.batch],
+        replicates=lambda _: PLANNING.replicates,
+        corrections=lambda _: PLANNING.corrections,
+        pilot_replicates=lambda _: PLANNING.pilot_replicates,
+        alpha=SETTINGS.alpha,
+        seed=SETTINGS.seed,
+    script:
+        "../../scripts/try_plans.py"
 
 
 rule summarise_plans:
     """Set what the plans promised beside what their follow-ups found."""
     input:
-        inputs_of("summarise_plans"),
+        trials=[RESULTS / f"work/planning/{batch}.csv" for batch in PLANNING_BATCHES],
+        stamp=stamp("summarise_plans"),
     output:
-        table_outputs("planning"),
+        table=RESULTS / "tables/planning.csv",
+        page=reported_table(RESULTS / "tables/planning.html"),
     log:
-        study.path("logs/summarise_plans.log"),
+        RESULTS / "logs/summarise_plans.log",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("summarise_plans"),
-        runtime=minutes_of("summarise_plans"),
-    params:
-        task=task_of("summarise_plans"),
-    shell:
-        command("summarise_plans")
+        mem_mb=memory(to_summarise_plans),
+        runtime=minutes(to_summarise_plans),
+    script:
+        "../../scripts/summarise_plans.py"
 
 
 rule design_options:
     """Cost against guaranteed discoveries, for a simulated pilot and the screen."""
     input:
-        inputs_of("design_options"),
+        screen=SCREEN_STATISTICS if USES_SCREEN else [],
+        stamp=stamp("design_options"),
     output:
-        table_outputs("design_options"),
+        table=RESULTS / "tables/design_options.csv",
+        page=reported_table(RESULTS / "tables/design_options.html"),
     log:
-        study.path("logs/design_options.log"),
+        RESULTS / "logs/design_options.log",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("design_options"),
-        runtime=minutes_of("design_options"),
+        mem_mb=memory(to_plan_designs),
+        runtime=minutes(to_plan_designs),
     params:
-        task=task_of("design_options"),
-    shell:
-        command("design_options")
+        recipe=lambda _: PLANNING_CELLS[0].recipe,
+        pilot_replicates=lambda _: PLANNING.pilot_replicates,
+        sigma=SCREEN.sigma if USES_SCREEN else None,
+        alpha=SETTINGS.alpha,
+        seed=SETTINGS.seed,
+    script:
+        "../../scripts/design_options.py"

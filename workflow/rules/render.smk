@@ -1,22 +1,62 @@
-# Draw the figures.
+# Draw the figures, and gather everything on one page.
 
 
 rule render:
-    """Draw one figure, in every format."""
+    """Draw one figure from its table, in every format. Some kinds need more than that."""
     input:
-        inputs_of("render"),
+        table=lambda wildcards: RESULTS
+        / f"tables/{FIGURES[wildcards.name]['table']}.csv",
+        limit=for_figures("sweep", "tables/{table}_limit.csv", "limit"),
+        datasets=first_trials,
+        follow_ups=for_figures(
+            "curves", "tables/{table}_follow_up.csv", "follow_up_threshold"
+        ),
+        follow_up_scores=for_figures(
+            "curves", "work/follow_up/{table}.npz", "follow_up_threshold"
+        ),
+        screen=for_figures("screen", "work/drosophila/statistics.csv"),
+        stamp=stamp("render"),
     output:
-        figure_outputs(),
+        figures=reported_figure(figure_files(["{name}"])),
     log:
-        study.path("logs/render/{name}.log"),
+        RESULTS / "logs/render/{name}.log",
     wildcard_constraints:
-        name=names_of("render"),
+        name=one_of(FIGURES),
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("render"),
-        runtime=minutes_of("render"),
+        mem_mb=memory(to_render),
+        runtime=minutes(to_render),
     params:
-        task=task_of("render"),
-    shell:
-        command("render")
+        figure=lambda wildcards: FIGURES[wildcards.name],
+        caption=lambda wildcards: about_figure(wildcards.name)["caption"],
+        style=SETTINGS.style.model_dump(),
+        bootstrap_level=SETTINGS.bootstrap.level,
+        ashr_components=SETTINGS.ashr_components,
+    script:
+        "../../scripts/render.py"
+
+
+rule index:
+    """Show each figure with its caption and its table, and then the claims."""
+    input:
+        figures=lambda _: figure_files(shown(ALL_FIGURES, PAPER_FIGURES)),
+        tables=lambda _: table_files(shown(TABLES, [*CLAIMED_TABLES, "design_options"])),
+        reports=lambda _: [
+            RESULTS / f"estimates/{name}.html" for name in shown(DATASETS, [])
+        ],
+        claims=RESULTS / "claims.csv",
+        stamp=stamp("index"),
+    output:
+        page=RESULTS / "index.html",
+    log:
+        RESULTS / "logs/index.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        figures=lambda _: {
+            name: about_figure(name) for name in shown(ALL_FIGURES, PAPER_FIGURES)
+        },
+    script:
+        "../../scripts/index.py"

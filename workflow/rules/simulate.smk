@@ -1,79 +1,66 @@
-# Generate datasets and run the methods on them.
+# Generate datasets, and run the methods on them. A batch is a job's worth of trials.
 
 
 rule generate:
-    """Draw a batch's datasets, and record their recipes and checksums."""
+    """Draw a batch's datasets, and record their recipes and their checksum."""
     input:
-        inputs_of("generate"),
+        stamp=stamp("generate"),
     output:
-        study.path("work/batches/{name}/datasets.json"),
+        manifest=RESULTS / "work/batches/{experiment}/{batch}/datasets.json",
     log:
-        study.path("logs/generate/{name}.log"),
+        RESULTS / "logs/generate/{experiment}/{batch}.log",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("generate"),
-        runtime=minutes_of("generate"),
+        mem_mb=memory(to_generate),
+        runtime=minutes(to_generate),
     params:
-        task=task_of("generate"),
-    shell:
-        command("generate")
+        units=lambda wildcards: batch_of(wildcards).units,
+        seed=SETTINGS.seed,
+    script:
+        "../../scripts/generate.py"
 
 
 rule estimate:
-    """Run one method on every dataset of a batch."""
+    """Run methods, such as ks+sharp, on a batch. A question is thresholds and an alpha."""
     input:
-        inputs_of("estimate"),
+        manifest=RESULTS / "work/batches/{experiment}/{batch}/datasets.json",
+        stamp=stamp("estimate"),
     output:
-        study.path("work/batches/{name}.csv"),
+        estimates=RESULTS / "work/batches/{experiment}/{batch}/{question}/{methods}.csv",
     log:
-        study.path("logs/estimate/{name}.log"),
+        RESULTS / "logs/estimate/{experiment}/{batch}/{question}/{methods}.log",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("estimate"),
-        runtime=minutes_of("estimate"),
+        mem_mb=memory(to_estimate),
+        runtime=minutes(to_estimate),
     params:
-        task=task_of("estimate"),
-    shell:
-        command("estimate")
+        methods=lambda wildcards: wildcards.methods.split("+"),
+        question=lambda wildcards: batch_of(wildcards).questions[wildcards.question],
+        ashr_components=lambda wildcards: ashr_components(wildcards.methods),
+    script:
+        "../../scripts/estimate.py"
 
 
 rule dataset:
     """Write one trial's effects and statistics."""
     input:
-        inputs_of("dataset"),
+        stamp=stamp("dataset"),
     output:
-        study.path("datasets/{cell}/trial-{trial}.csv"),
+        dataset=RESULTS / "datasets/{cell}/trial-{trial}.csv",
     log:
-        study.path("logs/dataset/{cell}-{trial}.log"),
+        RESULTS / "logs/dataset/{cell}-{trial}.log",
     wildcard_constraints:
         trial=r"\d+",
     conda:
         CONDA
     resources:
-        mem_mb=memory_of("dataset"),
-        runtime=minutes_of("dataset"),
+        mem_mb=memory(to_write_dataset),
+        runtime=minutes(to_write_dataset),
     params:
-        task=task_of("dataset"),
-    shell:
-        command("dataset")
-
-
-rule check_theory:
-    """Hold the paper's sample sizes against simulation."""
-    input:
-        inputs_of("check_theory"),
-    output:
-        study.path("work/theory/{name}.csv"),
-    log:
-        study.path("logs/check_theory/{name}.log"),
-    conda:
-        CONDA
-    resources:
-        mem_mb=memory_of("check_theory"),
-        runtime=minutes_of("check_theory"),
-    params:
-        task=task_of("check_theory"),
-    shell:
-        command("check_theory")
+        recipe=recipe_of,
+        trial=lambda wildcards: int(wildcards.trial),
+        seed=SETTINGS.seed,
+    script:
+        "../../scripts/dataset.py"

@@ -9,26 +9,34 @@ array([1, 0])
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nonnull.baselines.ashr import ashr_lower_bound as ashr_lower_bound
+    from nonnull.baselines.ashr import ashr_plugin as ashr_plugin
+    from nonnull.baselines.npmle import mle as mle
+    from nonnull.baselines.p_values import fdp as fdp
+    from nonnull.baselines.p_values import fwer as fwer
+    from nonnull.baselines.p_values import meinshausen_rice as meinshausen_rice
 
 # Each baseline and its file. They load on first use, so that listing them costs nothing.
-_HOMES = {
-    "fwer": "p_values",
-    "fdp": "p_values",
-    "meinshausen_rice": "p_values",
-    "mle": "npmle",
-    "ashr_plugin": "ashr",
-    "ashr_lower_bound": "ashr",
+MODULES = {
+    "fwer": "nonnull.baselines.p_values",
+    "fdp": "nonnull.baselines.p_values",
+    "meinshausen_rice": "nonnull.baselines.p_values",
+    "mle": "nonnull.baselines.npmle",
+    "ashr_plugin": "nonnull.baselines.ashr",
+    "ashr_lower_bound": "nonnull.baselines.ashr",
 }
 
-__all__ = [*_HOMES]
+__all__ = [*MODULES]
 
 
 def __getattr__(name: str) -> Any:
     if name == "BASELINES":
-        return {name: __getattr__(name) for name in _HOMES}
-    if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return {name: __getattr__(name) for name in MODULES}
+    if name in MODULES:
+        return getattr(import_module(MODULES[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

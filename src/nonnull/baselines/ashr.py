@@ -10,9 +10,9 @@ from scipy.special import log_ndtr, softmax
 
 from nonnull.arrays import Floats, check_choice, frozen
 from nonnull.baselines.likelihood import binned, fit_weights
-from nonnull.bounds import STANDARD_NORMAL, checked_inputs
+from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs
+from nonnull.bounds.results import Bound
 from nonnull.families import Family, Gaussian
-from nonnull.results import Bound
 
 COMPONENTS = ("halfuniform", "uniform")
 # ashr's Dirichlet prior of 10 on the null acts as this many observations known to be null.

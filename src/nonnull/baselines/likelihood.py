@@ -3,9 +3,9 @@
 import warnings
 
 import numpy as np
-from scipy.optimize import nnls
 
 from nonnull.arrays import Floats
+from nonnull.errors import ConvergenceWarning
 
 _BINS_PER_SIGMA = 100
 _LOG_LIKELIHOOD_GAP = 1e-3
@@ -22,6 +22,9 @@ def binned(ordered: Floats, sigma: float) -> tuple[Floats, Floats]:
 
 def fit_weights(likelihoods: Floats, sizes: Floats) -> Floats:
     """Maximise sum(sizes * log(likelihoods @ weights)) by Wang's constrained Newton method."""
+    # Loaded late: it takes a fifth of a second, and most answers fit nothing.
+    from scipy.optimize import nnls
+
     likelihoods = likelihoods / np.maximum(likelihoods.max(axis=1, keepdims=True), 1e-300)
     likelihoods = np.maximum(likelihoods, 1e-100)
     shares = sizes / sizes.sum()
@@ -49,7 +52,7 @@ def fit_weights(likelihoods: Floats, sizes: Floats) -> Floats:
             if step < 1e-12:
                 return weights
         weights = (1 - step) * weights + step * proposal
-    warnings.warn("The likelihood was not fully maximised.", RuntimeWarning, stacklevel=3)
+    warnings.warn("The likelihood was not fully maximised.", ConvergenceWarning, stacklevel=3)
     return weights
 
 

@@ -6,10 +6,10 @@ from scipy.special import ndtr
 
 from nonnull.arrays import Floats, frozen
 from nonnull.baselines.likelihood import binned, fit_weights
-from nonnull.bounds import STANDARD_NORMAL, checked_inputs
+from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs
+from nonnull.bounds.results import Bound
 from nonnull.families import Family, Gaussian
-from nonnull.results import Bound
-from nonnull.solver import Mixture
+from nonnull.families.mixtures import Mixture
 
 _GRID_PER_SIGMA = 20
 _MOST_VALUES = 2000
@@ -43,7 +43,7 @@ def fit_npmle(ordered: Floats, family: Family) -> Mixture:
         likelihoods = np.exp(-0.5 * ((values[:, None] - effects) / family.sigma) ** 2)
     else:
         values, sizes = _grouped(ordered)
-        marks = family._landmarks(values)
+        marks = family.starting_effects(values)
         effects = np.interp(np.arange(10 * marks.size - 9) / 10, np.arange(marks.size), marks)
         likelihoods = _cell_probabilities(values, effects, family)
     return Mixture.of_support(effects, fit_weights(likelihoods, sizes))
@@ -66,4 +66,4 @@ def _cell_probabilities(values: Floats, effects: Floats, family: Family) -> Floa
     else:
         half_width = 1e-4 * (np.subtract(*np.quantile(values, [0.75, 0.25])) or 1)
         low, high = values - half_width, values + half_width
-    return family._cdf(high[:, None], effects) - family._cdf(low[:, None], effects)
+    return family.checked_cdf(high[:, None], effects) - family.checked_cdf(low[:, None], effects)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nonnull.arrays import Floats, Integers, frozen
-from nonnull.bounds import STANDARD_NORMAL, checked_inputs
+from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs
+from nonnull.bounds.results import Bound
 from nonnull.families import Family
-from nonnull.results import Bound
 
 FDP_LARGEST_ALPHA = 0.31
 

@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
 from nonnull.cli.arguments import parse
 from nonnull.cli.reproduce import reproduce
@@ -17,7 +16,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(words)
     try:
         # Loaded late, so that help and usage errors come at once.
-        import_module("nonnull.cli.commands").run(options)
+        from nonnull.cli.commands import run
+
+        run(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

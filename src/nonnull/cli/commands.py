@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nonnull.answers.common import record
-from nonnull.answers.estimate import Estimate, estimate
-from nonnull.answers.plan import plan_table
+from nonnull.analysis.estimate import estimate
+from nonnull.analysis.plan import Request, plan_table
 from nonnull.cli.output import Output
-from nonnull.design.pilots import size_pilot
-from nonnull.files import write_text
-from nonnull.report.document import Document, late_drawing
-from nonnull.report.estimate import estimate_document
-from nonnull.report.plan import pilot_document, plan_document
+from nonnull.formats.options import split_options
+from nonnull.io.files import write_text
+from nonnull.planning.pilots import size_pilot
+from nonnull.report.pilot import pilot_document
+from nonnull.report.record import record
 
 
 def run(options: dict[str, Any]) -> None:
@@ -28,7 +27,7 @@ def run(options: dict[str, Any]) -> None:
 
 def _estimate(options: dict[str, Any], output: Output) -> None:
     result = estimate(options.pop("file"), **options)
-    _show_estimate(result, estimate_document(result), output)
+    output.show(result.document(), result.to_dict(), result.to_frame(), result.plot)
 
 
 def _demo(options: dict[str, Any], output: Output) -> None:
@@ -42,33 +41,32 @@ def _demo(options: dict[str, Any], output: Output) -> None:
     result = estimate(table, **options)
     if path is not None:
         write_text(path, table.to_csv(index=False, lineterminator="\n"))
-    document = estimate_document(result)
-    named = result._context.dataset.evidence.bonferroni(np.zeros(1), "above", 0.05)[0]
+    document = result.document()
+    named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05)[0]
     document.title = "How many effects are in a simulated screen"
     document.findings.append(
         f"These data are simulated: {share * n:,.0f} of the {n:,} effects are {effect}, and the "
         f"rest are 0. Bonferroni's test finds {named}. For your own: nonnull estimate FILE"
     )
-    _show_estimate(result, document, output)
-
-
-def _show_estimate(result: Estimate, document: Document, output: Output) -> None:
-    output.show(document, result.to_dict, result.to_frame(), result.plot)
+    output.show(document, result.to_dict(), result.to_frame(), result.plot)
 
 
 def _plan(options: dict[str, Any], output: Output) -> None:
-    answer = plan_table(options.pop("file"), **options)
-    drawing = late_drawing("plan", "plot_answer", answer)
-    output.show(plan_document(answer), answer.to_dict, answer.plan.to_frame(), drawing)
+    path = options.pop("file")
+    about_table, asked = split_options(options)
+    answer = plan_table(path, about_table, Request(**asked))
+    output.show(answer.document(), answer.to_dict(), answer.plan.to_frame(), answer.plot)
 
 
 def _pilot(options: dict[str, Any], output: Output) -> None:
     sizes = size_pilot(**options)
-    document, table = pilot_document(sizes, options), sizes.to_frame()
+    table = sizes.to_frame()
     facts = {"best": sizes.best, "requirement": asdict(sizes.requirement), "asked": options}
     facts |= {str(name): column for name, column in table.to_dict("list").items()}
-    answer = record("pilot", facts | {"findings": document.findings})
-    output.show(document, lambda: answer, table, sizes.plot)
+    document = pilot_document(facts, sizes.plot)
+    output.show(
+        document, record("pilot", facts | {"findings": document.findings}), table, sizes.plot
+    )
 
 
 _COMMANDS = {"estimate": _estimate, "demo": _demo, "plan": _plan, "pilot": _pilot}

@@ -4,17 +4,17 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from nonnull.files import check_output, written_whole
+from nonnull.io.files import check_output, written_whole
 from nonnull.progress import progress
 from nonnull.report.document import Document, Drawing
+from nonnull.report.record import Record
 
 _IMAGES = (".png", ".pdf", ".svg")
 _QUIET_SECONDS = 2
@@ -40,13 +40,13 @@ class Output:
     def show(
         self,
         document: Document,
-        record: Callable[[], dict[str, Any]],
+        record: Record,
         table: pd.DataFrame,
         drawing: Drawing,
     ) -> None:
         self._write_files(document, drawing)
         if self.format == "json":
-            print(json.dumps(record(), indent=2, allow_nan=False))
+            print(json.dumps(record, indent=2, allow_nan=False))
         elif self.format == "csv":
             print(table.to_csv(index=False, lineterminator="\n"), end="")
             notes = [*(f"Warning: {warning}" for warning in document.warnings), *document.findings]
@@ -59,7 +59,7 @@ class Output:
     def _write_files(self, document: Document, drawing: Drawing) -> None:
         contents = {}
         if self.plot is not None:
-            from nonnull.plots.images import image_of
+            from nonnull.report.plots.style import image_of
 
             contents[self.plot] = image_of(drawing, Path(self.plot).suffix[1:].lower())
         if self.report is not None:

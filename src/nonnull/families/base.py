@@ -14,7 +14,9 @@ class Family(ABC):
     """A one-parameter family of distributions for a test statistic.
 
     Subclass it and write `cdf`. Larger effects must give larger statistics: at each `x`,
-    `cdf(x, effect)` is continuous in the effect and never rises with it.
+    `cdf(x, effect)` is continuous in the effect and never rises with it. A subclass may also
+    override `p_value`, `sample`, `check_statistics`, `chord_error`, `typical_effect` and
+    `starting_effects`. Only `cdf` and `chord_error` bear on a bound's validity.
 
     Attributes
     ----------
@@ -42,22 +44,22 @@ class Family(ABC):
 
     def p_value(self, x: Floats, effect: Floats | float) -> Floats:
         """P(statistic >= x) at the given effect."""
-        return 1 - self._cdf(self._just_below(x), np.asarray(effect, dtype=float))
+        return 1 - self.checked_cdf(self.just_below(x), np.asarray(effect, dtype=float))
 
     def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
         """One statistic for each effect. Only simulations need it."""
         raise NotImplementedError(f"{type(self).__name__} needs a sample method to be simulated")
 
     @property
-    def _described(self) -> str:
+    def description(self) -> str:
         has_own_repr = type(self).__repr__ is not object.__repr__
         return repr(self) if has_own_repr else type(self).__name__
 
-    def _just_below(self, x: Floats) -> Floats:
+    def just_below(self, x: Floats) -> Floats:
         """Where the CDF equals P(statistic < x)."""
         return x - 1 if self.discrete else x
 
-    def _check(self, ordered: Floats) -> None:
+    def check_statistics(self, ordered: Floats) -> None:
         """Raise ValueError if the sorted statistics are impossible under every effect."""
         if self.discrete:
             fractional = ordered[ordered != np.floor(ordered)]
@@ -67,7 +69,7 @@ class Family(ABC):
                     "pass raw counts, not normalised ones"
                 )
 
-    def _cdf(self, x: Floats, effect: Floats) -> Floats:
+    def checked_cdf(self, x: Floats, effect: Floats) -> Floats:
         """`cdf`, checked, and extended to ends of the range where its formula breaks down."""
         with np.errstate(all="ignore"):
             values = np.asarray(self.cdf(x, effect), dtype=float)
@@ -85,27 +87,28 @@ class Family(ABC):
             )
         return values
 
-    def _bend(self, effects: Floats) -> Floats | None:
+    def chord_error(self, effects: Floats) -> Floats | None:
         """How far any CDF value can stray from its chord between neighbouring effects.
 
+        Neighbours lie along the last axis. The certificate trusts this, so it must not be too low.
         None means unknown: the certificate then rests on monotonicity alone, and is slower.
         """
         return None
 
-    def _typical_effect(self, x: Floats) -> Floats:
+    def typical_effect(self, x: Floats) -> Floats:
         """The effect that makes each x a middling value."""
         return self._effect_at(x, np.array(0.5))
 
-    def _landmarks(self, x: Floats) -> Floats:
+    def starting_effects(self, x: Floats) -> Floats:
         """Sorted effects that roughly cover the sorted statistics; only a starting point."""
         x = np.unique(x[np.linspace(0, x.size - 1, 48).astype(int)])
         levels = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.95, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12])
         outer = self._effect_at(x[[0, -1], None], levels)
-        effects = np.unique(np.concatenate([self._typical_effect(x), outer.ravel()]))
+        effects = np.unique(np.concatenate([self.typical_effect(x), outer.ravel()]))
         ends = np.clip(self.effect_range, -1e6, 1e6)
         low, high = np.arcsinh(ends)
         probes = np.union1d(effects, np.sinh(np.linspace(low, high, 200)[1:-1]))
-        if (np.diff(self._cdf(x[:, None], probes), axis=1) > 1e-9).any():
+        if (np.diff(self.checked_cdf(x[:, None], probes), axis=1) > 1e-9).any():
             raise ValueError(
                 f"{type(self).__name__}.cdf rises with the effect; choose the parameter so that "
                 "larger effects give larger statistics (a mean in place of a rate, say)"
@@ -119,6 +122,6 @@ class Family(ABC):
         low, high = (np.full(shape, end) for end in np.arcsinh(ends))
         for _ in range(64):
             middle = (low + high) / 2
-            too_small = self._cdf(x, np.clip(np.sinh(middle), *ends)) > level
+            too_small = self.checked_cdf(x, np.clip(np.sinh(middle), *ends)) > level
             low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
         return np.clip(np.sinh(high), *ends)

@@ -29,21 +29,21 @@ class Binomial(StabilisedFamily):
     def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
         return rng.binomial(int(self.trials), effects).astype(float)
 
-    def _check(self, ordered: Floats) -> None:
+    def check_statistics(self, ordered: Floats) -> None:
         if ordered[0] < 0 or ordered[-1] > self.trials:
             raise ValueError(
                 f"Binomial counts must lie between 0 and trials={self.trials}, "
                 f"got {ordered[0] if ordered[0] < 0 else ordered[-1]:g}"
             )
-        super()._check(ordered)
+        super().check_statistics(ordered)
 
-    def _typical_effect(self, x: Floats) -> Floats:
+    def typical_effect(self, x: Floats) -> Floats:
         return x / self.trials
 
-    def _stabilise(self, effect: Floats) -> Floats:
+    def stabilise(self, effect: Floats) -> Floats:
         return 2 * np.sqrt(self.trials) * np.arcsin(np.sqrt(effect))
 
-    def _unstabilise(self, position: Floats) -> Floats:
+    def unstabilise(self, position: Floats) -> Floats:
         return np.sin(position / (2 * np.sqrt(self.trials))) ** 2
 
 

@@ -18,7 +18,7 @@ class Gaussian(StabilisedFamily):
     """Statistics distributed as N(effect, sigma^2)."""
 
     sigma: float = 1.0
-    _curvature = NORMAL_CURVATURE
+    curvature = NORMAL_CURVATURE
 
     def __post_init__(self) -> None:
         check_positive(self.sigma, "sigma")
@@ -32,11 +32,11 @@ class Gaussian(StabilisedFamily):
     def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
         return effects + self.sigma * rng.standard_normal(effects.shape)
 
-    def _typical_effect(self, x: Floats) -> Floats:
+    def typical_effect(self, x: Floats) -> Floats:
         return x
 
-    def _stabilise(self, effect: Floats) -> Floats:
+    def stabilise(self, effect: Floats) -> Floats:
         return effect / self.sigma
 
-    def _unstabilise(self, position: Floats) -> Floats:
+    def unstabilise(self, position: Floats) -> Floats:
         return position * self.sigma

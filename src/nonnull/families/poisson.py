@@ -35,18 +35,18 @@ class Poisson(StabilisedFamily):
     def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
         return rng.poisson(effects).astype(float)
 
-    def _check(self, ordered: Floats) -> None:
+    def check_statistics(self, ordered: Floats) -> None:
         if ordered[0] < 0:
             raise ValueError(f"Poisson counts cannot be negative, got {ordered[0]:g}")
-        super()._check(ordered)
+        super().check_statistics(ordered)
 
-    def _typical_effect(self, x: Floats) -> Floats:
+    def typical_effect(self, x: Floats) -> Floats:
         return x
 
-    def _stabilise(self, effect: Floats) -> Floats:
+    def stabilise(self, effect: Floats) -> Floats:
         return 2 * np.sqrt(effect)
 
-    def _unstabilise(self, position: Floats) -> Floats:
+    def unstabilise(self, position: Floats) -> Floats:
         return position**2 / 4
 
 

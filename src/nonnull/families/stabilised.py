@@ -15,23 +15,26 @@ _MOST_GAPS = 16
 class StabilisedFamily(Family):
     # A bound on |second derivative| of any CDF value along the stabilised scale. Where the
     # log-likelihood is concave on that scale, its Fisher information, 1, is such a bound.
-    _curvature: float = 1.0
+    curvature: float = 1.0
 
     @abstractmethod
-    def _stabilise(self, effect: Floats) -> Floats: ...
+    def stabilise(self, effect: Floats) -> Floats:
+        """The effect's position on that scale."""
 
     @abstractmethod
-    def _unstabilise(self, position: Floats) -> Floats: ...
+    def unstabilise(self, position: Floats) -> Floats:
+        """The effect at that position."""
 
-    def _cdf(self, x: Floats, effect: Floats) -> Floats:
+    def checked_cdf(self, x: Floats, effect: Floats) -> Floats:
+        # The built-in CDFs hold at the ends of the range, and checking them would be slow.
         return self.cdf(x, effect)
 
-    def _bend(self, effects: Floats) -> Floats:
-        positions = self._stabilise(effects)
-        return self._curvature / 8 * (positions[..., 1:] - positions[..., :-1]) ** 2
+    def chord_error(self, effects: Floats) -> Floats:
+        positions = self.stabilise(effects)
+        return self.curvature / 8 * (positions[..., 1:] - positions[..., :-1]) ** 2
 
-    def _landmarks(self, x: Floats) -> Floats:
-        positions = self._stabilise(np.clip(self._typical_effect(x), *self.effect_range))
+    def starting_effects(self, x: Floats) -> Floats:
+        positions = self.stabilise(np.clip(self.typical_effect(x), *self.effect_range))
         # Anchored to the data, so that shifting and rescaling change nothing.
         origin = positions[positions.size // 2]
         lattice = np.unique(np.round((positions - origin) / _STEP)) * _STEP
@@ -41,5 +44,5 @@ class StabilisedFamily(Family):
         above = lattice[np.append(gaps, -1), None] + _MARGIN
         below = lattice[np.append(gaps + 1, 0), None] - _MARGIN
         everything = origin + np.concatenate([lattice, above.ravel(), below.ravel()])
-        ends = self._stabilise(np.array(self.effect_range))
-        return np.unique(self._unstabilise(np.clip(everything, *ends)))
+        ends = self.stabilise(np.array(self.effect_range))
+        return np.unique(self.unstabilise(np.clip(everything, *ends)))

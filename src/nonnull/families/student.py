@@ -66,17 +66,17 @@ class StudentT(StabilisedFamily):
             values[over_z] = tail(df, df * np.minimum(needed, 1e100) ** 2) @ _WEIGHTS
         return np.clip(values, 0, 1)
 
-    def _typical_effect(self, x: Floats) -> Floats:
+    def typical_effect(self, x: Floats) -> Floats:
         return x
 
-    def _bend(self, effects: Floats) -> Floats:
+    def chord_error(self, effects: Floats) -> Floats:
         # Each CDF value is an average of normal ones, so it bends no more than they do.
         return NORMAL_CURVATURE / 8 * np.diff(effects) ** 2
 
-    def _stabilise(self, effect: Floats) -> Floats:
+    def stabilise(self, effect: Floats) -> Floats:
         return math.sqrt(2 * self.df) * np.arcsinh(effect / math.sqrt(2 * self.df))
 
-    def _unstabilise(self, position: Floats) -> Floats:
+    def unstabilise(self, position: Floats) -> Floats:
         return math.sqrt(2 * self.df) * np.sinh(position / math.sqrt(2 * self.df))
 
 

@@ -1,14 +1,12 @@
 """What the solver needs from a confidence region."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from nonnull.arrays import Floats
-
-Cdf = Callable[[Floats], Floats]
+from nonnull.families.mixtures import Cdf
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import numpy as np
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import Family
-from nonnull.regions.base import Cdf, Cuts, Precision
+from nonnull.families.mixtures import Cdf
+from nonnull.regions.base import Cuts, Precision
 
 _SPLIT = 8
 # Constraints within this many ranks of binding are likely to bind next.
@@ -44,7 +45,7 @@ class DkwBand:
         while ranks.size:
             values = self._ordered[ranks]
             at = cdf(values)
-            before = cdf(self._family._just_below(values)) if self._family.discrete else at
+            before = cdf(self._family.just_below(values)) if self._family.discrete else at
             shortfall, surplus = (ranks + 1) / n - at, before - ranks / n
             gap = np.maximum(shortfall, surplus)
             worst = max(worst, gap.max())
@@ -83,7 +84,7 @@ class DkwBand:
         ceilings = ordered.searchsorted(capped, "left") / ordered.size + radius
         signs = np.repeat([-1.0, 1.0], [floors.size, ceilings.size])
         return Cuts(
-            points=np.concatenate([floored, self._family._just_below(capped)]),
+            points=np.concatenate([floored, self._family.just_below(capped)]),
             weights=np.diag(signs / radius),
             limits=np.concatenate([-floors, ceilings]) / radius,
         )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.regions.base import Cdf, Cuts, Precision
+from nonnull.families.mixtures import Cdf
+from nonnull.regions.base import Cuts, Precision
 
 
 class FixedBand:

@@ -8,7 +8,8 @@ from scipy.special import betaincinv
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import Family
-from nonnull.regions.base import Cdf, Cuts, Precision
+from nonnull.families.mixtures import Cdf
+from nonnull.regions.base import Cuts, Precision
 
 _MOST_RANKS = 2000
 _SMALLEST_WIDTH = 1e-9
@@ -38,7 +39,7 @@ class LocalBand:
     def __init__(self, ordered: Floats, family: Family, alpha: float) -> None:
         ranks, floors, ceilings = _edges(ordered.size, alpha)
         self.anchors = ordered[ranks - 1]
-        self._points = np.concatenate([self.anchors, family._just_below(self.anchors)])
+        self._points = np.concatenate([self.anchors, family.just_below(self.anchors)])
         self._distinct, self._places = np.unique(self._points, return_inverse=True)
         widths = np.maximum((ceilings - floors) / 2, _SMALLEST_WIDTH)
         self._weights = np.concatenate([-1 / widths, 1 / widths])

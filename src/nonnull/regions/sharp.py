@@ -6,7 +6,8 @@ import numpy as np
 
 from nonnull.arrays import Floats
 from nonnull.families import Family
-from nonnull.regions.base import Cdf, Cuts, Region
+from nonnull.families.mixtures import Cdf
+from nonnull.regions.base import Cuts, Region
 from nonnull.regions.calibration import calibrated
 from nonnull.regions.local_band import LocalBand
 from nonnull.regions.shapes import Focus, tested_ranks
@@ -40,7 +41,7 @@ def contrast_cuts(
     if family.discrete:
         before, through = (ordered.searchsorted(points, side) for side in ("left", "right"))
         shares = (ranks - before) / (through - before + 1)
-        points, places = np.unique([points, family._just_below(points)], return_inverse=True)
+        points, places = np.unique([points, family.just_below(points)], return_inverse=True)
         at, below = np.eye(points.size)[places.reshape(2, -1)]
         on_cdf = on_cdf @ (shares[:, None] * at + (1 - shares[:, None]) * below)
     return Cuts(points, on_cdf, limits)

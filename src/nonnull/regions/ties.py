@@ -21,13 +21,16 @@ def check_ties(ordered: Floats, family: Family) -> None:
     starts, stops = (ordered.searchsorted(repeated, side) for side in ("left", "right"))
     padded = np.concatenate([[-np.inf], ordered, [np.inf]])
     nearest = np.minimum(repeated - padded[starts], padded[stops + 1] - repeated)
-    effects = np.clip(family._typical_effect(repeated), *family.effect_range)
+    effects = np.clip(family.typical_effect(repeated), *family.effect_range)
     reach = np.where(np.isfinite(nearest), nearest, 0)
-    rounded = n * (family._cdf(repeated + reach, effects) - family._cdf(repeated - reach, effects))
+    rounded = n * (
+        family.checked_cdf(repeated + reach, effects)
+        - family.checked_cdf(repeated - reach, effects)
+    )
     worst = np.argmax(surplus := stops - starts - rounded)
     if surplus[worst] > least:
         raise ModelMismatchError(
-            f"No distribution of effects fits the data under {family._described}: "
+            f"No distribution of effects fits the data under {family.description}: "
             f"{(stops - starts)[worst] / n:.1%} of the statistics equal {repeated[worst]:.4g}. "
             "Likely cause: they were clipped or filled in, or have next to no noise, as rows with "
             "very low counts do; use the raw values, or assume only noise of at most sigma."

@@ -1,1 +1,1 @@
-"""Offline HTML pages."""
+"""Text, pages and figures. They take plain values, so any layer may use them."""

@@ -1,23 +1,17 @@
 """An answer as people read it, written once and shown as text or as a page."""
 
-import base64
-import os
 import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from html import escape
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from nonnull.files import check_output, write_text
 from nonnull.report import page
+from nonnull.report.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from nonnull.answers.common import Context
 
 _WIDTH = 100
 Drawing = Callable[["Axes"], object]
@@ -39,9 +33,9 @@ class Document:
     def add_figure(self, drawing: Drawing, caption: str) -> None:
         self.parts.append(("figure", (drawing, caption)))
 
-    def add_context(self, context: "Context", *assumptions: str) -> None:
-        self.add("Read", context.dataset.read)
-        self.add("Assumed", [*context.assumptions, *assumptions])
+    def add_context(self, record: Record, *assumptions: str) -> None:
+        self.add("Read", record["read"])
+        self.add("Assumed", [*record["assumptions"], *assumptions])
 
     def text(self) -> str:
         lines: list[str] = []
@@ -73,15 +67,6 @@ class Document:
         }
         return page.page(self.title, blocks + [makers[kind](part) for kind, part in self.parts])
 
-    def save(self, path: str | os.PathLike[str], source: str | None = None) -> None:
-        check_output(path, [source] if source else [])
-        write_text(os.fspath(path), self.html())
-
-
-def late_drawing(module: str, function: str, subject: Any) -> Drawing:
-    # Text needs no matplotlib, which takes half a second to load.
-    return lambda ax: getattr(import_module(f"nonnull.plots.{module}"), function)(subject, ax)
-
 
 def _wrapped(text: str, first: str, later: str) -> str:
     return textwrap.fill(
@@ -101,11 +86,8 @@ def _aligned(frame: pd.DataFrame) -> list[str]:
 
 
 def _figure(part: tuple[Drawing, str]) -> str:
-    from nonnull.plots.images import image_of
+    # Text needs no matplotlib, which takes half a second to load.
+    from nonnull.report.plots.style import image_of
 
     drawing, caption = part
-    image = base64.b64encode(image_of(drawing, "png")).decode()
-    return (
-        f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{image}">'
-        f"<figcaption>{escape(caption)}</figcaption></figure>"
-    )
+    return page.figure(page.embedded(image_of(drawing, "png"), "png"), caption)

@@ -1,88 +1,96 @@
 """What `nonnull estimate` shows."""
 
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from nonnull.answers.common import confidence, percent
-from nonnull.answers.estimate import Estimate
-from nonnull.evidence import PValues
-from nonnull.report.document import Document, late_drawing
-from nonnull.sides import SIDES
+from nonnull.report.document import Document, Drawing
+from nonnull.report.record import Record
+from nonnull.report.wording import SIDE_WORDS, confidence, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-def estimate_document(result: Estimate) -> Document:
-    context, question = result._context, result._question
-    evidence = context.dataset.evidence
-    document = Document(
-        f"How many effects are in {PurePath(context.dataset.source['name']).name}",
-        [result.sentence],
-        result.warnings,
-    )
-    document.add_context(context)
+def estimate_document(
+    record: Record,
+    *,
+    draw_rows: Drawing,
+    draw_counts: Drawing,
+    has_fit: bool,
+    has_sizes: bool,
+    thresholds_given: bool,
+) -> Document:
+    title = f"How many effects are in {PurePath(record['input']['name']).name}"
+    document = Document(title, [record["sentence"]], record["warnings"])
+    document.add_context(record)
+    fit = " The line is the best fit of the exact model; the bound does not depend on it."
+    document.add_figure(draw_rows, "The rows." + (fit if has_fit else ""))
+    what, about = "Non-null effects", f"{confidence(record['alpha'])} confidence"
+    if has_sizes:
+        what = f"Effects {SIDE_WORDS[record['side']]} each threshold"
+        scope = "all thresholds at once" if record["simultaneous"] else "each threshold separately"
+        about += f" for {scope}"
+    if record["noise"] == "at_most":
+        about += ", noise at most as stated"
+    document.add(f"{what}, of {record['n']:,} ({about})", _table(record, thresholds_given))
     document.add_figure(
-        late_drawing("estimate", "plot_fit", context),
-        "The rows. The line is the best fit of the exact model; the bound does not depend on it."
-        if evidence.family
-        else "The rows.",
-    )
-    scope = "all thresholds at once" if question.simultaneous else "each threshold separately"
-    what = f"Effects {SIDES[question.side].words} each threshold"
-    if isinstance(evidence, PValues):
-        what, scope = "Non-null effects", ""
-    label = ", noise at most as stated" if context.relaxed else ""
-    about = f"{confidence(question.alpha)} confidence" + (f" for {scope}" if scope else "") + label
-    document.add(f"{what}, of {result.n:,} ({about})", _table(result))
-    document.add_figure(
-        late_drawing("estimate", "plot_estimate", result),
+        draw_counts,
         "The bound counts effects without naming them. Bonferroni counts those that can be named.",
     )
-    _add_sensitivity(document, result)
+    if record["bulk"] is not None:
+        _add_sensitivity(document, record)
     return document
 
 
-def _add_sensitivity(document: Document, result: Estimate) -> None:
-    if (bulk := result._bulk) is None:
-        return
-    moves = result.sensitivity
-    beyond = f"{SIDES[result._question.side].words} {moves['threshold'][0]:g}"
+def _add_sensitivity(document: Document, record: Record) -> None:
+    spread, moves = record["bulk"], pd.DataFrame(record["sensitivity"])
+    beyond = f"{SIDE_WORDS[record['side']]} {moves['threshold'][0]:g}"
     table = {
         "sigma": [f"{sigma:.3g}" for sigma in moves["sigma"]],
         "noise is": moves["noise"].map({"exact": "exactly that", "at_most": "at most that"}),
         f"at least, {beyond}": moves["count"],
     }
-    narrower = (
-        f"Narrower noise can inflate the bound too. Allowing for it (--noise at_most), at least "
-        f"{result.count_if_narrower or 0:,} are {beyond}."
-    )
+    narrower = []
+    if record["count_if_narrower"] is not None:
+        narrower.append(
+            "Narrower noise can inflate the bound too. Allowing for it (--noise at_most), at least "
+            f"{record['count_if_narrower']:,} are {beyond}."
+        )
     document.add(
         "If the noise is not as stated",
-        f"The bulk of the statistics has its centre at {bulk.centre:.3g} and a width of "
-        f"{bulk.width:.3g}, where the noise is stated as {bulk.stated:.3g}.",
+        f"The bulk of the statistics has its centre at {spread['centre']:.3g} and a width of "
+        f"{spread['width']:.3g}, where the noise is stated as {spread['stated']:.3g}.",
         pd.DataFrame(table),
-        *([] if result.count_if_narrower is None else [narrower]),
+        *narrower,
     )
+
+    def draw(ax: "Axes") -> None:
+        from nonnull.report.plots.counts import plot_sensitivity
+
+        plot_sensitivity(ax, moves, spread["stated"], spread["width"], beyond)
+
     document.add_figure(
-        late_drawing("estimate", "plot_sensitivity", result),
-        "Wider noise cannot be told from many small effects, so sigma has to be known.",
+        draw, "Wider noise cannot be told from many small effects, so sigma has to be known."
     )
 
 
-def _table(result: Estimate) -> pd.DataFrame:
+def _table(record: Record, thresholds_given: bool) -> pd.DataFrame:
     table = pd.DataFrame(
         {
-            "threshold": [f"{threshold:g}" for threshold in result.thresholds],
-            "at least": result.count,
-            "share": map(percent, result.fraction),
+            "threshold": [f"{threshold:g}" for threshold in record["thresholds"]],
+            "at least": record["count"],
+            "share": map(percent, record["fraction"]),
         }
     )
-    if result.upper is not None:
-        table["at most"] = result.upper_count
-        table["share at most"] = [percent(fraction, up=True) for fraction in result.upper]
-    elif result._question.thresholds is None:
+    if "upper" in record:
+        table["at most"] = record["upper_count"]
+        table["share at most"] = [percent(fraction, up=True) for fraction in record["upper"]]
+    elif not thresholds_given:
         # One zero says it all.
-        outwards = SIDES[result._question.side].sign * result.thresholds
-        first_zero = outwards[result.count == 0].min(initial=np.inf)
+        outwards = np.array(record["thresholds"]) * (-1 if record["side"] == "below" else 1)
+        first_zero = outwards[np.array(record["count"]) == 0].min(initial=np.inf)
         table = table.iloc[np.argsort(outwards)][np.sort(outwards) <= first_zero]
     return table

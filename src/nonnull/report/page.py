@@ -1,5 +1,6 @@
 """The pieces of a page. Every function escapes the text that it is given."""
 
+import base64
 from collections.abc import Iterable
 from html import escape
 
@@ -19,6 +20,8 @@ th { border-bottom: 2px solid #888 }
 .answer, .warning { border-left: 4px solid #0072B2; background: #eef6fb; padding: .6rem 1rem }
 .warning { border-color: #D55E00; background: #fdf1e8 }
 figure { margin: 1.5rem 0 } img { width: 100%; max-width: 42rem } figcaption { color: #555 }
+.links a { margin-right: 1rem; display: inline-block } summary { cursor: pointer }
+details .scroll { max-height: 30rem; overflow-y: auto }
 """
 
 
@@ -31,8 +34,9 @@ def page(title: str, blocks: Iterable[str]) -> str:
     )
 
 
-def heading(text: str) -> str:
-    return f"<h2>{escape(text)}</h2>"
+def heading(text: str, level: int = 2, anchor: str = "") -> str:
+    name = f' id="{escape(anchor)}"' if anchor else ""
+    return f"<h{level}{name}>{escape(text)}</h{level}>"
 
 
 def paragraph(text: str, kind: str = "plain") -> str:
@@ -41,6 +45,19 @@ def paragraph(text: str, kind: str = "plain") -> str:
 
 def bullets(items: Iterable[str]) -> str:
     return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
+
+
+def figure(source: str, caption: str) -> str:
+    return (
+        f'<figure><img alt="{escape(caption)}" src="{escape(source)}">'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
+    )
+
+
+def embedded(image: bytes, kind: str) -> str:
+    """A source for `figure` that needs no other file. The kind is png or svg."""
+    subtype = "svg+xml" if kind == "svg" else kind
+    return f"data:image/{subtype};base64,{base64.b64encode(image).decode()}"
 
 
 def table(frame: pd.DataFrame, numeric: bool = False) -> str:
@@ -59,6 +76,17 @@ def table(frame: pd.DataFrame, numeric: bool = False) -> str:
     if len(frame) > _MOST_ROWS:
         html += paragraph(f"These are the first {_MOST_ROWS:,} of {len(frame):,} rows.")
     return html
+
+
+def details(summary: str, blocks: Iterable[str]) -> str:
+    """Folded away until it is clicked."""
+    return f"<details><summary>{escape(summary)}</summary>{''.join(blocks)}</details>"
+
+
+def links(targets: dict[str, str]) -> str:
+    """A line of links, from their words to their addresses."""
+    anchors = (f'<a href="{escape(url)}">{escape(words)}</a>' for words, url in targets.items())
+    return f'<p class="links">{" ".join(anchors)}</p>'
 
 
 def cell_text(value: object) -> str:

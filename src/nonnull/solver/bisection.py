@@ -11,9 +11,10 @@ import numpy as np
 
 from nonnull.arrays import Floats
 from nonnull.families import Family
+from nonnull.families.mixtures import Mixture, mixture_cdf
 from nonnull.regions import Region
+from nonnull.solver.base import Infeasible, Solution, Solver
 from nonnull.solver.certificate import certify
-from nonnull.solver.problem import Infeasible, Mixture, Solution, Solver, mixture_cdf
 from nonnull.solver.targets import Beyond, Target
 
 RESOLUTION = 1e-5
@@ -94,7 +95,7 @@ class BisectionSolver(Solver):
 
     def _test(self, target: Target, fraction: float) -> _Test | None:
         effects, cuts = self._effects, self._cuts
-        excess = cuts.excess(self.family._cdf(cuts.points, effects[:, None]))
+        excess = cuts.excess(self.family.checked_cdf(cuts.points, effects[:, None]))
         weights, distance = cp.Variable(effects.size, nonneg=True), cp.Variable()
         fit = excess.T @ weights <= distance
         mass = target.value(effects) @ weights <= fraction

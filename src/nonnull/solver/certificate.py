@@ -62,7 +62,7 @@ def certify(
     better = np.empty(0)
     with np.errstate(over="ignore", invalid="ignore"):
         for level in range(_MOST_LEVELS):
-            table = family._cdf(points, nodes[..., None])
+            table = family.checked_cdf(points, nodes[..., None])
             costs = target.value(nodes)
             values = costs + table @ weights - offset
             lowest = min(lowest, values.min())
@@ -97,10 +97,10 @@ def _floors(
     left, right = values[:, :-1], values[:, 1:]
     # Each term is monotone, so none falls below the lower of its two ends.
     floors = (left + right - changes @ sizes - np.abs(costs[:, 1:] - costs[:, :-1])) / 2
-    bend = family._bend(nodes)
+    bend = family.chord_error(nodes)
     if bend is None:
         return floors
-    sag = np.minimum(changes, bend[..., None]) @ sizes + target.bend(nodes)
+    sag = np.minimum(changes, bend[..., None]) @ sizes + target.chord_error(nodes)
     return np.fmax(floors, np.minimum(left, right) - sag)
 
 

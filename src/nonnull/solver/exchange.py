@@ -4,9 +4,10 @@ import numpy as np
 
 from nonnull.arrays import Floats
 from nonnull.families import Family
+from nonnull.families.mixtures import Mixture, mixture_cdf
 from nonnull.regions import Cuts, Region
+from nonnull.solver.base import Infeasible, Solution, Solver
 from nonnull.solver.certificate import certify
-from nonnull.solver.problem import Infeasible, Mixture, Solution, Solver, mixture_cdf
 from nonnull.solver.program import Program, Vertex
 from nonnull.solver.targets import Target
 
@@ -147,4 +148,4 @@ class ExchangeSolver(Solver):
         return min(fit, tolerance / price)
 
     def _excess(self, cuts: Cuts, effects: Floats) -> Floats:
-        return cuts.excess(self.family._cdf(cuts.points, effects[:, None]))
+        return cuts.excess(self.family.checked_cdf(cuts.points, effects[:, None]))

@@ -16,7 +16,7 @@ class Target(Protocol):
 
     def value(self, effects: Floats) -> Floats: ...
 
-    def bend(self, effects: Floats) -> Floats | float:
+    def chord_error(self, effects: Floats) -> Floats | float:
         """How far the target strays from its chord between neighbours, on the family's scale."""
 
 
@@ -38,5 +38,5 @@ class Beyond:
     def value(self, effects: Floats) -> Floats:
         return (((effects < self.low) | (effects > self.high)) != self.complement).astype(float)
 
-    def bend(self, effects: Floats) -> float:
+    def chord_error(self, effects: Floats) -> float:
         return 0.0

@@ -1,5 +1,4 @@
-"""The simulation study behind the workflow. Internal: users reach it through `config.yaml`.
+"""The paper's study, behind the workflow. Internal: users reach it through `config.yaml`.
 
-Every cluster job parses the workflow again, so `values`, `config`, `loading`, `sweep`,
-`batches`, `fingerprint` and `layout` import no numerical library.
+Every cluster job reads the workflow again, so what the rules import loads no numerical library.
 """

@@ -1,7 +1,7 @@
-"""Pack trials into batches that survive changes to the sweep.
+"""Pack trials, and methods, into jobs that survive changes to the sweep.
 
-A batch is named after its content. Batches already on disk are kept, and only the trials that
-they lack are packed anew, so a new value in a sweep costs only its own cells.
+Batches that a run has started are kept, and only the trials that they lack are packed anew, so a
+new value in a sweep costs only its own cells. Likewise, a new method costs only itself.
 """
 
 import json
@@ -12,25 +12,27 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nonnull.study.fingerprint import code_digest, digest
-from nonnull.study.sweep import Cell, Plain
+from nonnull.baselines import MODULES as BASELINE_MODULES
+from nonnull.io.files import write_text
+from nonnull.study.sweep import Cell, Plain, digest
 
-MANIFEST = "datasets.json"
 # Work is counted in statistics; one solve costs about as much as drawing and sorting this many.
 SOLVE_WORK = 100_000
 _BATCH_WORK = 2**27
 _MOST_UNITS = 128
+_UNITS_FILE = "units.json"
+_PLANS_A_JOB = 250
 
 UnitKey = tuple[str, int, int]
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`units` are runs of one cell's trials; `questions` are the thresholds wanted of them."""
+    """`units` are runs of one cell's trials. `questions` hold thresholds and an alpha, by name."""
 
-    id: str
+    folder: Path
     units: list[Plain]
-    questions: list[Plain]
+    questions: dict[str, Plain]
 
     @property
     def largest_n(self) -> int:
@@ -40,37 +42,58 @@ class Batch:
     def trials(self) -> int:
         return sum(unit["stop"] - unit["start"] for unit in self.units)
 
+    def keep(self) -> None:
+        """Make later plans, and those of a cluster's jobs, pack these trials the same way."""
+        if not (self.folder / _UNITS_FILE).exists():
+            write_text(self.folder / _UNITS_FILE, json.dumps(self.units))
+
+    def method_groups(self, question: str, methods: list[str]) -> list[str]:
+        """The groups, such as "ks+sharp", whose files hold these methods between them.
+
+        A group shares one draw of the data. The baselines are apart, since they need no solver.
+        """
+        groups, missing = [], set(methods)
+        for path in sorted((self.folder / question).glob("[!.]*.csv")):
+            if missing & set(path.stem.split("+")):
+                groups.append(path.stem)
+                missing -= set(path.stem.split("+"))
+        new = missing & set(BASELINE_MODULES), missing - set(BASELINE_MODULES)
+        return sorted(groups + ["+".join(sorted(group)) for group in new if group])
+
 
 def batch_work(trials: int) -> int:
     """Larger studies get longer jobs, which keeps their number in check."""
     return _BATCH_WORK * (16 if trials >= 10_000 else 4 if trials >= 1000 else 1)
 
 
-def plan_batches(cells: list[Cell], trials: int, seed: int, folder: Path) -> list[Batch]:
+def plan_batches(
+    cells: list[Cell], trials: int, alphas: list[float], folder: Path
+) -> dict[str, Batch]:
+    """By name, which is that of the batch's folder within `folder`."""
     units: dict[UnitKey, Plain] = {}
     questions: dict[UnitKey, dict[str, Plain]] = defaultdict(dict)
     for cell in cells:
-        asked = {digest(cell.question): cell.question}
+        asked = [cell.question | {"alpha": alpha} for alpha in alphas]
+        named = {digest(question): question for question in asked}
         length = max(1, batch_work(trials) // (cell.recipe["n"] + SOLVE_WORK))
         for start in range(0, trials, length):
             stop = min(start + length, trials)
             unit: Plain = {"cell": cell.id, "recipe": cell.recipe, "start": start, "stop": stop}
             units[_key(unit)] = unit
-            questions[_key(unit)] |= asked
+            questions[_key(unit)] |= named
 
-    batches = []
+    batches = {}
     missing = dict(units)
 
     def adopt(members: list[Plain]) -> None:
         wanted = [_key(unit) for unit in members if missing.pop(_key(unit), None)]
         asked = {name: question for key in wanted for name, question in questions[key].items()}
         if wanted:
-            batches.append(Batch(batch_id(members, seed), members, list(asked.values())))
+            batches[_name(members)] = Batch(folder / _name(members), members, asked)
 
-    for members in _on_disk(folder, seed):
+    for members in _kept(folder):
         adopt(members)
-    # A fixed count for each size means that finished batches never reshuffle the others. That
-    # matters on a cluster, where every job plans again while some batches exist and some do not.
+    # A fixed count for each size means that keeping some batches never reshuffles the others.
     alike: dict[tuple[Any, ...], list[Plain]] = defaultdict(list)
     for key, unit in missing.items():
         work = (unit["stop"] - unit["start"]) * (unit["recipe"]["n"] + SOLVE_WORK)
@@ -79,22 +102,37 @@ def plan_batches(cells: list[Cell], trials: int, seed: int, folder: Path) -> lis
     for (count, *_), members in alike.items():
         for first in range(0, len(members), count):
             adopt(members[first : first + count])
-    return sorted(batches, key=lambda batch: batch.id)
+    return dict(sorted(batches.items()))
 
 
-def batch_id(units: list[Plain], seed: int) -> str:
-    return digest([[_key(unit) for unit in units], seed, code_digest("simulation")])
+def planning_batches(cells: list[Cell], trials: int) -> dict[str, Plain]:
+    """Runs of one cell's trials of planning, by name."""
+    length = _PLANS_A_JOB * (10 if trials >= 5000 else 1)
+    return {
+        f"{digest([cell.id, cell.values])}-{start}": {
+            "recipe": cell.recipe,
+            "labels": {"cell": cell.id} | cell.values,
+            "start": start,
+            "stop": min(start + length, trials),
+        }
+        for cell in cells
+        for start in range(0, trials, length)
+    }
+
+
+def _name(units: list[Plain]) -> str:
+    return digest([_key(unit) for unit in units])
 
 
 def _key(unit: Plain) -> UnitKey:
     return unit["cell"], unit["start"], unit["stop"]
 
 
-def _on_disk(folder: Path, seed: int) -> Iterator[list[Plain]]:
-    for path in sorted(folder.glob(f"*/{MANIFEST}")):
+def _kept(folder: Path) -> Iterator[list[Plain]]:
+    for path in sorted(folder.glob(f"*/{_UNITS_FILE}")):
         try:
-            units = json.loads(path.read_text(encoding="utf-8"))["units"]
-            if batch_id(units, seed) == path.parent.name:
+            units = json.loads(path.read_text(encoding="utf-8"))
+            if _name(units) == path.parent.name:
                 yield units
         except (OSError, ValueError, KeyError, TypeError):
             continue

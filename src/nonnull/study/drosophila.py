@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from nonnull.arrays import Floats
-from nonnull.files import written_whole
+from nonnull.io.files import written_whole
 
 _LARGEST_DOWNLOAD = 50_000_000
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from nonnull.arrays import Floats
-from nonnull.design.paper_rule import rule_replicates
+from nonnull.planning.paper_rule import rule_replicates
 from nonnull.study.simulation import draw, generator
 from nonnull.study.sweep import Cell
 

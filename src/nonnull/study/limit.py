@@ -10,14 +10,31 @@ import warnings
 
 import cvxpy as cp
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from nonnull.effects import EffectDistribution
 from nonnull.families import Family
-from nonnull.solver import Beyond
+from nonnull.families.effects import EffectDistribution
+from nonnull.solver.targets import Beyond
+from nonnull.study.simulation import effects_of, family_of
+from nonnull.study.summary import wanted_rows
+from nonnull.study.sweep import Cell, Plain
 
 _BINS = 160
 _EFFECTS_A_LANDMARK = 5
+
+
+def limits(experiment: Plain, cells: list[Cell]) -> pd.DataFrame:
+    """A row for each cell, alpha and threshold."""
+    recipes = {cell.id: cell.recipe for cell in cells}
+    rows = wanted_rows(experiment | {"methods": [""]}, cells).drop(columns="method")
+    rows["limit"] = [
+        power_limit(effects_of(recipe), family_of(recipe), recipe["n"], threshold, alpha)
+        for recipe, threshold, alpha in zip(
+            rows["cell"].map(recipes), rows["threshold"], rows["alpha"], strict=True
+        )
+    ]
+    return rows
 
 
 def power_limit(
@@ -26,13 +43,13 @@ def power_limit(
     radius = max(-ndtri(alpha), 0.01) / (2 * math.sqrt(n))
     reach = -ndtri(0.002 / n)
     edges, cdf = truth.statistic_cdf(family, ndtr(np.linspace(-reach, reach, _BINS)))
-    target, marks = Beyond(high=threshold), family._landmarks(edges)
+    target, marks = Beyond(high=threshold), family.starting_effects(edges)
     steps = np.linspace(0, marks.size - 1, _EFFECTS_A_LANDMARK * (marks.size - 1) + 1)
     effects = [np.interp(steps, np.arange(marks.size), marks), truth.discretised(40).effects]
     grid = np.unique(np.clip(np.concatenate([*effects, target.breaks]), *family.effect_range))
 
     true = np.maximum(np.diff(cdf, prepend=0, append=1), 1e-4 / n)
-    masses = np.diff(family._cdf(edges, grid[:, None]), prepend=0, append=1).T
+    masses = np.diff(family.checked_cdf(edges, grid[:, None]), prepend=0, append=1).T
     weights, shares = cp.Variable(grid.size, nonneg=True), cp.Variable(true.size)
     # Each bin's share of the squared radius, in a form that stays well scaled at large n.
     change = (masses @ weights - true) / (2 * radius * np.sqrt(true))
@@ -44,6 +61,6 @@ def power_limit(
     )
     with warnings.catch_warnings():
         # Its idea of inaccurate is far finer than the grid.
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        warnings.simplefilter("ignore", UserWarning)
         problem.solve(solver=cp.CLARABEL)
     return max(float(problem.value) * scale, 0.0)

@@ -1,39 +1,48 @@
-"""Every estimator that the study can run, by name."""
+"""Every estimator that the study can run, by name.
+
+Each is loaded only when it is asked for, so that a job depends on the code of its own methods.
+"""
 
 import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from nonnull.arrays import Floats
-from nonnull.baselines import BASELINES
-from nonnull.bounds import lower_bound
+from nonnull.baselines import MODULES as BASELINE_MODULES
 from nonnull.errors import ModelMismatchError
-from nonnull.families import Family
-from nonnull.regions import REGIONS
-from nonnull.study.sweep import Plain
 
-_OURS: dict[str, Plain] = {name: {"method": name} for name in REGIONS}
-_OURS["sharp_pointwise"] = {"method": "sharp", "simultaneous": False}
-METHODS = [*_OURS, *BASELINES]
+if TYPE_CHECKING:
+    from nonnull.arrays import Floats
+    from nonnull.families import Family
+
+
+def module_of(method: str) -> str:
+    return BASELINE_MODULES.get(method, "nonnull.bounds.estimator")
 
 
 def run_method(
-    x: Floats, family: Family, thresholds: list[float], task: Plain
-) -> tuple[str, Floats]:
+    method: str,
+    x: "Floats",
+    family: "Family",
+    thresholds: Sequence[float],
+    alpha: float,
+    ashr_components: str | None = None,
+) -> tuple[str, list[float]]:
     """The status ("ok", "mismatch" or "unconverged") and the fraction above each threshold."""
-    method, alpha = task["method"], task["alpha"]
+    module = import_module(module_of(method))
+    options: dict[str, Any] = {"components": ashr_components} if method.startswith("ashr") else {}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         try:
-            if method in BASELINES:
-                fraction = BASELINES[method](
-                    x, family, thresholds, alpha, **task["options"]
-                ).fraction
+            if method in BASELINE_MODULES:
+                bounds = [getattr(module, method)(x, family, thresholds, alpha, **options)]
             else:
+                options["method"] = method.removesuffix("_pointwise")
+                options["simultaneous"] = not method.endswith("_pointwise")
                 # A warm start moves the last digits, and a new threshold must not change old ones.
-                bounds = [lower_bound(x, family, [t], alpha, **_OURS[method]) for t in thresholds]
-                fraction = np.concatenate([bound.fraction for bound in bounds])
+                bounds = [module.lower_bound(x, family, [t], alpha, **options) for t in thresholds]
         except ModelMismatchError:
-            return "mismatch", np.zeros(len(thresholds))
+            return "mismatch", [0.0] * len(thresholds)
     stopped = any(issubclass(warning.category, RuntimeWarning) for warning in caught)
-    return "unconverged" if stopped else "ok", fraction
+    fractions = [fraction for bound in bounds for fraction in bound.fraction.tolist()]
+    return "unconverged" if stopped else "ok", fractions

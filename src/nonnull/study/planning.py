@@ -1,91 +1,93 @@
 """Simulate pilot, plan and follow-up from end to end."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
 from nonnull.arrays import Floats
-from nonnull.bounds import lower_bound
-from nonnull.design.plans import USUAL_DESIGNS, Plan, plan
-from nonnull.design.power import FollowUp
+from nonnull.bounds.estimator import lower_bound
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Family
+from nonnull.planning.plans import USUAL_DESIGNS, Plan, plan
+from nonnull.planning.power import FollowUp
+from nonnull.planning.promises import CORRECTIONS
 from nonnull.study.simulation import draw, family_of, generator
 from nonnull.study.summary import binomial_interval
 from nonnull.study.sweep import Plain
 
+# Of the follow-up's tests.
+_LEVEL = 0.05
 _SINGLE_THRESHOLDS = 24
 _OUTCOMES = ("trial", "status", "replicates", "promised", "achieved", "single_threshold")
 
 
 def true_discoveries(
-    follow_up: FollowUp,
-    effects: Floats,
-    replicates: int,
-    correction: str,
-    level: float,
-    rng: np.random.Generator,
-) -> int:
-    """Run the follow-up as a scientist would: draw, test, correct, and count the real ones."""
+    follow_up: FollowUp, effects: Floats, replicates: int, level: float, rng: np.random.Generator
+) -> dict[str, int]:
+    """Run the follow-up as a scientist would, and count the real finds under each correction."""
     family, factor = follow_up.statistic(replicates)
     if family is None:
-        return 0
+        return dict.fromkeys(CORRECTIONS, 0)
     x, null = family.sample(effects * factor, rng), np.array(follow_up.null * factor)
-    tails = [family.p_value(x, null) if s > 0 else family._cdf(x, null) for s in follow_up.signs]
-    p_values, cutoff = len(tails) * np.min(tails, axis=0), level / effects.size
-    if correction == "bh":
-        steps = cutoff * np.arange(1, effects.size + 1)
-        cutoff = steps[np.sort(p_values) <= steps].max(initial=0)
-    return int(np.sum((p_values <= cutoff) & (follow_up.beyond(0).value(effects) > 0)))
+    # Most rows are far from significant, and their p-values would be most of the work.
+    near = np.zeros(x.size, dtype=bool)
+    for sign, mildest in follow_up.power(replicates, min(2 * level, 1)).cutoffs.items():
+        near |= sign * x >= sign * mildest
+    x, real = x[near], follow_up.beyond(0).value(effects[near]) > 0
+    tails = {1: family.p_value, -1: family.checked_cdf}
+    p_values = len(follow_up.signs) * np.min([tails[s](x, null) for s in follow_up.signs], axis=0)
+    steps = level / effects.size * np.arange(1, x.size + 1)
+    cutoffs = {
+        "bonferroni": level / effects.size,
+        "bh": steps[np.sort(p_values) <= steps].max(initial=0),
+    }
+    return {name: int(np.sum(p_values[real] <= cutoff)) for name, cutoff in cutoffs.items()}
 
 
-def try_plans(task: Plain, threads: int) -> pd.DataFrame:
-    """A row for each trial, correction and design."""
-    trials = range(task["start"], task["stop"])
-    parts = Parallel(n_jobs=threads)(delayed(_trial)(task, trial) for trial in trials)
-    return pd.DataFrame([row for part in parts for row in part])
-
-
-def _trial(task: Plain, trial: int) -> list[dict[str, Any]]:
-    recipe, designs, alpha = task["recipe"], task["replicates"], task["alpha"]
-    effects, pilot = draw(recipe, task["seed"], trial)
+def try_plan(
+    trial: int,
+    *,
+    recipe: Plain,
+    seed: int,
+    designs: list[int],
+    corrections: list[str],
+    pilot_replicates: int,
+    alpha: float,
+) -> list[Plain]:
+    """A row for each correction and design. The corrections share a pilot and its follow-ups."""
+    effects, pilot = draw(recipe, seed, trial)
+    pilot.sort()
     family, rows = family_of(recipe), []
-    for correction in task["corrections"]:
-        promised = single = achieved = [np.nan] * len(designs)
+    achieved: dict[int, dict[str, int]] = {}
+    for correction in corrections:
+        promised = single = found = [np.nan] * len(designs)
         status = "ok"
         try:
-            planned = plan(
-                pilot, family, designs, task["pilot_replicates"], correction, alpha=alpha
-            )
+            planned = plan(pilot, family, designs, pilot_replicates, correction, _LEVEL, alpha)
             promised = planned.discoveries.tolist()
             if correction == "bonferroni":
                 single = _best_single_threshold(planned, pilot)
-            follow_up, level = planned._promiser.follow_up, planned._promiser.level
-            streams = (generator(task["seed"], recipe, trial, "follow-up", r) for r in designs)
-            achieved = [
-                true_discoveries(follow_up, effects, replicates, correction, level, rng)
-                for replicates, rng in zip(designs, streams, strict=True)
-            ]
+            for r in set(designs) - set(achieved):
+                rng = generator(seed, recipe, trial, "follow-up", r)
+                achieved[r] = true_discoveries(planned.follow_up, effects, r, _LEVEL, rng)
+            found = [achieved[r][correction] for r in designs]
         except ModelMismatchError:
             status = "mismatch"
-        about = task["labels"] | {"alpha": alpha, "correction": correction}
+        about = {"alpha": alpha, "correction": correction, "trial": trial, "status": status}
         names = ("replicates", "promised", "achieved", "single_threshold")
         rows += [
-            about | {"trial": trial, "status": status} | dict(zip(names, row, strict=True))
-            for row in zip(designs, promised, achieved, single, strict=True)
+            about | dict(zip(names, row, strict=True))
+            for row in zip(designs, promised, found, single, strict=True)
         ]
     return rows
 
 
 def _best_single_threshold(planned: Plan, pilot: Floats) -> list[float]:
     """The count above a threshold times the power there, with all of alpha spent on the count."""
-    follow_up = planned._promiser.follow_up
-    top = follow_up.pilot._typical_effect(np.quantile(pilot, [1 - min(10 / pilot.size, 0.5)]))[0]
+    follow_up = planned.follow_up
+    top = follow_up.pilot.typical_effect(np.quantile(pilot, [1 - min(10 / pilot.size, 0.5)]))[0]
     thresholds = np.linspace(follow_up.null, max(top, follow_up.null), _SINGLE_THRESHOLDS)
     counts = lower_bound(pilot, follow_up.pilot, thresholds, planned.alpha).count
-    powers = (follow_up.power(r, planned._level(r)) for r in planned.replicates.tolist())
+    powers = (follow_up.power(r, _LEVEL / planned.total) for r in planned.replicates.tolist())
     return [float((counts * power.value(thresholds)).max()) for power in powers]
 
 
@@ -123,12 +125,12 @@ def design_options(
     """The paper's Figure 1, as a table. Empty if the model does not fit."""
     designs = [replicates for replicates in USUAL_DESIGNS if replicates <= 128]
     try:
-        strict, loose = (
+        bonferroni, bh = (
             plan(pilot, family, designs, pilot_replicates, correction, alpha=alpha)
             for correction in ("bonferroni", "bh")
         )
     except ModelMismatchError:
         return pd.DataFrame(columns=["pilot", "n", "alpha", "replicates", "cost", "discoveries"])
-    table = strict.to_frame().assign(discoveries_bh=loose.discoveries)
+    table = bonferroni.to_frame().assign(discoveries_bh=bh.discoveries)
     about: Plain = {"pilot": name, "n": pilot.size, "alpha": alpha}
     return table.assign(**about)[[*about, *table]]

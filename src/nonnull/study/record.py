@@ -5,23 +5,25 @@ import platform
 import subprocess
 from datetime import UTC, datetime
 from importlib.metadata import distributions
+from itertools import count
 from pathlib import Path
 
 import yaml
 
 from nonnull import __version__
-from nonnull.files import write_text
-from nonnull.study.fingerprint import PACKAGE, STAGES, code_digest
-from nonnull.study.layout import Study
+from nonnull.io.files import write_text
+from nonnull.study.config.schema import Config
+from nonnull.study.fingerprint import PACKAGE
 
 FORMAT_VERSION = 1
 
 
-def record_run(study: Study) -> None:
-    folder = study.root / "run"
-    outputs = [str(Path(path).relative_to(study.root)) for path in study.outputs()]
-    _set_aside(study.root, set(_earlier_outputs(folder / "provenance.json")) - set(outputs))
-    resolved = study.config.model_dump(exclude_unset=True)
+def record_run(config: Config, root: Path, paths: list[Path], code: dict[str, str]) -> None:
+    """`paths` are all that the config asks for, and `code` has a digest for each rule's."""
+    folder = root / "run"
+    outputs = [str(path.relative_to(root)) for path in paths]
+    _set_aside(root, set(_earlier_outputs(folder / "provenance.json")) - set(outputs))
+    resolved = config.model_dump(exclude_unset=True)
     text = yaml.safe_dump(resolved, sort_keys=False, default_flow_style=None)
     write_text(folder / "config.yaml", text)
     provenance = {
@@ -29,7 +31,7 @@ def record_run(study: Study) -> None:
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "nonnull": __version__,
         **_commit(),
-        "code": {stage: code_digest(stage) for stage in STAGES},
+        "code": code,
         "python": platform.python_version(),
         "packages": dict(sorted((d.name, d.version) for d in distributions() if d.name)),
         "outputs": outputs,
@@ -50,6 +52,9 @@ def _set_aside(root: Path, names: set[str]) -> None:
         if (root / name).is_file():
             target = root / "superseded" / name
             target.parent.mkdir(parents=True, exist_ok=True)
+            if target.exists():
+                numbered = (target.with_stem(f"{target.stem}.{k}") for k in count(1))
+                target.replace(next(path for path in numbered if not path.exists()))
             (root / name).replace(target)
 
 

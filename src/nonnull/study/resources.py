@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from nonnull.study.batches import Batch
+from nonnull.study.experiments import Experiment
 from nonnull.study.sweep import Plain
 
 _BYTES_A_STATISTIC = 100
@@ -41,7 +42,25 @@ def table_needs(estimates: int) -> Needs:
     return Needs(estimates * 600 / 1e6, LIGHT.seconds + estimates * 2e-5)
 
 
-def batch_needs(batch: Batch, thresholds: int) -> Needs:
+def summary_needs(experiment: Experiment) -> Needs:
+    settings = experiment.settings
+    rows = experiment.threshold_count * len(settings["methods"]) * len(settings["alpha"])
+    return table_needs(rows * settings["trials"]) + data_needs(experiment.largest_recipe)
+
+
+def follow_up_needs(experiment: Experiment) -> Needs:
+    seconds = sum(data_needs(cell.recipe).seconds for cell in experiment.cells)
+    return summary_needs(experiment) + Needs(0, experiment.settings["trials"] * seconds)
+
+
+def solve_needs(count: int) -> Needs:
+    """For this many problems of up to a second each."""
+    return LIGHT + Needs(0, count)
+
+
+def batch_needs(batch: Batch, question: Plain, methods: int) -> Needs:
+    asked = [*question.get("thresholds", []), *question.get("relative_thresholds", [])]
+    thresholds = methods * len(asked)
     statistics = sum(u["recipe"]["n"] * (u["stop"] - u["start"]) for u in batch.units)
     seconds = (1 + thresholds) * statistics * _SECONDS_A_STATISTIC
     seconds += thresholds * batch.trials * _SECONDS_A_SOLVE

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.effects import EffectDistribution
 from nonnull.families import FAMILIES, Family
-from nonnull.study.sweep import VIOLATIONS, Plain
+from nonnull.families.effects import EffectDistribution
+from nonnull.study.jobs import parallel_map
+from nonnull.study.sweep import VIOLATIONS, Plain, digest
 
 
 def generator(seed: int, *values: Any) -> np.random.Generator:
@@ -67,4 +68,19 @@ def _faulty_noise(recipe: Plain, rng: np.random.Generator) -> Floats:
 
 
 def checksum(statistics: Floats) -> str:
-    return hashlib.sha256(statistics.data).hexdigest()
+    """Of the exact bits, in any order. A hash would take as long as the draw."""
+    return f"{statistics.view(np.uint64).sum():x}"
+
+
+def trials_of(units: list[Plain]) -> list[tuple[Plain, int]]:
+    return [(unit, trial) for unit in units for trial in range(unit["start"], unit["stop"])]
+
+
+def manifest_of(units: list[Plain], seed: int, threads: int = 1) -> Plain:
+    """What it takes to draw a batch again, and to know that the numbers are the same."""
+
+    def checksum_of(unit: Plain, trial: int) -> str:
+        return checksum(draw(unit["recipe"], seed, trial)[1])
+
+    checksums = parallel_map(checksum_of, trials_of(units), threads)
+    return {"seed": seed, "units": units, "checksum": digest(checksums)}

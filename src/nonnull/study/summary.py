@@ -1,5 +1,7 @@
 """Gather an experiment's estimates into tidy tables."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
@@ -92,3 +94,14 @@ def binomial_interval(events: np.ndarray | int, trials: int) -> tuple[Floats, Fl
     low = betaincinv(np.maximum(events, 1), trials - events + 1, 0.025)
     high = betaincinv(events + 1, np.maximum(trials - events, 1), 0.975)
     return np.where(events == 0, 0.0, low), np.where(events == trials, 1.0, high)
+
+
+def slopes(table: pd.DataFrame) -> dict[str, float]:
+    """For each task of the theory table, the slope of log n against log effect, up to 1."""
+    found = {}
+    for task, rows in table.groupby("task"):
+        small = np.log(rows.loc[rows["effect"] <= 1, ["effect", "simulated_n"]].to_numpy())
+        found[str(task)] = (
+            np.polyfit(small[:, 0], small[:, 1], 1)[0] if len(small) > 1 else math.nan
+        )
+    return found

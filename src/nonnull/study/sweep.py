@@ -1,12 +1,12 @@
 """Expand an experiment, given as plain values, into its cells."""
 
+import hashlib
 import itertools
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
-
-from nonnull.study.fingerprint import digest
 
 Plain = dict[str, Any]
 # Departures from the model, which the methods are not told about.
@@ -28,6 +28,11 @@ class Cell:
     recipe: Plain
     values: Plain
     question: Plain
+
+
+def digest(value: Any) -> str:
+    """A short name for plain values."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def canonical(value: float) -> float:

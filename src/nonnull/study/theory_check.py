@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from nonnull import theory
-from nonnull.bounds import STANDARD_NORMAL
-from nonnull.effects import EffectDistribution
+from nonnull.bounds.arguments import STANDARD_NORMAL
+from nonnull.bounds.estimator import lower_bound
+from nonnull.errors import ModelMismatchError
+from nonnull.families.effects import EffectDistribution
 from nonnull.regions.dkw import dkw_radius
 from nonnull.regions.fixed import FixedBand
-from nonnull.solver import Beyond, Infeasible
+from nonnull.solver.base import Infeasible
 from nonnull.solver.exchange import ExchangeSolver
-from nonnull.study.methods import run_method
+from nonnull.solver.targets import Beyond
 from nonnull.study.simulation import generator
 
 _BINS = 2000
@@ -46,9 +48,15 @@ def sample_sizes(zeta: float, effect: float, trials: int, alpha: float, seed: in
     estimate = binned_estimator(zeta, effect)
     small = effect <= 1
 
-    def success_rate(n: float, goal: float) -> float:
-        streams = (generator(seed, "theory", zeta, effect, trial) for trial in range(trials))
-        return float(np.mean([estimate(math.ceil(n), rng, alpha) > goal for rng in streams]))
+    def success_rate(n: float, goal: float, of_interest: float = 0.0) -> float:
+        """Stops as soon as the rate is sure to be below the least that is of interest."""
+        successes = trials
+        for trial in range(trials):
+            rng = generator(seed, "theory", zeta, effect, trial)
+            successes -= estimate(math.ceil(n), rng, alpha) <= goal
+            if successes / trials < of_interest:
+                break
+        return successes / trials
 
     rows = []
     for task, goal in (("detection", 0.0), ("estimation", zeta / 2)):
@@ -57,7 +65,7 @@ def sample_sizes(zeta: float, effect: float, trials: int, alpha: float, seed: in
         low, high = theorem / 16, float(theorem)
         for _ in range(_SEARCH_STEPS):
             middle = math.sqrt(low * high)
-            enough = success_rate(middle, goal) >= 1 - alpha
+            enough = success_rate(middle, goal, 1 - alpha) >= 1 - alpha
             low, high = (low, middle) if enough else (middle, high)
         corollary = floor = math.nan
         if task == "detection":
@@ -84,7 +92,7 @@ def pilot_detection(zeta: float, trials: int, alpha: float, seed: int) -> pd.Dat
         for trial in range(trials):
             rng = generator(seed, "pilot", zeta, effect, replicates, trial)
             x = STANDARD_NORMAL.sample(truth.sample(hypotheses, rng), rng)
-            found += run_method(x, STANDARD_NORMAL, [0], {"method": "ks", "alpha": alpha})[1][0] > 0
+            found += _detects(x, alpha)
         rows.append(
             {"zeta": zeta, "effect": effect, "hypotheses": hypotheses, "replicates": replicates}
             | {"alpha": alpha, "trials": trials, "detection_rate": found / trials}
@@ -92,12 +100,8 @@ def pilot_detection(zeta: float, trials: int, alpha: float, seed: int) -> pd.Dat
     return pd.DataFrame(rows)
 
 
-def slopes(table: pd.DataFrame) -> dict[str, float]:
-    """For each task, the slope of log n against log effect where the theory applies."""
-    found = {}
-    for task, rows in table.groupby("task"):
-        small = np.log(rows.loc[rows["effect"] <= 1, ["effect", "simulated_n"]].to_numpy())
-        found[str(task)] = (
-            np.polyfit(small[:, 0], small[:, 1], 1)[0] if len(small) > 1 else math.nan
-        )
-    return found
+def _detects(x: np.ndarray, alpha: float) -> bool:
+    try:
+        return bool(lower_bound(x, STANDARD_NORMAL, [0], alpha, "ks").fraction[0] > 0)
+    except ModelMismatchError:
+        return False

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from nonnull import theory
-from nonnull.bounds import STANDARD_NORMAL, lower_bound
-from nonnull.effects import EffectDistribution
+from nonnull.bounds.arguments import STANDARD_NORMAL
+from nonnull.bounds.estimator import lower_bound
 from nonnull.errors import ModelMismatchError
+from nonnull.families.effects import EffectDistribution
 from nonnull.study.claims.base import Finding, NotInThisRun, Tables, claim, tally, verdict
 from nonnull.study.simulation import generator
-from nonnull.study.summary import binomial_interval
-from nonnull.study.theory_check import slopes
+from nonnull.study.summary import binomial_interval, slopes
 
 _PLAUSIBLE = "the 95% interval of the simulated rate reaches 1 - delta"
 _EFFECTS = (0.25, 0.5, 0.75)

@@ -1,0 +1,64 @@
+"""Binomial counts with their own trials, and Poisson counts with their own exposures."""
+
+import numpy as np
+import pandas as pd
+
+from nonnull.analysis.models.base import Question
+from nonnull.analysis.models.per_threshold import PerThresholdModel
+from nonnull.arrays import Floats
+from nonnull.bounds.uneven_counts import fraction_above
+from nonnull.families import Poisson
+from nonnull.families.binomial import binomial_tail
+
+
+class UnevenCounts(PerThresholdModel):
+    def __init__(self, counts: Floats, sizes: Floats, binomial: bool) -> None:
+        self._binomial = binomial
+        self.values = counts / sizes
+        codes, pairs = pd.factorize(counts + 1j * sizes)
+        order = np.argsort(pairs)
+        self._counts, self._sizes = pairs.real[order], pairs.imag[order]
+        self._repeats = np.bincount(codes)[order].astype(float)
+        if binomial:
+            self.unit, self.label = "the probability of success", "Successes / trials"
+            self.usual = (0.05, 0.1, 0.25, 0.5, 0.75)
+        else:
+            self.unit, self.label = "the rate for each unit of exposure", "Count / exposure"
+
+    def check(self, question: Question, relaxed: bool) -> None:
+        if (question.method, question.solver) != ("sharp", "highs"):
+            raise ValueError(
+                "rows with different trials or exposures have one method of their own; "
+                "leave out --method and --solver"
+            )
+
+    def one_sided(
+        self, threshold: float, sign: int, alpha: float, question: Question, relaxed: bool
+    ) -> float:
+        if threshold < 0 or (self._binomial and threshold > 1):
+            return float((threshold < 0) == (sign > 0))
+        return fraction_above(*self._tails(threshold, sign), self._repeats, alpha)
+
+    def two_sided(self, threshold: float, alpha: float, question: Question, relaxed: bool) -> float:
+        return self.one_sided(threshold, 1, alpha, question, relaxed)
+
+    def _tails(self, threshold: float, sign: int) -> tuple[Floats, Floats]:
+        """The chance of a count further out than each, and of one at least as far."""
+        beyond, at_least = (
+            binomial_tail(counts, self._sizes, np.clip(threshold, 0, 1))
+            if self._binomial
+            else Poisson().p_value(counts, max(threshold, 0) * self._sizes)
+            for counts in (self._counts + 1, self._counts)
+        )
+        return (beyond, at_least) if sign > 0 else (1 - at_least, 1 - beyond)
+
+    def largest_effect(self) -> float:
+        return float(np.quantile(self.values, 1 - min(10 / self.n, 0.1)) or self.values.max())
+
+    def rejections(self, threshold: float, sign: int, level: float) -> int:
+        return int(self._repeats[self._tails(threshold, sign)[1] < level].sum())
+
+    def assumption(self, relaxed: bool) -> str:
+        if self._binomial:
+            return "binomial counts, each out of its own trials"
+        return "Poisson counts, each in proportion to its own exposure"

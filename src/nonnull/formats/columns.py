@@ -1,0 +1,89 @@
+"""Find columns by what the user called them, or by what they hold."""
+
+import difflib
+import shlex
+from collections.abc import Iterable
+
+import numpy as np
+
+from nonnull.io.cells import quoted
+from nonnull.io.column_names import LABELS, condition_of, plain, role_of
+from nonnull.io.table import Table
+
+_MOST_LISTED = 24
+
+
+def find_column(table: Table, wanted: object, flag: str) -> int:
+    """By its name, then by that without case or punctuation, then by its position from 1."""
+    name = str(wanted).strip()
+    for form in (str, str.casefold, plain):
+        found = [i for i, other in enumerate(table.names) if other and form(other) == form(name)]
+        if len(found) == 1 and form(name):
+            return found[0]
+        if found and form(name):
+            places = " or ".join(str(index + 1) for index in found)
+            raise ValueError(
+                f"several columns are called {quoted(name)}; give {flag} its position: {places}"
+            )
+    if name.isdecimal() and 1 <= int(name) <= len(table.names):
+        return int(name) - 1
+    close = difflib.get_close_matches(name, table.names, n=1)
+    advice = f"did you mean {quoted(close[0])}? " if close else ""
+    raise ValueError(
+        f"{flag}: no column is called {quoted(name)}; {advice}"
+        f"the columns are {listed(table, range(len(table.names)))}"
+    )
+
+
+def with_role(table: Table, *roles: str, beside: int | None = None) -> list[int]:
+    """With `beside`, only those of the same condition as that column."""
+    condition = None if beside is None else condition_of(table.names[beside])
+    return [
+        index
+        for index, name in enumerate(table.names)
+        if role_of(name) in roles and condition in (None, condition_of(name))
+    ]
+
+
+def value_columns(table: Table) -> list[int]:
+    """The columns of numbers, other than labels and row numbers."""
+    numeric = table.layout.numeric
+    return [i for i in numeric if len(numeric) == 1 or not _is_label(table, i)] or numeric
+
+
+def identifier_column(table: Table, used: set[int]) -> int | None:
+    """The column that names the hypotheses, if one seems to."""
+    others = [index for index in range(len(table.names)) if index not in used]
+    texts = [index for index in others if index not in table.layout.numeric]
+    row_names = [index for index in texts[:1] if not table.names[index]]
+    named = with_role(table, "identifier")
+    for index in with_role(table, "variant") + row_names + named + texts[:1]:
+        cells = table.sample_texts(index)
+        is_named = role_of(table.names[index]) in LABELS
+        if index in others and (is_named or len(set(cells)) > max(len(cells) / 5, 4)):
+            return index
+    return None
+
+
+def _is_label(table: Table, index: int) -> bool:
+    if role_of(table.names[index]) in LABELS:
+        return True
+    unnamed = plain(table.names[index]) in ("", "x", "unnamed0")
+    return index == 0 and unnamed and bool((np.diff(table.sample_numbers(0)) == 1).all())
+
+
+def listed(table: Table, columns: Iterable[int]) -> str:
+    labels = [table.label(index) for index in columns]
+    more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
+    return ", ".join(labels[:_MOST_LISTED]) + more
+
+
+def choose_among(table: Table, columns: list[int], flag: str, what: str) -> ValueError:
+    if not columns:
+        return ValueError(f"no column can hold {what}; check the table, and {flag}")
+    name = table.names[columns[0]]
+    example = shlex.quote(name) if name and name.isprintable() else columns[0] + 1
+    return ValueError(
+        f"it is not clear which column holds {what}. The candidates are {listed(table, columns)}. "
+        f"Choose with {flag}, as in: {flag} {example}"
+    )

@@ -1,0 +1,121 @@
+"""What every kind of table offers: names, a sample to recognise it by, and blocks of values."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nonnull.arrays import Floats, Integers
+from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_number
+from nonnull.io.column_names import plain
+from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
+
+MOST_ROWS = 30_000_000
+SAMPLE_ROWS = 5000
+_TOTALS = ("total", "totals", "grand total")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to read. In those `numbers` that are `optional`, text counts as missing."""
+
+    numbers: list[int]
+    texts: list[int]
+    optional: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows, with one array for each column asked for. `faults` are by position."""
+
+    lines: Integers
+    numbers: list[Floats]
+    texts: list[np.ndarray]
+    faults: dict[int, str] = field(default_factory=dict)
+
+
+class Table(ABC):
+    row_word = "line"
+    sheet: str | None = None
+
+    def __init__(self, layout: Layout, rows: Iterable[Row], decimal: str | None) -> None:
+        self.layout = layout
+        self.names = layout.names
+        self.plain_names = set(map(plain, self.names))
+        self._stated_decimal = decimal
+        self._decimals: dict[int, str | None] = {}
+        self._sample = [
+            cells for line, cells in rows if line >= layout.first_line and not is_blank(cells)
+        ][:SAMPLE_ROWS]
+
+    @abstractmethod
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        """All the rows, once."""
+
+    def label(self, column: int) -> str:
+        return quoted(self.names[column]) if self.names[column] else f"number {column + 1}"
+
+    def decimal(self, column: int) -> str | None:
+        """As stated, or as the column's own cells show, or else as the whole table's do."""
+        if column not in self._decimals:
+            own = self._stated_decimal or decimal_mark(self.sample_texts(column)[:500])
+            self._decimals[column] = own or self.layout.decimal
+        return self._decimals[column]
+
+    def sample_texts(self, column: int) -> list[str]:
+        return [cells[column].strip() if column < len(cells) else "" for cells in self._sample]
+
+    def sample_numbers(self, column: int) -> Floats:
+        """NaN wherever there is no finite number."""
+        mark = self.decimal(column)
+        values = [to_number(cell, mark) for cell in self.sample_texts(column)]
+        numbers = np.array(values, dtype=float)
+        return np.where(np.isfinite(numbers), numbers, np.nan)
+
+    def _block_of(self, rows: Iterable[Row], wanted: Wanted) -> Block:
+        """Cell by cell: slow, and exact about what is wrong where."""
+        width, faults = len(self.names), {}
+        needed = set(wanted.numbers) - wanted.optional
+        kept: list[Row] = []
+        for line, cells in rows:
+            if line < self.layout.first_line or is_blank(cells):
+                continue
+            fits = filled_width(cells) <= width <= len(cells)
+            if is_comment(cells) and not (fits and not any(is_text(cells[i]) for i in needed)):
+                continue
+            if not fits:
+                faults[len(kept)] = f"it has {len(cells)} field(s), where the table has {width}"
+                cells = [""] * width
+            elif cells[0].strip().lower() in _TOTALS:
+                faults[len(kept)] = "it is a total, not a hypothesis"
+            kept.append((line, cells))
+        return Block(
+            np.array([line for line, _ in kept], dtype=np.int64),
+            [
+                self._parsed([cells[i] for _, cells in kept], i, faults if i in needed else {})
+                for i in wanted.numbers
+            ],
+            [np.array([cells[i].strip() for _, cells in kept], dtype=object) for i in wanted.texts],
+            faults,
+        )
+
+    def _parsed(self, cells: list[str], column: int, faults: dict[int, str]) -> Floats:
+        mark = self.decimal(column)
+        values = [to_number(cell, mark) for cell in cells]
+        for position in (p for p, value in enumerate(values) if value is None):
+            cell = cells[position]
+            kind = "a number whose decimal mark is in doubt (set --decimal)"
+            faults.setdefault(
+                position,
+                f"column {self.label(column)} holds {quoted(cell)}, which is "
+                + (kind if is_number(cell) else "not a number"),
+            )
+        return np.array(values, dtype=float)
+
+
+def check_row_count(count: float) -> None:
+    if count > MOST_ROWS:
+        raise ValueError(
+            f"it has over {MOST_ROWS:,} rows, which is the limit; use a random subset of them"
+        )

@@ -1,1 +1,0 @@
-"""Bounds for statistics that no single family describes."""

@@ -1,0 +1,244 @@
+"""Plan a follow-up from a pilot."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nonnull.arrays import (
+    Floats,
+    Integers,
+    check_choice,
+    check_positive,
+    check_probability,
+    check_whole,
+    frozen,
+)
+from nonnull.baselines.npmle import fit_npmle
+from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs, widest_sigma
+from nonnull.bounds.estimator import check_options
+from nonnull.families import Family
+from nonnull.families.mixtures import Mixture
+from nonnull.planning.arguments import checked_designs, groups_of, null_of
+from nonnull.planning.paper_rule import paper_counts
+from nonnull.planning.pilot_region import ExactRegion, LayeredRegion
+from nonnull.planning.pilots import larger_pilots
+from nonnull.planning.power import FollowUp
+from nonnull.planning.promises import CORRECTIONS, PILOT_SHARE, Promiser
+from nonnull.planning.sequential import Sequential, project
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+USUAL_DESIGNS = (*range(1, 17), 20, 24, 28, 32, 40, 48, 56, 64, 80, 96, 128, 192, 256, 512)
+MOST_HYPOTHESES = 10**12
+
+
+@dataclass(frozen=True)
+class Design:
+    """`replicates` for each hypothesis and group, their `cost`, and the promised `discoveries`."""
+
+    replicates: int
+    cost: float
+    discoveries: int
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What each follow-up design is guaranteed to find.
+
+    Attributes
+    ----------
+    replicates : for each hypothesis and, if there are two `groups`, for each group.
+    cost : `total * groups * replicates * cost_per_replicate`.
+    discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
+    n, total : the hypotheses in the pilot, and in the follow-up.
+    paper_rule : what the paper's rule of thumb expects, or None where it does not apply.
+    projected : the true discoveries under the best-fitting effects. No guarantee.
+    advice : if nothing is guaranteed, how large a pilot would be needed; otherwise None.
+    """
+
+    replicates: Integers
+    discoveries: Integers
+    alpha: float
+    cost_per_replicate: float
+    _ordered: Floats = field(repr=False)
+    _promiser: Promiser = field(repr=False)
+
+    @property
+    def n(self) -> int:
+        return self._ordered.size
+
+    @property
+    def total(self) -> int:
+        return self._promiser.total
+
+    @property
+    def follow_up(self) -> FollowUp:
+        return self._promiser.follow_up
+
+    @property
+    def groups(self) -> int:
+        return self.follow_up.groups
+
+    @property
+    def cost(self) -> Floats:
+        return np.array([self._cost_of(replicates) for replicates in self.replicates.tolist()])
+
+    @cached_property
+    def paper_rule(self) -> Integers | None:
+        return paper_counts(self._ordered, self.follow_up, self.replicates, self.total, self.alpha)
+
+    @cached_property
+    def projected(self) -> Integers:
+        follow_up = replace(self.follow_up, relaxed=False)
+        powers = (follow_up.power(r, self._level(r)) for r in self.replicates.tolist())
+        rates = [power.value(self._fitted.effects) @ self._fitted.weights for power in powers]
+        return np.round(self.total * np.array(rates)).astype(np.int64)
+
+    @cached_property
+    def advice(self) -> str | None:
+        if self.discoveries.any():
+            return None
+        if (design := self.for_top(1)) is not None and design.replicates > self.replicates.max():
+            return (
+                "The pilot shows effects, but these designs are too small to guarantee any. "
+                f"{design.replicates:,} replicates would find the largest."
+            )
+        return "The pilot supports no guarantee. " + larger_pilots(
+            self.n, self.follow_up.pilot_replicates, self.alpha
+        )
+
+    def best_within(self, budget: float) -> Design | None:
+        """The most discoveries for this cost, as cheaply as they can be had; None if none."""
+        check_positive(budget, "budget")
+        most = self.discoveries[self.cost <= budget].max(initial=0)
+        return self.cheapest_for(int(most)) if most else None
+
+    def cheapest_for(self, discoveries: int) -> Design | None:
+        """The cheapest design that promises this many; None if none does."""
+        check_whole(discoveries, "discoveries")
+        enough = np.flatnonzero(self.discoveries >= discoveries)
+        if not enough.size:
+            return None
+        index = enough[self.replicates[enough].argmin()]
+        replicates = int(self.replicates[index])
+        return Design(replicates, self._cost_of(replicates), int(self.discoveries[index]))
+
+    def for_top(self, k: int) -> Design | None:
+        """A design that finds every one of the k largest effects, with probability 1 - alpha.
+
+        It need not be among the plan's. None if the pilot does not show that k effects exist.
+        """
+        check_whole(k, "top")
+        promiser, follow_up = self._promiser, self.follow_up
+        ends = follow_up.pilot.typical_effect(self._ordered[[0, -1]])
+        size = promiser.size_of_top(int(k), float(np.abs(ends - follow_up.null).max()))
+        replicates = promiser.replicates_for_top(int(k), size) if size else None
+        return Design(replicates, self._cost_of(replicates), int(k)) if replicates else None
+
+    def sequential(self, replicates: int) -> Sequential:
+        """Project a sequential design that finds as much as this fixed one. No guarantee."""
+        check_whole(replicates, "replicates")
+        replicates = int(replicates)
+        return project(self.follow_up, self._fitted, replicates, self._level(replicates))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each design. Only `discoveries` is guaranteed."""
+        import pandas as pd
+
+        names = ("replicates", "cost", "discoveries", "paper_rule", "projected")
+        columns = {name: getattr(self, name) for name in names}
+        return pd.DataFrame({name: c for name, c in columns.items() if c is not None})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw discoveries against cost, on `ax` or on a new figure."""
+        from nonnull.report.plots.plans import plot_plan
+
+        return plot_plan(self.to_frame(), ax)
+
+    @cached_property
+    def _fitted(self) -> Mixture:
+        return fit_npmle(self._ordered, self.follow_up.pilot)
+
+    def _level(self, replicates: int) -> float:
+        """The p-value that a discovery is projected to need."""
+        promiser, rank = self._promiser, 1
+        if promiser.correction == "bh":
+            rank = max(promiser.self_sustaining(replicates, self._fitted, 0.5), 1)
+        return rank * promiser.level / self.total
+
+    def _cost_of(self, replicates: int) -> float:
+        return float(f"{self.total * self.groups * replicates * self.cost_per_replicate:.14g}")
+
+
+def plan(
+    x: ArrayLike,
+    family: Family = STANDARD_NORMAL,
+    replicates: ArrayLike = USUAL_DESIGNS,
+    pilot_replicates: int = 1,
+    correction: str = "bonferroni",
+    level: float = 0.05,
+    alpha: float = 0.05,
+    *,
+    side: str = "above",
+    null: float | None = None,
+    groups: int | None = None,
+    total: int | None = None,
+    cost_per_replicate: float = 1.0,
+    method: str = "sharp",
+    noise: str = "exact",
+) -> Plan:
+    """Guarantee a number of true discoveries for each design of a fresh follow-up.
+
+    Choose any design after seeing the plan: it reaches its `discoveries` with probability at least
+    1 - alpha, over the chance in both the pilot and the follow-up.
+
+    Parameters
+    ----------
+    x, family : the pilot's statistics, and how they are distributed.
+    replicates : the designs. Against the pilot's, they divide a Gaussian's variance, and multiply
+        binomial trials or Poisson exposure. With two groups they are per group.
+    pilot_replicates : how many replicates are behind each statistic in `x`.
+    correction, level : the follow-up's multiple test, "bonferroni" or "bh", and its level.
+    side : test for effects "above" the null, "below" it, or on both sides ("absolute").
+    null : the effect under the null. By default 0, or 0.5 for `Binomial` and 1 for `Poisson`.
+    groups : 1 or 2. By default 1, or 2 if a t's df is `2 * (pilot_replicates - 1)`.
+    total : the hypotheses in the follow-up, if the pilot is a random subset of them.
+    cost_per_replicate : of one hypothesis in one group.
+    alpha, method, noise : as in `lower_bound`.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
+    >>> nonnull.plan(x, nonnull.Gaussian(sigma=1), replicates=[1, 4, 16]).discoveries
+    array([ 38, 747, 809])
+    """
+    check_options(method, side, True, "highs")
+    check_choice(correction, "correction", CORRECTIONS)
+    check_probability(level, "level")
+    check_positive(cost_per_replicate, "cost_per_replicate")
+    ordered = frozen(checked_inputs(x, family, 0, alpha)[0])
+    designs = checked_designs(replicates)
+    total = ordered.size if total is None else total
+    check_whole(total, "total")
+    if not ordered.size <= total <= MOST_HYPOTHESES:
+        raise ValueError(
+            f"total must lie between the pilot's {ordered.size:,} rows and 1e12, got {total:,}"
+        )
+    relaxed = widest_sigma(family, noise) is not None
+    groups = groups_of(family, pilot_replicates, groups)
+    follow_up = FollowUp(
+        family, int(pilot_replicates), null_of(family, null), side, groups, relaxed
+    )
+    region = (LayeredRegion if relaxed else ExactRegion)(
+        ordered, follow_up, PILOT_SHARE * alpha, method
+    )
+    promiser = Promiser(region, follow_up, int(total), correction, level, (1 - PILOT_SHARE) * alpha)
+    distinct, positions = np.unique(designs, return_inverse=True)
+    discoveries = promiser.promises(distinct.tolist())[positions]
+    return Plan(frozen(designs), frozen(discoveries), alpha, cost_per_replicate, ordered, promiser)

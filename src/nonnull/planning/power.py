@@ -1,0 +1,119 @@
+"""The follow-up's test, and its power as a target for the solver."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from nonnull.arrays import Floats
+from nonnull.bounds.sides import SIDES
+from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
+from nonnull.families.student import MOST_DF
+from nonnull.solver.targets import Beyond
+
+USUAL_NULLS: dict[type[Family], float] = {Gaussian: 0, StudentT: 0, Binomial: 0.5, Poisson: 1}
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """Fresh tests of the pilot's hypotheses. Effects are on the scale of the pilot's family.
+
+    If `relaxed`, the noise is only known to be at most as stated.
+    """
+
+    pilot: Family
+    pilot_replicates: int
+    null: float
+    side: str
+    groups: int = 1
+    relaxed: bool = False
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        return SIDES[self.side].signs
+
+    def statistic(self, replicates: int) -> tuple[Family | None, float]:
+        """Its family, and the factor on each effect. None if these replicates allow no test."""
+        growth = replicates / self.pilot_replicates
+        match self.pilot:
+            case Gaussian(sigma):
+                return Gaussian(sigma / math.sqrt(growth)), 1
+            case StudentT():
+                df = min(self.groups * (replicates - 1), MOST_DF)
+                return StudentT(df) if df else None, math.sqrt(growth)
+            case Binomial(trials):
+                more = int(trials) * replicates // self.pilot_replicates
+                return Binomial(more) if more else None, 1
+        return Poisson(), growth
+
+    def power(self, replicates: int, level: float) -> "Power":
+        """Of the test that rejects when its p-value is at most `level`."""
+        return Power(self, *self.statistic(replicates), level / len(self.signs))
+
+    def beyond(self, size: float) -> Beyond:
+        """The effects that are further than this from the null, in the tested directions."""
+        low = self.null - size if -1 in self.signs else -math.inf
+        return Beyond(low, self.null + size if 1 in self.signs else math.inf)
+
+
+@dataclass(frozen=True)
+class Power:
+    """The chance of a true discovery: a non-null effect, rejected in its own direction."""
+
+    follow_up: FollowUp
+    family: Family | None
+    factor: float
+    tail_level: float
+
+    @property
+    def breaks(self) -> Floats:
+        return self.follow_up.beyond(0).breaks
+
+    @cached_property
+    def cutoffs(self) -> dict[int, float]:
+        """For each direction, the mildest statistic that is rejected."""
+        return {sign: self._cutoff(sign) for sign in self.follow_up.signs}
+
+    def value(self, effects: Floats) -> Floats:
+        power = np.zeros(effects.shape)
+        if self.family is None:
+            return power
+        for sign, cutoff in self.cutoffs.items():
+            counted = sign * (effects - self.follow_up.null) > 0
+            if self.follow_up.relaxed:
+                # An effect short of the cutoff relies on noise to reach it, and there may be none.
+                counted &= sign * (effects - cutoff) > 0
+            tail = self.family.p_value if sign > 0 else self.family.checked_cdf
+            power[counted] = tail(np.array(cutoff), effects[counted] * self.factor)
+        return power
+
+    def chord_error(self, effects: Floats) -> Floats | float:
+        if self.family is None:
+            return 0.0
+        changes = np.abs(np.diff(self.value(effects)))
+        # The two families' scales differ by a constant factor, so their chords are the same.
+        curvature = self.family.chord_error(effects * self.factor)
+        return changes if curvature is None else np.fmin(changes, curvature)
+
+    def _cutoff(self, sign: int) -> float:
+        family, level, null = self.family, self.tail_level, self.follow_up.null * self.factor
+        if isinstance(family, Gaussian):
+            return null - sign * family.sigma * ndtri(level)
+        if isinstance(family, StudentT):
+            return -sign * stdtrit(family.df, level)
+        assert family is not None
+        top = family.trials if isinstance(family, Binomial) else 2 * null + 3000
+        counts, at = range(int(top) + 2), np.array(null)
+        if sign > 0:
+            return bisect_left(
+                counts, True, key=lambda k: float(family.p_value(np.array(k), at)) <= level
+            )
+        return (
+            bisect_left(
+                counts, True, key=lambda k: float(family.checked_cdf(np.array(k), at)) > level
+            )
+            - 1
+        )

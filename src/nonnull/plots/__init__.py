@@ -1,1 +1,0 @@
-"""Figures. Importing anything here imports matplotlib."""

@@ -1,0 +1,53 @@
+"""What `nonnull pilot` shows."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from nonnull.report.document import Document, Drawing
+from nonnull.report.record import Record
+from nonnull.report.wording import confidence, money, percent
+
+
+def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
+    asked, best, need = record["asked"], record["best"], record["requirement"]
+    total = asked.get("total")
+    rate, median = record["detection_rate"][best], record["median_fraction"][best]
+    scaled = f", or {math.floor(median * total):,} of all {total:,}" if total else ""
+    hypotheses, replicates = record["hypotheses"][best], record["replicates"][best]
+    finding = (
+        f"{hypotheses:,} hypotheses at random, with {replicates:,} replicate(s) each, at a cost of "
+        f"{money(record['cost'][best])}. That detected the effects in {rate:.0%} of simulations, "
+        f"with a median bound of {percent(median)}{scaled}."
+    )
+    opening = "Sample " if rate >= 0.8 else "This budget is too small to rely on. At best, sample "
+    document = Document("The size of a pilot", [opening + finding])
+    document.add(
+        "Assumed",
+        [
+            f"{percent(asked['fraction'])} of the effects are {asked['effect']:g}, and the rest "
+            f"are 0. One replicate has Gaussian noise of {asked.get('sigma', 1):g}.",
+            "To detect is to get a bound above 0. Planning a follow-up asks more of a pilot.",
+        ],
+    )
+    too_many = total and need["hypotheses"] > total
+    beyond = " That is more hypotheses than there are." if too_many else ""
+    document.add(
+        "By Proposition 3.1 (guaranteed)",
+        f"At least {need['hypotheses']:,} hypotheses and {need['budget']:,} replicates in all, at "
+        f"a cost of {money(need['budget'] * asked.get('cost_per_replicate', 1))}, detect the "
+        f"effects with the paper's bound, with {confidence(asked.get('alpha', 0.05))} "
+        f"probability.{beyond}",
+    )
+    table = {
+        "hypotheses": record["hypotheses"],
+        "replicates": record["replicates"],
+        "cost": map(money, record["cost"]),
+        "detected": [f"{share:.0%}" for share in record["detection_rate"]],
+        "median bound": map(percent, record["median_fraction"]),
+        "meets 3.1": np.where(record["meets_proposition"], "yes", "no"),
+    }
+    document.add("By simulation of the sharp bound (projected)", pd.DataFrame(table))
+    document.add_figure(draw_sizes, "Each design spends about the whole budget.")
+    return document

@@ -1,0 +1,98 @@
+"""The count of effects against the threshold, and against the noise."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import StrMethodFormatter
+
+from nonnull.arrays import Floats, Integers
+from nonnull.report.plots.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    line_style,
+    literal_xlabel,
+    mark_doubt,
+    new_axes,
+)
+from nonnull.report.wording import SIDE_WORDS
+
+
+@dataclass(frozen=True)
+class Counts:
+    """At least `lower` of `n` effects are beyond each threshold, and perhaps at most `upper`."""
+
+    thresholds: Floats
+    lower: Integers
+    upper: Integers | None
+    n: int
+    side: str
+    simultaneous: bool
+
+    def draw(self, ax: Axes, counts: Integers, style: dict[str, Any], upper: bool = False) -> None:
+        order = np.argsort(self.thresholds)
+        # Between two thresholds only the weaker of their two bounds is known to hold.
+        steps = "steps-post" if (self.side == "below") != upper else "steps-pre"
+        ax.plot(self.thresholds[order], counts[order], drawstyle=steps, **style)
+        ax.set_ylabel(f"Effects {SIDE_WORDS[self.side]} it, of {self.n:,}")
+
+
+def plot_bound(counts: Counts, method: str, ax: Axes | None = None) -> Axes:
+    ax, style = ax or new_axes(), line_style(method, markers=counts.thresholds.size < 15)
+    if counts.upper is not None:
+        dashed = style | {"label": "At most", "color": BLUE, "linestyle": "--"}
+        counts.draw(ax, counts.upper, dashed, upper=True)
+        style["label"] = "At least"
+    counts.draw(ax, counts.lower, style)
+    ax.set_xlabel("Effect size threshold")
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * ax.dataLim.y1, 1))
+    ax.legend(frameon=False, title=None if counts.simultaneous else "Each threshold separately")
+    return ax
+
+
+def plot_estimate(
+    counts: Counts,
+    *,
+    bonferroni: Integers,
+    unit: str | None,
+    noise: str,
+    doubt: str | None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Beside Bonferroni's count. Without a `unit` the effects have no size, and bars are drawn."""
+    ax = ax or new_axes()
+    label = "At least" + (" (noise at most as stated)" if noise == "at_most" else "")
+    if unit is None:
+        bars = ax.barh(["Bonferroni", label], [bonferroni[0], counts.lower[0]], color=[ORANGE, RED])
+        ax.bar_label(bars, fmt="{:,.0f}", padding=3)
+        ax.set(xlabel=f"Non-null effects, of {counts.n:,}", xlim=(0, 1.15 * ax.get_xlim()[1] + 1))
+    else:
+        style = line_style("sharp") | {"label": label, "clip_on": False}
+        counts.draw(ax, counts.lower, style)
+        counts.draw(ax, bonferroni, line_style("fwer") | {"clip_on": False})
+        if counts.upper is not None:
+            style |= {"label": "At most", "color": BLUE, "marker": "o"}
+            counts.draw(ax, counts.upper, style, upper=True)
+        literal_xlabel(ax, f"Threshold on {unit}")
+        ax.set_yscale("symlog", linthresh=1, linscale=0.4)
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        ax.set_ylim(0, 2 * max(ax.dataLim.y1, 1))
+        ax.legend(frameon=False, title=None if counts.simultaneous else "Each separately")
+    mark_doubt(ax, doubt)
+    return ax
+
+
+def plot_sensitivity(
+    ax: Axes, moves: pd.DataFrame, stated: float, width: float, beyond: str
+) -> None:
+    ax.plot(moves["sigma"], moves["count"], clip_on=False, marker="D", color=RED)
+    ax.axvline(stated, color=BLACK, linestyle=":", label="As stated")
+    ax.axvline(width, color=GREY, linestyle="--", label="Width of the bulk")
+    ax.set(xlabel="Noise, sigma", ylabel=f"Effects {beyond}, at least")
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+    ax.legend()

@@ -1,0 +1,71 @@
+"""The figures of a plan and of a pilot's size."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator, StrMethodFormatter
+
+from nonnull.report.plots.style import BLACK, mark_doubt, new_axes, series_style
+
+# Each column, its label, and its place in the series.
+_CURVES = {
+    "discoveries": ("Guaranteed", 3),
+    "discoveries_bh": ("Guaranteed, with Benjamini-Hochberg", 2),
+    "paper_rule": ("The paper's rule (no guarantee)", 0),
+    "projected": ("Projected (no guarantee)", 6),
+}
+
+
+def plot_plan(table: pd.DataFrame, ax: Axes | None = None, legend: bool = True) -> Axes:
+    ax, table = ax or new_axes(), table.sort_values("replicates")
+    for column, (label, index) in _CURVES.items():
+        if column in table and table[column].notna().any():
+            style = series_style(index)
+            # Between two designs, only the smaller one's promise is known to hold.
+            steps = "default" if column == "projected" else "steps-post"
+            ax.plot(
+                table["cost"], table[column], drawstyle=steps, label=label, clip_on=False, **style
+            )
+    ax.set(xscale="log", xlabel="Cost", ylabel="True discoveries")
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    unit = float(table["cost"].iloc[0] / table["replicates"].iloc[0])
+    top = ax.secondary_xaxis(
+        "top", functions=(lambda c: np.asarray(c) / unit, lambda r: np.asarray(r) * unit)
+    )
+    marks = table["replicates"]
+    marks = marks[marks & (marks - 1) == 0] if len(marks) > 8 else marks
+    top.set_xticks(marks, [f"{mark:,}" for mark in marks])
+    top.xaxis.set_minor_locator(NullLocator())
+    top.set_xlabel("Replicates")
+    if legend:
+        ax.legend(frameon=False)
+    return ax
+
+
+def plot_plan_with_budget(
+    table: pd.DataFrame, budget: float | None, doubt: str | None, ax: Axes
+) -> None:
+    plot_plan(table, ax, legend=False)
+    if budget:
+        ax.axvline(budget, color=BLACK, linestyle=":", label="Budget")
+    ax.legend()
+    mark_doubt(ax, doubt)
+
+
+def plot_pilot_sizes(
+    table: pd.DataFrame, fraction: float, best: int, ax: Axes | None = None
+) -> Axes:
+    ax = ax or new_axes()
+    places = range(len(table))
+    detected = table["detection_rate"]
+    ax.plot(places, detected, label="Pilots that detect the effects", **series_style(3))
+    counted = table["median_fraction"] / fraction
+    ax.plot(places, counted, label="Effects that the median pilot counts", **series_style(0))
+    ax.axvline(best, color=BLACK, linestyle=":", label="Recommended")
+    pairs = zip(table["hypotheses"], table["replicates"], strict=True)
+    ax.set_xticks(places, [f"{m:,}\n\N{MULTIPLICATION SIGN} {t:,}" for m, t in pairs], size="small")
+    ax.set(xlabel="Hypotheses, and replicates of each", ylabel="Share")
+    ax.set_ylim(-0.02, 1.05)
+    ax.legend(frameon=False)
+    return ax

@@ -1,1 +1,0 @@
-"""Read users' tables: bytes, then rows, then the columns that a model needs."""

@@ -1,0 +1,98 @@
+# Read and check the config, and expand it into the values that the rules' wildcards take.
+
+import os
+import sys
+from pathlib import Path
+
+HOME = Path(workflow.basedir)
+# A checkout runs its own code, whichever nonnull is installed.
+if (HOME / "src/nonnull").is_dir():
+    sys.path.insert(0, str(HOME / "src"))
+    paths = filter(None, [str(HOME / "src"), os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join(paths))
+
+from nonnull.study.batches import plan_batches, planning_batches
+from nonnull.study.config.loading import ConfigError, load_config, read_config
+from nonnull.study.experiments import chosen_experiments
+from nonnull.study.sweep import cells_of
+
+
+def checked_settings():
+    files = dict.fromkeys(
+        [(HOME / "config.yaml").resolve(), Path("config.yaml").resolve()]
+    )
+    try:
+        # Snakemake has merged these already, but lets a key that is given twice pass.
+        for path in workflow.overwrite_configfiles or []:
+            read_config(Path(path))
+        settings = load_config([*(read_config(f) for f in files if f.exists()), config])
+        if workflow.is_main_process:
+            from nonnull.study.config.checks import check_config
+
+            check_config(settings)
+            Path(settings.results_dir, "work/stamps").expanduser().mkdir(
+                parents=True, exist_ok=True
+            )
+        return settings
+    except ConfigError as error:
+        problem = error
+    except OSError as error:
+        problem = f"results_dir: cannot write {error.filename}: {error.strerror}"
+    print(f"Error in the config: {problem}", file=sys.stderr)
+    sys.exit(2)
+
+
+SETTINGS = checked_settings()
+RESULTS = Path(SETTINGS.results_dir).expanduser()
+
+EXPERIMENTS = chosen_experiments(SETTINGS)
+CELLS = {cell.id: cell for each in EXPERIMENTS.values() for cell in each.cells}
+BATCHES = {
+    name: plan_batches(
+        each.cells,
+        each.settings["trials"],
+        each.settings["alpha"],
+        RESULTS / "work/batches" / name,
+    )
+    for name, each in EXPERIMENTS.items()
+}
+
+SCREEN = SETTINGS.drosophila
+SCREEN_FILE = SCREEN and Path(SCREEN.path).expanduser()
+USES_SCREEN = SETTINGS.runs("drosophila") and SCREEN_FILE.is_file()
+
+PLANNING = SETTINGS.planning if SETTINGS.runs("planning") else None
+PLANNING_CELLS, PLANNING_BATCHES = [], {}
+if PLANNING:
+    PLANNING_CELLS = cells_of(PLANNING.model_dump(exclude_unset=True), SETTINGS.seed)
+    PLANNING_BATCHES = planning_batches(PLANNING_CELLS, PLANNING.trials)
+
+DATASETS = {}
+if SETTINGS.runs("datasets"):
+    DATASETS = {dataset.name: dataset for dataset in SETTINGS.datasets}
+
+
+def batch_of(wildcards):
+    return BATCHES[wildcards.experiment][wildcards.batch]
+
+
+def recipe_of(wildcards):
+    if wildcards.cell not in CELLS:
+        raise ValueError(
+            f"no cell is called {wildcards.cell}; see the cell column of the tables"
+        )
+    return CELLS[wildcards.cell].recipe
+
+
+def dataset_file(wildcards):
+    return Path(DATASETS[wildcards.name].path).expanduser()
+
+
+def size_and_time(wildcards):
+    status = dataset_file(wildcards).stat()
+    return [status.st_size, status.st_mtime]
+
+
+def ashr_components(methods):
+    """None where it makes no difference, so that changing it reruns only ashr."""
+    return SETTINGS.ashr_components if "ashr" in methods else None
