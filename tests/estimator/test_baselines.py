@@ -3,6 +3,8 @@ import math
 import numpy as np
 import pytest
 from helpers import two_spike
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import special, stats
 
 import nonnull
@@ -52,6 +54,14 @@ def test_p_value_baselines_follow_their_formulas(family, x, threshold, tail):
     }
     for name, count in expected.items():
         assert baselines.BASELINES[name](x, family, [threshold]).count[0] == count > 0
+
+
+@given(st.integers(0, 10**6), st.integers(1, 3000), st.sampled_from([0, 1, 8]))
+def test_skipping_blocks_of_ranks_changes_no_count(seed, n, decimals):
+    x = np.sort(two_spike(n, 0.2, 3, seed).round(decimals))[::-1]
+    every = np.arange(1, n + 1) - np.floor(n * stats.norm.sf(x) + math.sqrt(n * math.log(20) / 2))
+    assert baselines.meinshausen_rice(x, thresholds=0).count[0] == max(every.max(), 0)
+    assert baselines.fwer(x, thresholds=0).count[0] == np.sum(stats.norm.sf(x) < 0.05 / n)
 
 
 def test_baselines_refuse_what_their_authors_do_not_claim():

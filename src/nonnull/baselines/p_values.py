@@ -12,8 +12,10 @@ from nonnull.bounds.results import Bound
 from nonnull.families import Family
 
 FDP_LARGEST_ALPHA = 0.31
+_BLOCK = 128
 
-# Given each distinct p-value, how many are at most it, and n: how many of those must be real.
+# Given p-values, how many are at most each, and n: how many of those must be real. That never
+# rises with the p-value, and never falls with the number.
 Rule = Callable[[Floats, Integers, int], np.ndarray]
 
 
@@ -63,9 +65,21 @@ def _best_count(
 ) -> Bound:
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
     n = ordered.size
-    # Among ties only the last rank can attain the maximum.
-    firsts = np.flatnonzero(np.diff(ordered, prepend=-np.inf))
-    values, at_least = ordered[firsts], n - firsts
     nulls = np.clip(cutoffs, *family.effect_range)
-    counts = [max(0, rule(family.p_value(values, null), at_least, n).max()) for null in nulls]
+    counts = [_largest(rule, ordered, family, null) for null in nulls]
     return Bound(frozen(cutoffs), frozen(np.array(counts) / n), n, alpha, name, simultaneous=False)
+
+
+def _largest(rule: Rule, ordered: Floats, family: Family, null: float) -> float:
+    """The rule's maximum over all ranks. Only the blocks that could hold it are opened."""
+    n = ordered.size
+    edges = np.append(np.arange(0, n, _BLOCK), n - 1)
+    p = family.p_value(ordered[edges], null)
+    best = max(rule(p, n - edges, n).max(), 0)
+    promising = edges[:-1][rule(p[1:], n - edges[:-1], n) > best]
+    ranks = np.minimum(promising[:, None] + np.arange(_BLOCK), n - 1).ravel()
+    # Among ties, only the first can attain the maximum.
+    ranks = ranks[(ranks > 0) & (ordered[ranks] > ordered[ranks - 1])]
+    if not ranks.size:
+        return best
+    return max(rule(family.p_value(ordered[ranks], null), n - ranks, n).max(), best)

@@ -15,7 +15,7 @@ from nonnull.arrays import Floats
 from nonnull.bounds.mismatch import explaining_mismatch
 from nonnull.families import Family
 from nonnull.regions.shapes import THRESHOLD_IN_BULK, THRESHOLD_IN_TAIL, Focus, Menu
-from nonnull.regions.sharp import Narrowed, contrast_cuts, sharp_region
+from nonnull.regions.sharp import contrast_cuts, sharp_region
 from nonnull.solver.back_ends import new_solver
 from nonnull.solver.base import Infeasible, Solution
 from nonnull.solver.targets import Beyond
@@ -38,7 +38,7 @@ def bound_one(
         solution = start
         for fraction, largest in _candidates(ordered.size, start.bound):
             focus = Focus(side, menu, fraction)
-            near = Narrowed(wide, contrast_cuts(ordered, family, _NEAR * alpha, (focus,)))
+            near = wide.narrowed(contrast_cuts(ordered, family, _NEAR * alpha, (focus,)))
             try:
                 (found,) = new_solver(family, near, solver).minimise_each([target])
             except Infeasible:

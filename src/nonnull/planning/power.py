@@ -90,10 +90,10 @@ class Power:
             power[counted] = tail(np.array(cutoff), effects[counted] * self.factor)
         return power
 
-    def chord_error(self, effects: Floats) -> Floats | float:
+    def chord_error(self, effects: Floats, values: Floats) -> Floats | float:
         if self.family is None:
             return 0.0
-        changes = np.abs(np.diff(self.value(effects)))
+        changes = np.abs(values[..., 1:] - values[..., :-1])
         # The two families' scales differ by a constant factor, so their chords are the same.
         curvature = self.family.chord_error(effects * self.factor)
         return changes if curvature is None else np.fmin(changes, curvature)

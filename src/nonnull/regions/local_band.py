@@ -42,19 +42,21 @@ class LocalBand:
         self._points = np.concatenate([self.anchors, family.just_below(self.anchors)])
         self._distinct, self._places = np.unique(self._points, return_inverse=True)
         widths = np.maximum((ceilings - floors) / 2, _SMALLEST_WIDTH)
-        self._weights = np.concatenate([-1 / widths, 1 / widths])
-        self._limits = np.concatenate([floors, ceilings]) * self._weights
+        self.weights = np.concatenate([-1 / widths, 1 / widths])
+        self.limits = np.concatenate([floors, ceilings]) * self.weights
 
-    def first_cuts(self) -> Cuts:
-        return self._cuts(np.unique(np.linspace(0, self._points.size - 1, 16).astype(np.int64)))
+    def first_rows(self) -> Integers:
+        return np.unique(np.linspace(0, self._points.size - 1, 16).astype(np.int64))
 
-    def tightest(self, cdf: Cdf, most: int) -> tuple[Cuts, Floats]:
-        excess = cdf(self._distinct)[self._places] * self._weights - self._limits
+    def excess(self, cdf: Cdf) -> Floats:
+        return cdf(self._distinct)[self._places] * self.weights - self.limits
+
+    def tightest_rows(self, excess: Floats, most: int) -> Integers:
+        """The worst in each stretch of ranks, if it is broken or nearly so."""
         length = math.ceil(excess.size / (2 * most))
-        stretches = np.append(excess, np.full(-excess.size % length, -np.inf)).reshape(-1, length)
-        chosen = stretches.argmax(axis=1) + length * np.arange(len(stretches))
-        chosen = chosen[excess[chosen] >= min(excess.max(), -0.05)]
-        return self._cuts(chosen), excess[chosen]
+        padded = np.concatenate([excess, np.full(-excess.size % length, -np.inf)])
+        rows = padded.reshape(-1, length).argmax(axis=1) + np.arange(0, padded.size, length)
+        return rows[excess[rows] >= min(excess.max(), -0.05)]
 
-    def _cuts(self, chosen: Integers) -> Cuts:
-        return Cuts(self._points[chosen], np.diag(self._weights[chosen]), self._limits[chosen])
+    def cuts(self, chosen: Integers) -> Cuts:
+        return Cuts(self._points[chosen], np.diag(self.weights[chosen]), self.limits[chosen])

@@ -100,7 +100,7 @@ def _floors(
     bend = family.chord_error(nodes)
     if bend is None:
         return floors
-    sag = np.minimum(changes, bend[..., None]) @ sizes + target.chord_error(nodes)
+    sag = np.minimum(changes, bend[..., None]) @ sizes + target.chord_error(nodes, costs)
     return np.fmax(floors, np.minimum(left, right) - sag)
 
 

@@ -14,8 +14,8 @@ from nonnull.solver.targets import Target
 _FINEST_TOLERANCE = 1e-7
 _MOST_ROUNDS = 200
 _MOST_CUTS = 2500
-_MOST_NEW_EFFECTS = 32
-_STRETCH_TOLERANCE = 1e-6
+MOST_NEW_EFFECTS = 32
+STRETCH_TOLERANCE = 1e-6
 _WIDE = 200
 _MOST_PREDICTED = 8
 _CLUSTER = np.array([-0.1, -0.05, -0.025, -0.012, -0.004, 0.004, 0.012, 0.025, 0.05, 0.1])
@@ -33,19 +33,22 @@ class ExchangeSolver(Solver):
         self._trail: list[Floats] = []
 
     def minimise(self, target: Target) -> Solution:
-        breaks = self._breaks(target)
         ends = np.array(self.family.effect_range, dtype=float)
-        trivial = float(target.value(np.concatenate([breaks, ends])).min())
-        known = np.empty(0)
-        if self._last is not None:
+        trivial = float(target.value(np.concatenate([self._breaks(target), ends])).min())
+        if self._last is not None and self._last.converged:
             mixture = self._last.least_favourable
-            if self._last.converged and (target.value(mixture.effects) <= trivial).all():
+            if (target.value(mixture.effects) <= trivial).all():
                 return Solution(trivial, mixture, converged=True)
-            known = self._predicted_atoms()
-        effects = np.unique(np.concatenate([self.landmarks, breaks, known]))
-        self._last = self._exchange(target, effects, trivial)
-        self._record_atoms(self._last.least_favourable, breaks)
+        self._last = self._search(target, trivial)
         return self._last
+
+    def _search(self, target: Target, trivial: float) -> Solution:
+        breaks = self._breaks(target)
+        known = self._predicted_atoms() if self._trail else np.empty(0)
+        effects = np.unique(np.concatenate([self.landmarks, breaks, known]))
+        solution = self._exchange(target, effects, trivial)
+        self._record_atoms(solution.least_favourable, breaks)
+        return solution
 
     def _predicted_atoms(self) -> Floats:
         """Clusters of effects where the last solutions suggest that the next one's atoms lie."""
@@ -87,8 +90,8 @@ class ExchangeSolver(Solver):
             )
             bound = max(bound, certificate.bound)
             better = np.array(sorted(set(certificate.better.tolist()) - set(effects.tolist())))
-            better = better[:: 1 + better.size // _MOST_NEW_EFFECTS]
-            if vertex.stretch > _STRETCH_TOLERANCE:
+            better = better[:: 1 + better.size // MOST_NEW_EFFECTS]
+            if vertex.stretch > STRETCH_TOLERANCE:
                 if not better.size:
                     raise Infeasible(Mixture.of_support(effects, vertex.weights))
             elif not better.size or not self._inherited_cuts_held:

@@ -37,8 +37,11 @@ class Vertex:
 class Program:
     """Minimise costs . w over weights w that sum to 1, subject to w . excess <= 0."""
 
-    def __init__(self) -> None:
+    def __init__(self, either_simplex: bool = False) -> None:
+        """The dual simplex method is the steadier. The primal one is quicker after new effects."""
         self._highs = highspy.Highs()
+        if either_simplex:
+            self._highs.setOptionValue("simplex_strategy", 0)
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
 

@@ -16,8 +16,11 @@ class Target(Protocol):
 
     def value(self, effects: Floats) -> Floats: ...
 
-    def chord_error(self, effects: Floats) -> Floats | float:
-        """How far the target strays from its chord between neighbours, on the family's scale."""
+    def chord_error(self, effects: Floats, values: Floats) -> Floats | float:
+        """How far the target strays from its chord between neighbours, on the family's scale.
+
+        `values` are the target's at the effects.
+        """
 
 
 @dataclass(frozen=True)
@@ -38,5 +41,5 @@ class Beyond:
     def value(self, effects: Floats) -> Floats:
         return (((effects < self.low) | (effects > self.high)) != self.complement).astype(float)
 
-    def chord_error(self, effects: Floats) -> float:
+    def chord_error(self, effects: Floats, values: Floats) -> float:
         return 0.0
