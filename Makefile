@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all setup test lint test-slurm
+.PHONY: all setup test lint test-slurm test-minimum
 all: setup
 	$(BIN)/snakemake --cores all
 
@@ -28,3 +28,7 @@ lint: setup
 # Opt-in: it needs root, and starts Slurm on this machine.
 test-slurm: setup
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/cluster/on-slurm
+
+# Opt-in: it builds a second environment, with the oldest versions that pyproject.toml allows.
+test-minimum:
+	PYTHON=$(PYTHON) tests/on-minimum-versions

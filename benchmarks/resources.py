@@ -1,41 +1,51 @@
-"""What the largest job of each rule uses, as a share of what it asks of a cluster.
+"""What each rule's jobs use, at most, as a share of what they ask of a cluster.
 
-Run it after the workflow, in the same folder. It writes nothing there.
+It runs the workflow in the current folder, with any of Snakemake's options, and watches the jobs.
+Run it where there are no results yet.
 """
 
-import json
-import os
+import contextlib
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from nonnull.study.layout import Study
+import pandas as pd
+import psutil
 
-from nonnull.study.config.loading import load_config, read_config
+SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
+JOB = re.compile(r"^localrule (\w+):.*?log: (\S+).*?resources: ([^\n]*)", re.MULTILINE | re.DOTALL)
 
-SCRIPTS = Path(__file__).parents[1] / "scripts"
-OUTPUTS = {"render": ["a.png", "a.pdf"], "follow_up": ["a.csv", "a.html", "a.npz"]}
-study = Study(load_config([read_config(Path("results/run/config.yaml"))]))
-for rule, steps in study.steps.items():
-    if rule == "download_screen" or not steps:
-        continue
-    # The slowest baseline is the likeliest to run over.
-    step = max(steps.values(), key=lambda s: (s.needs.seconds, s.task.get("method") == "mle"))
-    hungriest = max(steps.values(), key=lambda s: (s.needs.megabytes, s is step))
-    for job in [step] if hungriest is step else [step, hungriest]:
-        with tempfile.TemporaryDirectory() as folder:
-            names = OUTPUTS.get(rule, ["a.csv", "a.html", "b.csv"])
-            names = names[:2] if rule not in ("summarise", "follow_up") else names
-            command = [sys.executable, SCRIPTS / f"{rule}.py", "--task", json.dumps(job.task)]
-            command += ["--inputs", *job.inputs, "--outputs", *(Path(folder, n) for n in names)]
-            start = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
-            seconds = time.perf_counter() - start
-        assert status == 0, rule
-        memory, asked = usage.ru_maxrss / 1e3, job.needs
-        print(
-            f"{rule:16} time {seconds / 60 / asked.minutes(1):4.0%} of {asked.minutes(1):3} min, "
-            f"memory {memory / asked.mem_mb(1, 1):4.0%} of {asked.mem_mb(1, 1)} MB"
-        )
+
+def watch(run):
+    """The seconds and the peak megabytes of each job, by the log that it has open."""
+    used = {}
+    while run.poll() is None:
+        with contextlib.suppress(psutil.Error, OSError):
+            for job in psutil.Process(run.pid).children(recursive=True):
+                for log in (Path(file.path) for file in job.open_files() if "/logs/" in file.path):
+                    status = Path(f"/proc/{job.pid}/status").read_text()
+                    if peak := re.search(r"VmHWM:\s*(\d+)", status):
+                        used[log] = time.time() - job.create_time(), int(peak[1]) / 1e3
+        time.sleep(0.05)
+    return used
+
+
+with tempfile.TemporaryFile("w+") as output:
+    command = [sys.executable, "-m", "snakemake", "-s", SNAKEFILE, "--cores", "2", *sys.argv[1:]]
+    used = watch(subprocess.Popen(command, stderr=output))
+    output.seek(0)
+    jobs = JOB.findall(output.read())
+rows = []
+for rule, log, resources in jobs:
+    asked = dict(re.findall(r"(runtime|mem_mb)=(\d+)", resources))
+    if asked and Path(log).resolve() in used:
+        seconds, megabytes = used[Path(log).resolve()]
+        shares = {
+            "time": seconds / 60 / int(asked["runtime"]),
+            "memory": megabytes / int(asked["mem_mb"]),
+        }
+        rows.append({"rule": rule, "MB": megabytes} | shares)
+print(pd.DataFrame(rows).groupby("rule").max().round(2).to_string())

@@ -10,7 +10,9 @@ from nonnull import Binomial, Gaussian, Poisson, StudentT, plan
 from nonnull.planning.power import FollowUp
 from nonnull.planning.promises import assured
 from nonnull.regions.dkw import dkw_radius
-from nonnull.study.planning import true_discoveries
+from nonnull.study.planning import true_discoveries, try_plan
+from nonnull.study.simulation import draw
+from nonnull.study.sweep import cells_of
 
 X = two_spike(5000, 0.1, 3)
 DESIGNS = np.array([1, 2, 4, 8, 16])
@@ -98,6 +100,18 @@ def test_the_simulated_follow_up_is_scipys_benjamini_hochberg():
     found = true_discoveries(follow_up, effects, 4, 0.05, np.random.default_rng(0))
     assert found["bonferroni"] == np.sum(p[900:] <= 0.05 / 1000)
     assert found["bh"] == np.sum(stats.false_discovery_control(p)[900:] <= 0.05)
+
+
+@pytest.mark.parametrize("trial", range(4))
+def test_the_best_single_threshold_is_that_of_the_whole_curve(trial):
+    recipe = cells_of({"n": [5000], "zeta": [0.2], "effect": [1.5 + trial]}, seed=0)[0].recipe
+    settings = {"corrections": ["bonferroni"], "pilot_replicates": 1, "alpha": 0.05}
+    rows = try_plan(trial, recipe=recipe, seed=0, designs=DESIGNS[1:].tolist(), **settings)
+    x = draw(recipe, 0, trial)[1]
+    thresholds = np.linspace(0, np.quantile(x, 1 - 10 / 5000), 24)
+    counts = nonnull.lower_bound(x, thresholds=thresholds).count
+    expected = (counts * bonferroni_power(thresholds, DESIGNS[1:, None], 5000)).max(axis=1)
+    assert [row["single_threshold"] for row in rows] == pytest.approx(expected, rel=0.005)
 
 
 def test_the_papers_pilot():

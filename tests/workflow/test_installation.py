@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+import sysconfig
 
 import pandas as pd
 import yaml
@@ -10,13 +11,39 @@ from running import ROOT, copy_checkout, write_config
 
 
 def run(*command, cwd, succeeds=True):
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    # Nothing is compiled on installation, so each run would otherwise compile what it imports.
+    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    environment = {key: value for key, value in os.environ.items() if key not in unwanted}
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert (done.returncode == 0) == succeeds, done.stdout[-2000:] + done.stderr[-2000:]
     return done.stdout + done.stderr
 
 
-def test_clean_installs_outside_the_checkout(tmp_path):
+def stand_in_for_conda(base):
+    """Its environments are virtual ones that see the libraries of the one that runs the tests."""
+    scripts = {
+        "conda": f"""#!/bin/bash
+            case "$1 $2" in
+              "--version "*) echo "conda 25.1.0";;
+              "info "*) echo '{{"conda_prefix": "{base}", "platform": "linux-64"}}';;
+              "config "*) echo '{{"get": {{"channel_priority": "strict"}}}}';;
+              "env create")
+                while [ "$1" != --prefix ]; do shift; done
+                {sys.executable} -m venv --without-pip "$2"
+                cd "$2"/lib/*/site-packages
+                echo {sysconfig.get_path("purelib")} > libraries.pth
+                ;;
+            esac""",
+        "activate": f'export PATH="$1/bin:$PATH"; echo "$1" >> {base}/activated',
+    }
+    (base / "bin").mkdir(parents=True)
+    for name, text in scripts.items():
+        (base / "bin" / name).write_text(text)
+        (base / "bin" / name).chmod(0o755)
+    return base / "bin"
+
+
+def test_clean_installs_outside_the_checkout(tmp_path, monkeypatch):
     """From a wheel and from git, in one environment, since their dependencies are the same."""
     checkout = copy_checkout(tmp_path / "checkout")
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
@@ -55,6 +82,16 @@ def test_clean_installs_outside_the_checkout(tmp_path):
         assert table["median"].between(0.05, 0.2).all()
         assert (study / "results/figures/tiny.png").exists()
         assert json.loads((study / "results/run/provenance.json").read_text())["commit"] == commit
+
+    # The conda environment has the libraries, but not nonnull.
+    (study := tmp_path / "with_conda").mkdir()
+    write_config(study)
+    monkeypatch.setenv("PATH", str(stand_in_for_conda(tmp_path / "conda")), prepend=os.pathsep)
+    run(nonnull, "reproduce", "results/tables/tiny.csv", "--sdm", "conda", cwd=study)
+    (job_python,) = study.glob(".snakemake/conda/*/bin/python")
+    assert "No module" in run(job_python, "-c", "import nonnull.study", cwd=study, succeeds=False)
+    assert (tmp_path / "conda/activated").read_text().count(".snakemake/conda") >= 3
+    assert pd.read_csv(study / "results/tables/tiny.csv")["median"].between(0.05, 0.2).all()
 
 
 def test_conda_has_the_same_pins():

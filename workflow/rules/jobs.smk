@@ -20,10 +20,13 @@ from nonnull.study.sweep import digest
 
 CONDA = str(HOME / "envs/environment.yaml")
 
-# One BLAS thread, whatever the job has, so that sums are always taken in the same order.
-shell.prefix(
-    "set -euo pipefail; export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1; "
-)
+JOB_ENVIRONMENT = [
+    # One BLAS thread, whatever the job has, so that sums are always taken in the same order.
+    "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1",
+    # glibc then keeps a trial's memory for the next, where it would ask the system again.
+    "MALLOC_MMAP_THRESHOLD_=32000000 MALLOC_TRIM_THRESHOLD_=64000000",
+]
+shell.prefix(f"set -euo pipefail; export {' '.join(JOB_ENVIRONMENT)}; ")
 
 
 def stamp(rule_name):

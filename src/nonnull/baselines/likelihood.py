@@ -15,7 +15,7 @@ _MOST_STEPS = 300
 def binned(ordered: Floats, sigma: float) -> tuple[Floats, Floats]:
     """The mean and size of narrow bins. Binning changes the noise variance by 1e-5 of itself."""
     cells = np.floor(ordered * (_BINS_PER_SIGMA / sigma))
-    starts = np.flatnonzero(np.diff(cells, prepend=-np.inf))
+    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
     sizes = np.diff(starts, append=ordered.size)
     return np.add.reduceat(ordered, starts) / sizes, sizes.astype(float)
 

@@ -18,7 +18,7 @@ from nonnull.study.sweep import Cell, Plain, digest
 
 # Work is counted in statistics; one solve costs about as much as drawing and sorting this many.
 SOLVE_WORK = 100_000
-_BATCH_WORK = 2**27
+_BATCH_WORK = 2**28
 _MOST_UNITS = 128
 _UNITS_FILE = "units.json"
 _PLANS_A_JOB = 250

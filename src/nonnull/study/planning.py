@@ -4,12 +4,16 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats
-from nonnull.bounds.estimator import lower_bound
+from nonnull.bounds.mismatch import explaining_mismatch
+from nonnull.bounds.results import whole_count
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Family
 from nonnull.planning.plans import USUAL_DESIGNS, Plan, plan
 from nonnull.planning.power import FollowUp
 from nonnull.planning.promises import CORRECTIONS
+from nonnull.regions.sharp import sharp_region
+from nonnull.solver.back_ends import new_solver
+from nonnull.solver.targets import Beyond
 from nonnull.study.simulation import draw, family_of, generator
 from nonnull.study.summary import binomial_interval
 from nonnull.study.sweep import Plain
@@ -86,9 +90,25 @@ def _best_single_threshold(planned: Plan, pilot: Floats) -> list[float]:
     follow_up = planned.follow_up
     top = follow_up.pilot.typical_effect(np.quantile(pilot, [1 - min(10 / pilot.size, 0.5)]))[0]
     thresholds = np.linspace(follow_up.null, max(top, follow_up.null), _SINGLE_THRESHOLDS)
-    counts = lower_bound(pilot, follow_up.pilot, thresholds, planned.alpha).count
-    powers = (follow_up.power(r, _LEVEL / planned.total) for r in planned.replicates.tolist())
-    return [float((counts * power.value(thresholds)).max()) for power in powers]
+    tests = (follow_up.power(r, _LEVEL / planned.total) for r in planned.replicates.tolist())
+    powers = np.array([power.value(thresholds) for power in tests])
+    region = sharp_region(pilot, follow_up.pilot, planned.alpha)
+    solver, best = new_solver(follow_up.pilot, region), np.zeros(len(powers))
+    # A mixture that fits the pilot caps the count at every threshold, so few need solving.
+    caps = np.full(thresholds.size, pilot.size)
+    while (gains := (caps * powers - best[:, None]).max(axis=0)).max() > 0:
+        index = gains.argmax()
+        with explaining_mismatch(pilot, follow_up.pilot):
+            (solution,) = solver.minimise_each([Beyond(high=thresholds[index])])
+        mixture, count = (
+            solution.least_favourable,
+            whole_count(np.array(solution.bound), pilot.size),
+        )
+        beyond = (mixture.effects > thresholds[:, None]) @ mixture.weights
+        caps = np.minimum(caps, whole_count(beyond, pilot.size) + 1)
+        caps[index:] = np.minimum(caps[index:], count)
+        best = np.maximum(best, count * powers[:, index])
+    return best.tolist()
 
 
 def summarise_plans(trials: pd.DataFrame) -> pd.DataFrame:
