@@ -13,6 +13,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The long tests first, so that the workers finish together."""
+    items.sort(key=lambda item: "workflow" not in item.nodeid)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of reference values and real tables, which are not ours to commit."""

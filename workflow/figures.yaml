@@ -1,4 +1,4 @@
-# Each figure's caption, and its number if the paper has it.
+# Each figure's caption, its number if the paper has it, and its title if that is not its name.
 design_options:
   paper: 1
   caption: What each follow-up costs, and the true discoveries that its pilot guarantees.
@@ -15,15 +15,18 @@ baselines:
   paper: 5
   caption: Every method of the paper on the same draws. The plug-in estimates can exceed the truth.
 poisson_binomial:
+  title: Poisson and binomial counts
   paper: 6
   caption: Counts in place of Gaussian statistics, with one dataset above and the estimates below.
 drosophila:
   paper: 7
   caption: A real screen's statistics, and each method's count of genes above each threshold.
 baselines_conservative:
+  title: Conservative baselines
   paper: 8
   caption: The draws of Figure 5, with only the methods that aim to stay below the truth.
 baselines_sharp:
+  title: Baselines and the sharp bound
   caption: The draws and methods of Figure 8, with the sharp bound added.
 sharpness:
   caption: The paper's bound, the sharp one, and the limit that no valid bound can pass.
@@ -34,6 +37,7 @@ planning:
 coverage:
   caption: How often each method exceeds the truth at any threshold when the model holds.
 coverage_ashr:
+  title: Coverage of ashr
   caption: How often ashr exceeds the truth at any threshold when the model holds.
 broken_assumptions:
   caption: How often each method exceeds the truth when the model is false, and no guarantee applies.

@@ -54,14 +54,15 @@ def test_clean_installs_outside_the_checkout(tmp_path, monkeypatch):
         next(tmp_path.glob("*.whl")).as_uri(): None,
         f"git+file://localhost{checkout}": run("git", "rev-parse", "HEAD", cwd=checkout).strip(),
     }
-    run(sys.executable, "-m", "venv", tmp_path / "env", cwd=tmp_path)
-    pip, python, nonnull = (tmp_path / "env/bin" / name for name in ("pip", "python", "nonnull"))
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env", cwd=tmp_path)
+    python, nonnull = (tmp_path / "env/bin" / name for name in ("python", "nonnull"))
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--python", python]
     pins = "".join(path.read_text() for path in (ROOT / "envs").glob("*.txt"))
     (tmp_path / "pins.txt").write_text(re.sub(r"\[.*\]|-r .*", "", pins))
 
     def install(requirement):
-        run(pip, "uninstall", "--yes", "nonnull", cwd=tmp_path)
-        run(pip, "install", "--no-compile", "--constraint", "pins.txt", requirement, cwd=tmp_path)
+        run(*pip, "uninstall", "--yes", "nonnull", cwd=tmp_path)
+        run(*pip, "install", "--no-compile", "--constraint", "pins.txt", requirement, cwd=tmp_path)
 
     use = "from nonnull import *; print(lower_bound([1] * 800, Binomial(1), 0, method='ks').count)"
     for origin in commits:

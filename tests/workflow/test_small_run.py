@@ -152,7 +152,7 @@ def test_the_report_opens_offline(small_run):
 def test_the_index_shows_every_figure_and_then_the_claims_offline(results, table):
     page = rendered_html(results / "index.html")
     assert page.count('src="data:image/png') == len(list(results.glob("figures/*.png"))) == 13
-    order = ["Figure 1: design options", "Figure 4: heat map", "exceeds half of the true fraction"]
+    order = ["Figure 1: Design options", "Figure 4: Heat map", "exceeds half of the true fraction"]
     order += ["Table: heat_map (6 rows)", "Figure 8:", "Your datasets", "Of 33 claims"]
     places = [page.rindex(words) for words in order]
     assert places == sorted(places)
@@ -170,8 +170,8 @@ def test_paper_builds_only_the_papers_figures_and_claims(tmp_path):
 
 
 def test_a_run_ends_by_saying_what_to_open(tmp_path):
-    write_config(tmp_path, only=["pilot"], experiments={"pilot": {"n": 3000, "trials": 2}})
+    write_config(tmp_path, only=["heat_map"], experiments={"heat_map": {"zeta": 0.1, "effect": 2}})
     ending = snakemake(tmp_path, "paper").splitlines()[-8:]
-    assert "Made 1 figure, 2 tables and the verdicts on the paper's claims in results/." in ending
+    assert "Made 1 figure, 1 table and the verdicts on the paper's claims in results/." in ending
     assert "Open results/index.html to see it all." in ending
-    assert "Figure 2: pilot" in (tmp_path / "results/index.html").read_text()
+    assert "Figure 4: Heat map" in (tmp_path / "results/index.html").read_text()

@@ -85,8 +85,12 @@ def one_of(names):
 
 def about_figure(name):
     usual = "Each method's estimate against the settings that this experiment sweeps."
-    about = {"caption": usual, "paper": None, "table": FIGURES[name]["table"]}
-    return about | CAPTIONS.get(name, {})
+    about = {
+        "title": name.replace("_", " ").capitalize(),
+        "caption": usual,
+        "paper": None,
+    }
+    return about | CAPTIONS.get(name, {}) | {"table": FIGURES[name]["table"]}
 
 
 def experiment_estimates(wildcards):

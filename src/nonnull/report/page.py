@@ -19,6 +19,7 @@ th { border-bottom: 2px solid #888 }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 .answer, .warning { border-left: 4px solid #0072B2; background: #eef6fb; padding: .6rem 1rem }
 .warning { border-color: #D55E00; background: #fdf1e8 }
+img.large { width: auto; max-width: 100%; max-height: 40rem }
 figure { margin: 1.5rem 0 } img { width: 100%; max-width: 42rem } figcaption { color: #555 }
 .links a { margin-right: 1rem; display: inline-block } summary { cursor: pointer }
 details .scroll { max-height: 30rem; overflow-y: auto }
@@ -47,9 +48,9 @@ def bullets(items: Iterable[str]) -> str:
     return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
 
 
-def figure(source: str, caption: str) -> str:
+def figure(source: str, caption: str, size: str = "usual") -> str:
     return (
-        f'<figure><img alt="{escape(caption)}" src="{escape(source)}">'
+        f'<figure><img class="{size}" alt="{escape(caption)}" src="{escape(source)}">'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
     )
 

@@ -29,7 +29,7 @@ def claims_page(claims: pd.DataFrame) -> str:
 def index_page(
     figures: list[Plain], tables: dict[str, str], reports: list[str], claims: pd.DataFrame
 ) -> str:
-    """Each figure has its `name`, `caption`, `paper` number, `table` and `files`.
+    """Each figure has its `name`, `title`, `caption`, `paper` number, `table` and `files`.
 
     `tables` are paths by name. The page holds its images and numbers, and links to the files.
     """
@@ -57,15 +57,14 @@ def index_page(
 
 
 def _title(figure: Plain) -> str:
-    name = figure["name"].replace("_", " ")
-    return f"Figure {figure['paper']}: {name}" if figure["paper"] else name.capitalize()
+    return f"Figure {figure['paper']}: {figure['title']}" if figure["paper"] else figure["title"]
 
 
 def _image(files: list[Path], caption: str) -> str:
     """A browser draws no PDF inside a page, so with only that format the link has to do."""
     for file in files:
         if file.suffix != ".pdf":
-            return page.figure(page.embedded(file.read_bytes(), file.suffix[1:]), caption)
+            return page.figure(page.embedded(file.read_bytes(), file.suffix[1:]), caption, "large")
     return page.paragraph(caption)
 
 
