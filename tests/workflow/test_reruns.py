@@ -145,6 +145,13 @@ def test_a_bad_config_is_one_line(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+def test_an_unknown_cell_is_one_line(tmp_path):
+    write_config(tmp_path)
+    output = snakemake(tmp_path, "results/datasets/abc/trial-0.csv", succeeds=False)
+    assert "No cell is called abc" in output
+    assert "Traceback" not in output
+
+
 def test_the_docs_new_rule_runs(tmp_path):
     home, folder = copy_checkout(tmp_path / "checkout"), tmp_path / "study"
     folder.mkdir()

@@ -35,10 +35,15 @@ def checked_settings():
             )
         return settings
     except ConfigError as error:
-        problem = error
+        stop(f"Error in the config: {error}")
     except OSError as error:
-        problem = f"results_dir: cannot write {error.filename}: {error.strerror}"
-    print(f"Error in the config: {problem}", file=sys.stderr)
+        stop(
+            f"Error in the config: results_dir: cannot write {error.filename}: {error.strerror}"
+        )
+
+
+def stop(message):
+    print(message, file=sys.stderr)
     sys.exit(2)
 
 
@@ -78,9 +83,7 @@ def batch_of(wildcards):
 
 def recipe_of(wildcards):
     if wildcards.cell not in CELLS:
-        raise ValueError(
-            f"no cell is called {wildcards.cell}; see the cell column of the tables"
-        )
+        stop(f"No cell is called {wildcards.cell}; see the cell column of the tables.")
     return CELLS[wildcards.cell].recipe
 
 
