@@ -6,7 +6,8 @@
 
 include: "workflow/rules/config.smk"
 include: "workflow/rules/files.smk"
-include: "workflow/rules/jobs.smk"
+include: "workflow/rules/stamps.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/run.smk"
 
 

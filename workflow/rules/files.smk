@@ -112,6 +112,10 @@ def table_parts(wildcards):
     return [RESULTS / f"work/theory/{part}.csv" for part in parts]
 
 
+def figure_table(wildcards):
+    return RESULTS / f"tables/{FIGURES[wildcards.name]['table']}.csv"
+
+
 def for_figures(kind, pattern, setting=None):
     """An input of one kind of figure only, and then only if its experiment has this setting."""
 

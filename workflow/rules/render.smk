@@ -4,8 +4,7 @@
 rule render:
     """Draw one figure from its table, in every format. Some kinds need more than that."""
     input:
-        table=lambda wildcards: RESULTS
-        / f"tables/{FIGURES[wildcards.name]['table']}.csv",
+        table=figure_table,
         limit=for_figures("sweep", "tables/{table}_limit.csv", "limit"),
         datasets=first_trials,
         follow_ups=for_figures(

@@ -8,6 +8,7 @@ import numpy as np
 from nonnull.arrays import Floats
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Family, Gaussian
+from nonnull.families.base import describe
 from nonnull.families.mixtures import Mixture, mixture_cdf
 from nonnull.solver.base import Infeasible
 
@@ -54,7 +55,7 @@ def _mismatch(ordered: Floats, family: Family, closest: Mixture) -> ModelMismatc
             "check the family and its parameters"
         )
     return ModelMismatchError(
-        f"No distribution of effects fits the data under {family.description}: "
+        f"No distribution of effects fits the data under {describe(family)}: "
         f"{observed[start, end]:.1%} of the statistics {place}, where the closest fit has "
         f"{max(fitted[start, end], 0):.1%}. Likely cause: {cause}."
     )

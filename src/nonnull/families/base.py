@@ -50,11 +50,6 @@ class Family(ABC):
         """One statistic for each effect. Only simulations need it."""
         raise NotImplementedError(f"{type(self).__name__} needs a sample method to be simulated")
 
-    @property
-    def description(self) -> str:
-        has_own_repr = type(self).__repr__ is not object.__repr__
-        return repr(self) if has_own_repr else type(self).__name__
-
     def just_below(self, x: Floats) -> Floats:
         """Where the CDF equals P(statistic < x)."""
         return x - 1 if self.discrete else x
@@ -125,3 +120,9 @@ class Family(ABC):
             too_small = self.checked_cdf(x, np.clip(np.sinh(middle), *ends)) > level
             low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
         return np.clip(np.sinh(high), *ends)
+
+
+def describe(family: Family) -> str:
+    """For messages. A user's class may have no repr of its own."""
+    has_own_repr = type(family).__repr__ is not object.__repr__
+    return repr(family) if has_own_repr else type(family).__name__

@@ -1,7 +1,7 @@
 """The regions again, as constraints on uniform order statistics alone.
 
 Every statistic is its distribution's quantile at a uniform number, ties or no ties. Models that are
-too loose for a family start from here.
+too weak for a family start from here.
 """
 
 from dataclasses import dataclass

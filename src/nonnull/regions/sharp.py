@@ -64,7 +64,6 @@ class SharpRegion:
     def __init__(self, contrasts: Cuts, band: LocalBand) -> None:
         self.contrasts, self.band = contrasts, band
         self.anchors, self.precision = band.anchors, band.precision
-        self.size = len(contrasts) + band.limits.size
 
     def narrowed(self, contrasts: Cuts) -> "SharpRegion":
         return SharpRegion(self.contrasts.joined(contrasts), self.band)

@@ -7,6 +7,7 @@ import numpy as np
 from nonnull.arrays import Floats
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Family
+from nonnull.families.base import describe
 
 
 def check_ties(ordered: Floats, family: Family) -> None:
@@ -30,7 +31,7 @@ def check_ties(ordered: Floats, family: Family) -> None:
     worst = np.argmax(surplus := stops - starts - rounded)
     if surplus[worst] > least:
         raise ModelMismatchError(
-            f"No distribution of effects fits the data under {family.description}: "
+            f"No distribution of effects fits the data under {describe(family)}: "
             f"{(stops - starts)[worst] / n:.1%} of the statistics equal {repeated[worst]:.4g}. "
             "Likely cause: they were clipped or filled in, or have next to no noise, as rows with "
             "very low counts do; use the raw values, or assume only noise of at most sigma."
