@@ -72,3 +72,9 @@ def test_methods_share_a_job_unless_they_have_been_run(tmp_path):
         (batch.folder / question / name).touch()
     assert batch.method_groups(question, ["mle", "fwer"]) == ["fdp+mle", "fwer"]
     assert batch.method_groups(question, ["ks"]) == ["ks"]
+
+
+def test_large_datasets_are_drawn_once_for_all_methods(tmp_path):
+    cells = cells_of({"n": [10**6], "zeta": [0.1], "effect": [1]}, seed=0)
+    (batch,) = plan_batches(cells, 1, [0.05], tmp_path).values()
+    assert batch.method_groups(*batch.questions, ["ks", "fdp"]) == ["fdp+ks"]

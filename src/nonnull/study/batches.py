@@ -50,14 +50,16 @@ class Batch:
     def method_groups(self, question: str, methods: list[str]) -> list[str]:
         """The groups, such as "ks+sharp", whose files hold these methods between them.
 
-        A group shares one draw of the data. The baselines are apart, since they need no solver.
+        A group shares one draw of the data. Where drawing is cheap the baselines are apart, so
+        that an edit to the solver does not rerun them.
         """
         groups, missing = [], set(methods)
         for path in sorted((self.folder / question).glob("[!.]*.csv")):
             if missing & set(path.stem.split("+")):
                 groups.append(path.stem)
                 missing -= set(path.stem.split("+"))
-        new = missing & set(BASELINE_MODULES), missing - set(BASELINE_MODULES)
+        apart = set(BASELINE_MODULES) if self.largest_n < SOLVE_WORK else set()
+        new = missing & apart, missing - apart
         return sorted(groups + ["+".join(sorted(group)) for group in new if group])
 
 
