@@ -147,7 +147,7 @@ experiments:
     effect: 2
     thresholds: [0, 1, 2]
     trials: 200
-    methods: [ks, sharp, fwer, fdp, meinshausen_rice, ashr_lower_bound]
+    methods: [ks, sharp, simes, fwer, fdp, meinshausen_rice, ashr_lower_bound]
     cases:
       noise_10_percent_wider: {noise_scale: 1.1}
       noise_10_percent_narrower: {noise_scale: 0.9}

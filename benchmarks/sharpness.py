@@ -13,6 +13,7 @@ import nonnull
 
 TRIALS = 201
 METHODS = {"ks": {"method": "ks"}, "sharp": {}, "one_threshold": {"simultaneous": False}}
+COLUMNS = [*METHODS, "table"]
 
 
 def bound_or_nothing(x, threshold, options):
@@ -22,16 +23,22 @@ def bound_or_nothing(x, threshold, options):
         return 0.0
 
 
+def from_table(x, threshold):
+    """It spends part of alpha on never falling below Holm's count."""
+    return nonnull.estimate(x, thresholds=threshold).fraction[0]
+
+
 def shares(seed, row):
     rng, bounds = np.random.default_rng(seed), []
     for _ in range(TRIALS):
         x = rng.normal(row["effect"] * (rng.random(row["n"]) < row["zeta"]))
-        bounds.append([bound_or_nothing(x, row["threshold"], o) for o in METHODS.values()])
-    return row | dict(zip(METHODS, np.median(bounds, axis=0) / row["limit"], strict=True))
+        from_library = [bound_or_nothing(x, row["threshold"], o) for o in METHODS.values()]
+        bounds.append([*from_library, from_table(x, row["threshold"])])
+    return row | dict(zip(COLUMNS, np.median(bounds, axis=0) / row["limit"], strict=True))
 
 
 rows = pd.read_csv(sys.argv[1])[["n", "zeta", "effect", "threshold", "limit"]].to_dict("records")
 table = pd.DataFrame(Parallel(-1)(delayed(shares)(*pair) for pair in enumerate(rows)))
 print(table.round(4).to_string(index=False))
-print(table[list(METHODS)].mean().round(3).to_string())
+print(table[COLUMNS].mean().round(4).to_string())
 print(f"Least sharp / KS: {(table['sharp'] / table['ks']).min():.3f}")

@@ -29,3 +29,10 @@ def consistent_with(rate, failures, trials):
     most = stats.binom.isf(1e-3, trials, rate)
     assert stats.binom.sf(most, trials, 2 * rate) >= 0.9, f"{trials} trials are too few at {rate}"
     return failures <= most
+
+
+def overstates(result, effects, population):
+    """Whether any count above a threshold is too high, for the table or the population it names."""
+    in_table = (effects > result.thresholds[:, None]).mean(axis=1)
+    is_listed = np.equal(result.count_among, "table")
+    return bool((result.fraction > np.where(is_listed, in_table, population)).any())

@@ -36,9 +36,12 @@ def test_json_from_standard_input():
     content = "\n".join(map(str, Z)).encode()
     words = ["estimate", "-", "--thresholds", "-0.5,0,1", "--sigma", "1", "--format", "json"]
     shown = subprocess.check_output([sys.executable, "-m", "nonnull", *words], input=content)
-    record, expected = json.loads(shown), nonnull.lower_bound(Z, thresholds=[-0.5, 0, 1])
+    record, expected = (
+        json.loads(shown),
+        nonnull.lower_bound(Z, thresholds=[-0.5, 0, 1], alpha=0.045),
+    )
     assert (record["format_version"], record["n"]) == (1, 2000)
-    assert record["fraction"] == list(expected.fraction)
+    assert record["fraction"] == pytest.approx(expected.fraction)
     assert record["count"] == list(expected.count)
     assert record["input"]["sha256"] == hashlib.sha256(content).hexdigest()
     assert "independent" in " ".join(record["assumptions"])
@@ -51,8 +54,12 @@ def test_json_from_standard_input():
             "--method ks --alpha 0.2 --solver cvxpy",
             {"method": "ks", "alpha": 0.2, "solver": "cvxpy"},
         ),
-        ("--side absolute --noise at-most", {"side": "absolute", "noise": "at_most"}),
-        ("--no-simultaneous", {"simultaneous": False}),
+        (
+            "--side absolute --noise at-most",
+            {"side": "absolute", "noise": "at_most", "alpha": 0.045},
+        ),
+        ("--no-simultaneous", {"simultaneous": False, "alpha": 0.045}),
+        ("--rows correlated", {"rows": "correlated"}),
     ],
 )
 def test_flags_reach_the_library_and_csv_is_clean(run, flags, options):
@@ -84,7 +91,7 @@ def test_progress_goes_to_standard_error(run, monkeypatch):
         ("demo --save pilot.csv", 2, "exists already"),
         ("plan pilot.csv", 2, "--pilot-replicates"),
         ("plan pilot.csv --pilot-replicates 1 --budget 0", 2, "--budget must be"),
-        ("plan pilot.csv --pilot-replicates 3 --df 4 --sigma 5", 2, "cannot support a plan"),
+        ("estimate pilot.csv --rows paired", 2, "invalid choice"),
         ("pilot --fraction 2 --effect 1 --budget 100", 2, "fraction must be"),
     ],
 )

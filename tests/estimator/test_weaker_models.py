@@ -8,7 +8,9 @@ from scipy import optimize, stats
 import nonnull
 from nonnull.bounds.narrow_noise import least_beyond
 from nonnull.bounds.p_values import fractions_beyond, non_null_fraction
+from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.bounds.uneven_counts import fraction_above
+from nonnull.regions import Cuts
 from nonnull.regions.ranks import rank_region
 from nonnull.regions.shapes import RISES_AND_DIPS, Focus
 from nonnull.solver.targets import Beyond
@@ -30,7 +32,8 @@ def test_narrow_noise_equals_a_dense_program_over_every_mean_and_width(target):
     dense = optimize.linprog(
         target.value(means), region.weights @ cdf, region.limits, np.ones((1, means.size)), [1]
     )
-    assert dense.fun - 1e-3 < least_beyond(region, points, 1, target) <= dense.fun + 1e-7
+    cuts = Cuts(points, region.weights, region.limits)
+    assert dense.fun - 1e-3 < least_beyond(cuts, 1, target) <= dense.fun + 1e-7
 
 
 @pytest.mark.parametrize(
@@ -94,7 +97,8 @@ def test_the_weaker_t_bound_covers_at_the_least_df(side, sign, degrees):
     for _ in range(150):
         effects, df = sign * rng.choice([1, 12], 400, p=[0.8, 0.2]), rng.choice(degrees, 400)
         t = np.sort(rng.normal(effects) / np.sqrt(rng.chisquare(df) / df))
-        bounds.append(fractions_beyond(t, nonnull.StudentT(3), thresholds, side, 0.2, "sharp"))
+        tests = FamilyTests.of(t, nonnull.StudentT(3), relaxed=True)
+        bounds.append(fractions_beyond(tests, thresholds, side, 0.2, "sharp"))
     assert consistent_with(0.2, (np.array(bounds) > [0.2, 0]).any(axis=1).sum(), 150)
     assert np.median(bounds, axis=0)[0] > 0.1
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 from nonnull import Gaussian, estimate
 from nonnull.analysis.dataset import load
-from nonnull.analysis.tails import rounding_of
+from nonnull.analysis.tails import rounding_error
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams
 
@@ -77,7 +77,8 @@ def test_a_few_rows_with_more_df_leave_only_the_weaker_model():
 @pytest.mark.parametrize("name", ["df", "parameter"])
 def test_a_df_column_is_read_to_its_end(name):
     result = estimate({"statistic": null_tests(3)[0], name: [50] * (N - 1) + [3]}, thresholds=0)
-    assert "tails no wider than those of t statistics with 3 degrees" in result.sentence
+    assert "t statistics with each row's own degrees" in result.sentence
+    assert "from 3 to 50" in " ".join(result.to_dict()["read"])
 
 
 @pytest.mark.parametrize(("form", "p_form"), [(".2f", ".3f"), (".2g", ".1g"), (".4f", ".2e")])
@@ -140,5 +141,5 @@ def test_a_row_is_used_whatever_its_p_value_holds(tmp_path, monkeypatch, cell):
 def test_the_rounding_is_found(seed, digits, kind):
     values = np.random.default_rng(seed).lognormal(0, 2, 300)
     rounded = written(values, f".{digits}{kind}")
-    ratios = abs(values - rounded) / rounding_of(rounded)
+    ratios = abs(values - rounded) / rounding_error(rounded)
     assert 0.9 < ratios.max() <= 1 + 1e-6

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import consistent_with, two_spike
+from helpers import consistent_with, overstates, two_spike
 from scipy import stats
 
 import nonnull
@@ -20,7 +20,7 @@ def quick(columns, **options):
     ("columns", "used"),
     [
         (
-            {"baseMean": SE, "log2FoldChange": Z * SE, "lfcSE": SE, "stat": Z},
+            {"baseMean": 99, "log2FoldChange": Z * SE, "lfcSE": SE, "stat": Z},
             "log2FoldChange lfcSE",
         ),
         ({"SNP": range(2000), "BETA": Z * SE, "SE": SE, "P": P}, "BETA SE"),
@@ -30,7 +30,7 @@ def quick(columns, **options):
     ],
 )
 def test_known_tables_give_the_bound_of_their_z_scores(columns, used):
-    result = quick(columns, scale="z")
+    result = quick(columns, scale="z", rows="independent", noise="exact")
     assert result.to_dict()["input"]["columns"] == used.split()
     assert result.fraction == pytest.approx(
         nonnull.lower_bound(Z, thresholds=0, method="ks").fraction
@@ -65,7 +65,7 @@ def test_it_asks_and_never_guesses(columns, options, message):
 
 def test_a_family_instance_is_the_library_call():
     counts = np.random.default_rng(0).poisson(np.repeat([1, 6], 300))
-    expected = nonnull.lower_bound(counts, nonnull.Poisson(), [1, 3]).fraction
+    expected = nonnull.lower_bound(counts, nonnull.Poisson(), [1, 3], 0.9 * 0.05).fraction
     assert list(estimate(counts, family=nonnull.Poisson(), thresholds=[1, 3]).fraction) == list(
         expected
     )
@@ -80,30 +80,31 @@ def dependent_estimates(rng, n):
     """The noisiest rows sit exactly at a threshold, and the real effects are the precise ones."""
     kind = rng.choice(3, n, p=[0.5, 0.3, 0.2])
     se = np.array([0.5, 2, 0.1])[kind] * rng.uniform(0.5, 1.5, n)
-    return {"beta": rng.normal(np.array([0, 1, 3])[kind], se), "se": se}, {}, [0, 1], [0.5, 0.2]
+    effects = np.array([0, 1, 3])[kind]
+    return {"beta": rng.normal(effects, se), "se": se}, {}, effects, [0, 1], [0.5, 0.2]
 
 
 def dependent_exposures(rng, n):
     real = rng.random(n) < 0.2
     years = np.where(real, 10, 0.5) * rng.uniform(0.5, 1.5, n)
     table = {"k": rng.poisson(np.where(real, 6, 2) * years), "years": years}
-    return table, {"exposure": "years"}, [2, 6], [0.2, 0]
+    return table, {"exposure": "years"}, np.where(real, 6, 2), [2, 6], [0.2, 0]
 
 
 def dependent_trials(rng, n):
     real = rng.random(n) < 0.2
     trials = np.where(real, 60, 1) + rng.integers(0, 5, n)
     table = {"s": rng.binomial(trials, np.where(real, 0.9, 0.4)), "n": trials}
-    return table, {"trials": "n"}, [0.4, 0.9], [0.2, 0]
+    return table, {"trials": "n"}, np.where(real, 0.9, 0.4), [0.4, 0.9], [0.2, 0]
 
 
 @pytest.mark.parametrize("draw", [dependent_estimates, dependent_exposures, dependent_trials])
 def test_coverage_when_effects_depend_on_the_precision(draw):
     rng, failures, found = np.random.default_rng(0), 0, []
     for _ in range(100):
-        table, options, thresholds, truth = draw(rng, 600)
+        table, options, effects, thresholds, truth = draw(rng, 600)
         result = estimate(table, thresholds=thresholds, alpha=0.2, **options)
-        failures += (result.fraction > truth).any()
+        failures += overstates(result, effects, truth)
         found.append(result.fraction[np.equal(truth, 0.2)])
     assert consistent_with(0.2, failures, 100)
     assert np.median(found) > 0.13
@@ -117,13 +118,17 @@ def test_intervals_on_each_side(side, threshold, truth, options):
     effects = np.repeat([-4, 0, 4], [200, 1400, 400])
     table = {"beta": np.random.default_rng(0).normal(effects, SE), "se": SE}
     result = quick(table, thresholds=threshold, side=side, interval=True, **options)
-    assert truth - 0.08 < result.fraction[0] < truth < result.upper[0] < truth + 0.25
+    assert truth - 0.08 < result.fraction[0] <= truth < result.upper[0] < truth + 0.25
 
 
 def test_a_rejected_model_falls_back_and_says_so():
     x = np.append(Z, np.random.default_rng(0).normal(0, 0.1, 2000))
     result = estimate(x, thresholds=0)
-    assert result.fraction == nonnull.lower_bound(x, thresholds=0, noise="at_most").fraction > 0.03
+    assert (
+        result.fraction
+        == nonnull.lower_bound(x, thresholds=0, alpha=0.9 * 0.05, noise="at_most").fraction
+        > 0.03
+    )
     assert result.warnings[0].startswith("The exact model is rejected")
     assert "at most 1" in result.sentence
     with pytest.raises(nonnull.ModelMismatchError):

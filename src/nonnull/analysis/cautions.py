@@ -3,29 +3,30 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri
 
-from nonnull.analysis.models import Estimates, Model, PValues
+from nonnull.analysis.filtering import sign_of_filtering
+from nonnull.analysis.models import Estimates, Model
 from nonnull.analysis.notes import Notes
 from nonnull.analysis.rows import Tally, Values
 from nonnull.analysis.spread import spread_of, stated_sigma
-from nonnull.arrays import Floats
 from nonnull.formats.columns import with_role
 from nonnull.formats.recognise import Reading
 from nonnull.io.table import Table
+from nonnull.rounding import rounding_of
 
-_FEWEST_ROWS = 10
+# In noise widths.
+_COARSE = 0.03
 
 
 def cautions(
     table: Table, reading: Reading, values: Values, tally: Tally, model: Model, notes: Notes
 ) -> None:
     warn = notes.warnings.append
-    if sign := _sign_of_filtering(model, None if reading.odds_ratios else values.get("value")):
+    if sign := sign_of_filtering(reading, values, model):
         notes.doubt = "the table looks filtered for significance"
         warn(
             f"The table looks filtered for significance: {sign}. Chance results that passed a "
-            "filter are counted as real, so the bound is too high. Use the full table."
+            "filter would be counted as real, so nothing is counted. Use the full table."
         )
     if tally.invalid:
         more = "; and more" if tally.invalid > len(tally.first_invalid) else ""
@@ -36,11 +37,16 @@ def cautions(
     if tally.repeats and "frequency" not in values:
         warn(
             f"Repeated identifiers: {tally.repeats:,} row(s) repeat an earlier one's, in column "
-            f"{tally.identifier}. Rows that share data are not independent, which can inflate the "
-            "bound. Keep one row for each."
+            f"{tally.identifier}. Each is counted, and rows that share data are not "
+            "independent. Keep one row for each."
         )
     if reading.format.warning:
         warn(reading.format.warning)
+    if rounded := _coarsely_rounded(model):
+        warn(
+            f"The {rounded} are coarsely rounded. That is allowed for, against the finding, so "
+            "more digits would give a higher count."
+        )
     if isinstance(model, Estimates) and _is_shrunken(model, values):
         warn(
             "The least precise rows vary much less than their standard errors say, as shrunken "
@@ -55,26 +61,12 @@ def cautions(
         _spread_cautions(model, notes)
 
 
-def _sign_of_filtering(model: Model, estimates: Floats | None) -> str | None:
-    """A gap around the null, with the values crowding against its edge."""
-    x = model.values
-    if x.size < _FEWEST_ROWS:
-        return None
-    if isinstance(model, PValues):
-        scores = -ndtri(np.maximum(np.quantile(x, [1, 0.9]), 1e-300) / 2)
-        crowded = scores[0] > 1.25 and scores[1] < scores[0] + 1
-        return f"no p-value is above {x.max():.2g}" if crowded else None
-    if not model.has_noise_scale:
-        return None
-    least, tenth = np.quantile(np.abs(x), [0, 0.1]) / stated_sigma(model.family)
-    if 1.25 < least < 8 and tenth < least + min(1, 5 / math.log(x.size) / 1.2):
-        return f"no statistic is within {least:.2g} noise widths of 0"
-    if x.size >= 50 and (x.min() >= 0 or x.max() <= 0) and tenth < 0.4:
-        return "the statistics start at 0 and have one sign, as chi-square and F ones also do"
-    if isinstance(model, Estimates) and estimates is not None and x.size >= 50:
-        least, tenth = np.quantile(np.abs(estimates), [0, 0.1])
-        if estimates.min() < 0 < estimates.max() and tenth < 1.2 * least:
-            return f"no estimate is within {least:.2g} of 0"
+def _coarsely_rounded(model: Model) -> str | None:
+    if isinstance(model, Estimates):
+        return "estimates or their errors" if model.score_rounding > _COARSE else None
+    if model.has_noise_scale:
+        step = rounding_of(model.values).step / stated_sigma(model.family)
+        return "statistics" if step > _COARSE else None
     return None
 
 

@@ -5,7 +5,8 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ from nonnull.analysis.notes import Notes
 from nonnull.analysis.rows import Tally, read_rows
 from nonnull.baselines.npmle import fit_npmle
 from nonnull.errors import ConvergenceWarning, ModelMismatchError
+from nonnull.families import Gaussian
 from nonnull.families.mixtures import Cdf, mixture_cdf
 from nonnull.formats.base import Format
 from nonnull.formats.options import TableOptions
@@ -28,22 +30,71 @@ from nonnull.io.table import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-INDEPENDENCE = (
-    "The rows are independent, and are a random draw from the hypotheses of interest. "
-    "Correlation between rows can inflate the bound."
-)
+_ROWS_ASSUMED = {
+    "independent": "The rows are independent, and are a random draw from a population of "
+    "hypotheses. Correlation between rows can inflate the bound.",
+    "correlated": "The rows may be positively correlated, as rows that share samples are. Each "
+    "row's own test must be right far into its tail.",
+}
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """`source` says for programs what `notes.read` says in sentences."""
+    """`source` says for programs what `notes.read` says in sentences.
+
+    `rows` is "independent" or "correlated". `if_other` is the model for the other choice.
+    """
 
     model: Model
     format: Format
     source: dict[str, Any]
     notes: Notes
     path: str | None
+    rows: str
+    if_other: tuple[Model, Notes]
+
+    def with_rows(self, rows: str) -> "Dataset":
+        if rows == self.rows:
+            return self
+        model, notes = self.if_other
+        return replace(self, model=model, notes=notes, rows=rows, if_other=(self.model, self.notes))
+
+    @property
+    def doubt(self) -> str | None:
+        """Why no answer should be given, under either choice of rows."""
+        return self.notes.doubt or self.if_other[1].doubt
+
+    @property
+    def has_light_tails(self) -> bool:
+        """Whether the rows are read as z-scores, though the format's are nearer to a t."""
+        is_gaussian = isinstance(self.model.family, Gaussian) or isinstance(self.model, PValues)
+        return self.format.extra_df is not None and is_gaussian
+
+    @property
+    def rows_in_words(self) -> str:
+        return (
+            "independent rows"
+            if self.rows == "independent"
+            else "independent or positively correlated rows"
+        )
+
+    def which_to_believe(self, what: str, if_independent: int | None, if_correlated: int) -> str:
+        """`what` names the two numbers."""
+        independent = "none" if if_independent is None else f"{if_independent:,}"
+        if self.rows == "correlated":
+            cause = "the rows were said to be correlated"
+            if self.format.shares_samples:
+                cause = f"the rows of {self.format.name} tables share samples"
+            return (
+                f"Believe the {what} for correlated rows ({if_correlated:,}), not the one for "
+                f"independent rows ({independent}): {cause}, and shared noise passes for effects."
+            )
+        return (
+            f"Believe the {what} for independent rows ({independent}) only if the rows share no "
+            f"samples, batches or controls; if they do, believe the one for correlated rows "
+            f"({if_correlated:,}), and give --rows correlated."
+        )
 
     @property
     def noise(self) -> str:
@@ -60,11 +111,12 @@ class Dataset:
             f"The model is {self.model_in_words}.",
             f"An effect is {self.model.unit}.",
             *self.notes.assumptions,
-            INDEPENDENCE,
+            _ROWS_ASSUMED[self.rows],
         )
 
     def to_dict(self) -> dict[str, Any]:
         return {
+            "rows": self.rows,
             "noise": self.noise,
             "warnings": list(self.notes.warnings),
             "assumptions": list(self.assumptions),
@@ -81,7 +133,7 @@ class Dataset:
         cdfs: dict[str, Cdf] = {}
         if family is not None:
             fit = fit_npmle(ordered, family)
-            label = "Best fit (rejected)" if self.notes.relaxed else "Best fit"
+            label = "Best fit, with exact noise" if self.notes.relaxed else "Best fit"
             cdf = mixture_cdf(family, fit.effects, fit.weights)
             cdfs[label] = (lambda x: cdf(np.floor(x))) if family.discrete else cdf
             if model.has_noise_scale:
@@ -105,7 +157,8 @@ class Dataset:
             raise ValueError(
                 "the table only limits the noise from above, so --noise exact needs --sigma or --df"
             )
-        notes.relaxed = notes.relaxed or noise == "at_most"
+        is_estimated = notes.estimated_errors and model.has_noise_scale
+        notes.relaxed = notes.relaxed or noise == "at_most" or (noise == "auto" and is_estimated)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RuntimeWarning)
             try:
@@ -120,19 +173,46 @@ class Dataset:
         notes.warnings += dict.fromkeys(stopped)
         return result
 
+    def solve_both(self, noise: str, attempt: Callable[["Dataset", bool], T]) -> tuple[T | None, T]:
+        """For independent rows, and for correlated ones.
 
-def load(source: Any, options: TableOptions, alpha: float = 0.05) -> Dataset:
+        The first is None if it is only shown for comparison, and no model gives it.
+        """
+        independent, correlated = self.with_rows("independent"), self.with_rows("correlated")
+        first = None
+        try:
+            first = independent.solve(noise, partial(attempt, independent))
+        except ModelMismatchError:
+            if self.rows == "independent" or noise == "exact":
+                raise
+        return first, correlated.solve(noise, partial(attempt, correlated))
+
+
+def load(source: Any, options: TableOptions, alpha: float = 0.05, rows: str = "auto") -> Dataset:
     opening = open_table(source, options.sheet, options.decimal, options.skip)
     with naming_the_table(source), opening as (table, file_hash):
         reading = recognise(table, options)
         values, tally = read_rows(table, reading, options)
         if tally.used == 0:
-            raise ValueError(f"none of its {tally.rows:,} rows has the values that are needed")
+            advice = f": it has {_left_out(tally)}. If that misreads a column, remove the column"
+            raise ValueError(
+                f"none of its {tally.rows:,} rows has the values that are needed"
+                + (advice if any(tally.set_aside.values()) else "")
+            )
         content = (column.tobytes() for column in values.values())
         sha256 = file_hash() or hashlib.sha256(b"".join(content)).hexdigest()
         notes = Notes(alpha, read=[_summary(name_of(source), table, reading.format, tally)])
-        model = choose_model(table, reading, values, options, notes)
+        rows = _choice_of_rows(rows, reading.format, notes)
+        model = choose_model(table, reading, values, options, notes, rows)
         cautions(table, reading, values, tally, model, notes)
+        if_other = model, notes
+        if options.replicate_columns:
+            other_rows, other_notes = (
+                "correlated" if rows == "independent" else "independent",
+                Notes(alpha),
+            )
+            other = choose_model(table, reading, values, options, other_notes, other_rows)
+            if_other = other, other_notes
     facts = {
         "name": name_of(source),
         "sha256": sha256,
@@ -144,9 +224,21 @@ def load(source: Any, options: TableOptions, alpha: float = 0.05) -> Dataset:
         "missing": tally.missing,
         "excluded": tally.excluded,
         "invalid": tally.invalid,
+        "set_aside": sum(tally.set_aside.values()),
     }
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    return Dataset(model, reading.format, facts, notes, path)
+    return Dataset(model, reading.format, facts, notes, path, rows, if_other)
+
+
+def _choice_of_rows(rows: str, tool: Format, notes: Notes) -> str:
+    if rows == "independent" and tool.shares_samples:
+        notes.warnings.append(
+            f"The rows of {tool.name} tables usually share samples. If these do, --rows "
+            "independent can count thousands of effects where there are none."
+        )
+    if rows == "auto":
+        return "correlated" if tool.shares_samples else "independent"
+    return rows
 
 
 @contextmanager
@@ -160,20 +252,28 @@ def naming_the_table(source: Any) -> Iterator[None]:
 
 
 def _summary(name: str, table: Table, tool: Format, tally: Tally) -> str:
-    kind = f", a {tool.name} table" if tool.name else ""
+    kind = f", {_article(tool.name)} {tool.name} table" if tool.name else ""
     sheet = f", sheet {quoted(table.sheet)}" if table.sheet else ""
-    reasons = {
-        "lack a needed value": tally.missing,
-        "match --exclude": tally.excluded,
-        "are invalid": tally.invalid,
-    }
-    left_out = ", ".join(f"{count:,} that {why}" for why, count in reasons.items() if count)
+    left_out = _left_out(tally)
     titles = table.layout.titles
     return (
         f"{name}{sheet}{kind}: {tally.used:,} of {tally.rows:,} rows are used."
         + (f" Left out: {left_out}." if left_out else "")
         + (f" Skipped {titles} title line(s)." if titles else "")
     )
+
+
+def _article(name: str) -> str:
+    return "an" if name[0].lower() in "aeiou" else "a"
+
+
+def _left_out(tally: Tally) -> str:
+    reasons = {
+        "lack a needed value": tally.missing,
+        "match --exclude": tally.excluded,
+        "are invalid": tally.invalid,
+    } | tally.set_aside
+    return ", ".join(f"{count:,} that {why}" for why, count in reasons.items() if count)
 
 
 def _rejection(error: ModelMismatchError, model: Model) -> str:

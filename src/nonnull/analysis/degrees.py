@@ -6,7 +6,7 @@ import numpy as np
 
 from nonnull.analysis.notes import Notes
 from nonnull.analysis.rows import Values
-from nonnull.analysis.tails import Tails, rounding_of
+from nonnull.analysis.tails import Tails, rounding_error
 from nonnull.arrays import Floats
 from nonnull.families.student import MOST_DF
 from nonnull.formats.options import TableOptions
@@ -26,8 +26,8 @@ _NAME_THE_DF = "add a column called df, or give the least with --df and --noise 
 
 def degrees_of_freedom(
     table: Table, reading: Reading, values: Values, options: TableOptions, notes: Notes
-) -> float | None:
-    """None for Gaussian noise."""
+) -> float | Floats | None:
+    """One number, or each row's if they differ. None for Gaussian noise."""
     columns, is_t = reading.columns, reading.family == "t"
     if "df" in columns:
         return _stated_df(values["df"], table.label(columns["df"]), notes)
@@ -51,14 +51,16 @@ def degrees_of_freedom(
     return None
 
 
-def _stated_df(values: Floats, label: str, notes: Notes) -> float:
-    notes.relaxed = bool(values.max() > 1.001 * values.min())
+def _stated_df(values: Floats, label: str, notes: Notes) -> float | Floats:
+    least, most = float(values.min()), float(values.max())
+    if most <= 1.001 * least:
+        notes.read.append(f"The degrees of freedom in column {label} are {least:.4g}.")
+        return min(least, MOST_DF)
     notes.read.append(
-        f"The degrees of freedom in column {label} "
-        + ("differ by row, so the least is used: " if notes.relaxed else "are ")
-        + f"{values.min():.4g}."
+        f"Each row has its own degrees of freedom in column {label}, from {least:.4g} to "
+        f"{most:.4g}."
     )
-    return min(float(values.min()), MOST_DF)
+    return np.minimum(values, MOST_DF)
 
 
 def _tails_by_column(table: Table, reading: Reading, values: Values) -> dict[str, Tails]:
@@ -67,13 +69,13 @@ def _tails_by_column(table: Table, reading: Reading, values: Values) -> dict[str
     step = math.ceil(values["value"].size / _CHECKED_ROWS)
     values = {role: column[::step] for role, column in values.items()}
     scores, ends = values.get("ratio", values["value"]), np.array([[-1], [0], [1]])
-    slack = rounding_of(scores)
+    slack = rounding_error(scores)
     with np.errstate(all="ignore"):
         if reading.odds_ratios:
             scores, slack = np.log(scores), -np.log1p(-slack / scores)
         sizes = np.maximum(np.abs(scores) + ends * slack, 0)
         if "se" in values:
-            sizes /= np.maximum(values["se"] - ends * rounding_of(values["se"]), 0)
+            sizes /= np.maximum(values["se"] - ends * rounding_error(values["se"]), 0)
     return {
         table.label(column): Tails.of(scores, sizes, values[role])
         for role, column in reading.p_columns.items()

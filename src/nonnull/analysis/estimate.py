@@ -6,16 +6,15 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nonnull import __version__
+from nonnull.analysis.counting import Counted, count, count_at
 from nonnull.analysis.dataset import Dataset, load, naming_the_table
 from nonnull.analysis.models import PValues, Question
+from nonnull.analysis.sentence import Sentence
 from nonnull.arrays import Floats, Integers, frozen
 from nonnull.bounds.results import whole_count
-from nonnull.bounds.sides import SIDES
 from nonnull.errors import ModelMismatchError
 from nonnull.families import FAMILIES, Family
 from nonnull.formats.options import TableOptions
@@ -24,7 +23,6 @@ from nonnull.progress import progress
 from nonnull.report.document import Document
 from nonnull.report.estimate import estimate_document
 from nonnull.report.record import record
-from nonnull.report.wording import SIDE_WORDS, confidence, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +38,11 @@ class Estimate:
     ----------
     thresholds, fraction, count, n : as in `Bound`.
     upper, upper_count : the upper bounds, if an interval was asked for; otherwise None.
+    rows : "independent" or "correlated": which bound those are.
+    count_among : for each count, "table" if it is of the table's own effects, or "population" if
+        it is the number expected among n rows from the population that they were drawn from.
+    count_if_independent, count_if_correlated : both bounds' counts. The first is None if its
+        model is rejected.
     noise : "exact", or "at_most" if the noise was only assumed to be no wider than stated.
     sentence : the finding, for a paper.
     warnings, assumptions : sentences to read before quoting it.
@@ -47,11 +50,42 @@ class Estimate:
     count_if_narrower : that bound if the noise is only at most as stated, where this is news.
     """
 
-    thresholds: Floats
-    fraction: Floats
-    upper: Floats | None
     question: Question = field(repr=False)
     dataset: Dataset = field(repr=False)
+    _if_independent: Counted | None = field(repr=False)
+    _if_correlated: Counted = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"Estimate(thresholds={self.thresholds!r}, count={self.count!r}, rows={self.rows!r})"
+
+    @property
+    def rows(self) -> str:
+        return self.dataset.rows
+
+    @property
+    def thresholds(self) -> Floats:
+        return frozen(self._counted.thresholds)
+
+    @property
+    def fraction(self) -> Floats:
+        return frozen(self._counted.lower)
+
+    @property
+    def upper(self) -> Floats | None:
+        return None if self._counted.upper is None else frozen(self._counted.upper)
+
+    @property
+    def count_among(self) -> tuple[str, ...]:
+        return tuple("table" if listed else "population" for listed in self._counted.of_these_rows)
+
+    @property
+    def count_if_independent(self) -> Integers | None:
+        found = self._if_independent
+        return None if found is None else whole_count(found.lower, self.n)
+
+    @property
+    def count_if_correlated(self) -> Integers:
+        return whole_count(self._if_correlated.lower, self.n)
 
     @property
     def n(self) -> int:
@@ -79,56 +113,35 @@ class Estimate:
 
     @property
     def sentence(self) -> str:
-        dataset, question = self.dataset, self.question
-        if dataset.notes.doubt:
-            return f"No finding can be quoted, because {dataset.notes.doubt}."
-        first, *later = self._headlines
-        finding = f"{self._claim(first, f' of the {self.n:,} effects')}" + "".join(
-            f", and {self._claim(index)}" for index in later
-        )
-        opening = f"With {confidence(question.alpha)} confidence, {finding}"
-        if self.count[first] == 0 and self.upper is None:
-            opening = (
-                f"At {confidence(question.alpha)} confidence, the data do not show that any of the "
-                f"{self.n:,} effects is {self._beyond(first)}, which is no proof that none is"
-            )
-        scope = "" if question.simultaneous else " for a threshold chosen in advance"
-        model = dataset.model
-        if not isinstance(model, PValues):
-            opening += f", where an effect is {model.unit}"
-        return (
-            f"{opening} (nonnull {__version__}, {question.method} bound{scope}, assuming "
-            f"independent rows and {dataset.model_in_words})."
-        )
+        return self._sentence.text()
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
-        model, spread, rows = self.dataset.model, self.dataset.notes.spread, []
+        spread, rows = self.dataset.notes.spread, []
         if spread is not None:
-            first = self._headlines[0]
+            first, relaxed = self._sentence.headlines[0], self.dataset.notes.relaxed
             threshold, least = float(self.thresholds[first]), int(self.count[first])
-            relaxed = self.dataset.notes.relaxed
             matching = [spread.ratio] if 1.02 < spread.ratio < 1e6 else []
             for factor in sorted({1, *_WIDER, *matching}):
                 progress.info(f"Trying {factor:.3g} times the noise")
                 if factor > 1 and least > 0:
-                    wider = model.widened(factor)
+                    wider = replace(self.dataset, model=self.dataset.model.widened(factor))
+                    count_there = partial(count_at, wider, self.question, self.thresholds, first)
                     try:
-                        fraction = wider.lower_at(self.question, threshold, relaxed)
+                        least = min(least, count_there(relaxed))
                     except ModelMismatchError:
-                        relaxed, fraction = True, wider.lower_at(self.question, threshold, True)
-                    least = min(least, int(whole_count(np.array(fraction), self.n)))
+                        relaxed, least = True, min(least, count_there(True))
                 noise = "at_most" if relaxed else "exact"
                 rows.append((factor, factor * spread.stated, noise, threshold, least))
         return pd.DataFrame(rows, columns=["factor", "sigma", "noise", "threshold", "count"])
 
     @cached_property
     def count_if_narrower(self) -> int | None:
-        model, first = self.dataset.model, self._headlines[0]
-        if self.dataset.notes.relaxed or not model.has_noise_scale:
+        dataset, first = self.dataset, self._sentence.headlines[0]
+        if dataset.notes.relaxed or not dataset.model.has_noise_scale:
             return None
-        fraction = model.lower_at(self.question, float(self.thresholds[first]), relaxed=True)
-        return int(min(whole_count(np.array(fraction), self.n), self.count[first]))
+        found = count_at(dataset, self.question, self.thresholds, first, relaxed=True)
+        return min(found, int(self.count[first]))
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each threshold."""
@@ -148,17 +161,21 @@ class Estimate:
             | {"sentence": self.sentence, "bulk": spread and asdict(spread)}
             | {"sensitivity": self.sensitivity.to_dict("records")}
             | {"count_if_narrower": self.count_if_narrower}
+            | self._comparison()
             | self.dataset.to_dict(),
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the count, beside Bonferroni's, on `ax` or on a new figure."""
+        """Draw the count, beside the other bound's and Bonferroni's, on `ax` or on a new figure."""
         from nonnull.report.plots.counts import Counts, plot_estimate
 
         model, question, ends = self.dataset.model, self.question, (self.count, self.upper_count)
+        relaxed, is_correlated = self.dataset.notes.relaxed, self.rows == "correlated"
         return plot_estimate(
             Counts(self.thresholds, *ends, self.n, question.side, question.simultaneous),
-            bonferroni=model.bonferroni(self.thresholds, question.side, question.alpha),
+            bonferroni=model.bonferroni(self.thresholds, question.side, question.alpha, relaxed),
+            rows=self.rows,
+            other=self.count_if_independent if is_correlated else self.count_if_correlated,
             unit=None if isinstance(model, PValues) else model.unit,
             noise=self.noise,
             doubt=self.dataset.notes.doubt,
@@ -173,6 +190,7 @@ class Estimate:
             has_fit=self.dataset.model.family is not None,
             draw_counts=self.plot,
             has_sizes=not isinstance(self.dataset.model, PValues),
+            withheld=self.dataset.notes.doubt is not None,
             thresholds_given=self.question.thresholds is not None,
         )
 
@@ -182,27 +200,28 @@ class Estimate:
         write_text(os.fspath(path), self.document().html())
 
     @property
-    def _headlines(self) -> list[int]:
-        """The mildest threshold from 0 outwards and, if the guarantee covers two, a further one."""
-        outwards = SIDES[self.question.side].sign * self.thresholds
-        order = np.unique(outwards, return_index=True)[1].tolist()
-        first, *later = [i for i in order if outwards[i] >= 0] or order
-        later = [i for i in later if self.count[i] > 0 and self.question.simultaneous]
-        if self.upper is not None and self.question.simultaneous:
-            later = later or [i for i in order if self.upper[i] < 0.5 and i != first][:1]
-        return [first, *later[len(later) // 2 :][:1]]
+    def _counted(self) -> Counted:
+        if self.rows == "correlated" or self._if_independent is None:
+            return self._if_correlated
+        return self._if_independent
 
-    def _beyond(self, index: int) -> str:
-        if isinstance(self.dataset.model, PValues):
-            return "non-null"
-        return f"{SIDE_WORDS[self.question.side]} {self.thresholds[index]:g}"
+    @cached_property
+    def _sentence(self) -> Sentence:
+        return Sentence(self._counted, self.question, self.dataset)
 
-    def _claim(self, index: int, whole: str = "") -> str:
-        count, share = f"at least {self.count[index]:,}", percent(self.fraction[index])
-        if self.upper is not None and self.upper_count is not None:
-            count = f"between {self.count[index]:,} and {self.upper_count[index]:,}"
-            share += f" to {percent(self.upper[index], up=True)}"
-        return f"{count}{whole} ({share}) are {self._beyond(index)}"
+    def _comparison(self) -> dict[str, Any]:
+        first, independent = self._sentence.headlines[0], self.count_if_independent
+        advice = self.dataset.which_to_believe(
+            "count",
+            None if independent is None else int(independent[first]),
+            int(self.count_if_correlated[first]),
+        )
+        return {
+            "count_among": list(self.count_among),
+            "count_if_independent": None if independent is None else independent.tolist(),
+            "count_if_correlated": self.count_if_correlated.tolist(),
+            "which_to_believe": None if self.dataset.notes.doubt else advice,
+        }
 
 
 def estimate(
@@ -216,6 +235,7 @@ def estimate(
     noise: str = "auto",
     solver: str = "highs",
     interval: bool = False,
+    rows: str = "auto",
     column: str | None = None,
     se: str | None = None,
     replicate_columns: Sequence[str] = (),
@@ -238,7 +258,10 @@ def estimate(
     ----------
     table : a DataFrame, an array, or the path of a file.
     thresholds, alpha, method, side, simultaneous, solver : as in `lower_bound`.
-    noise : "exact", "at_most", or "auto" for the first unless the data reject it.
+    noise : "exact", "at_most", or "auto": the second where standard errors are estimated or the
+        data reject the first.
+    rows : "independent", "correlated", or "auto": the second for a table from a tool whose rows
+        share samples.
     interval : whether to add upper bounds.
     column, se : the statistics, estimates or counts, and the estimates' standard errors.
         By default they are found by their names.
@@ -276,6 +299,7 @@ def estimate(
         noise=noise,
         solver=solver,
         interval=interval,
+        rows=rows,
     )
     distribution: dict[str, Any] = {"family": family, "sigma": sigma, "df": df, "trials": trials}
     if isinstance(family, Family):
@@ -294,12 +318,10 @@ def estimate(
         skip=skip,
         **distribution,
     )
-    dataset = load(table, options, alpha)
-    bounds = partial(dataset.model.bounds, replace(question, alpha=dataset.notes.alpha))
+    dataset = load(table, options, alpha, rows)
     with naming_the_table(table):
-        found = dataset.solve(noise, bounds)
-    upper = None if found.upper is None else frozen(found.upper)
-    return Estimate(frozen(found.thresholds), frozen(found.lower), upper, question, dataset)
+        both = dataset.solve_both(noise, partial(count, question=question))
+    return Estimate(question, dataset, *both)
 
 
 def _options_for(family: Family) -> dict[str, Any]:

@@ -2,21 +2,17 @@
 
 import math
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from nonnull import __version__
 from nonnull.analysis.dataset import Dataset, load, naming_the_table
-from nonnull.analysis.models import Estimates, Model, PValues, Statistics
-from nonnull.arrays import check_choice, check_positive, check_probability, check_whole
-from nonnull.families import Gaussian
+from nonnull.analysis.models import Estimates
+from nonnull.analysis.plan_request import Request, plan_from, warn_of_costs
 from nonnull.formats.options import TableOptions
-from nonnull.planning.arguments import checked_designs, groups_of
-from nonnull.planning.plans import USUAL_DESIGNS, Design, Plan, plan
-from nonnull.planning.promises import MOST_REPLICATES
+from nonnull.planning.plans import Design, Plan
 from nonnull.planning.sequential import WORTHWHILE_SAVING, Sequential
 from nonnull.report.document import Document
 from nonnull.report.plan import plan_document
@@ -24,43 +20,29 @@ from nonnull.report.record import record
 from nonnull.report.wording import confidence, money
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """The arguments of `nonnull.plan`, and the questions to put to its result."""
-
-    pilot_replicates: int | None = None
-    replicates: ArrayLike | None = None
-    correction: str = "bonferroni"
-    level: float = 0.05
-    alpha: float = 0.05
-    side: str = "above"
-    null: float | None = None
-    groups: int | None = None
-    total: int | None = None
-    cost_per_replicate: float = 1.0
-    method: str = "sharp"
-    noise: str = "auto"
-    budget: float | None = None
-    discoveries: int | None = None
-    top: int | None = None
-
-    def __post_init__(self) -> None:
-        check_probability(self.alpha, "alpha")
-        check_choice(self.noise, "noise", ("auto", "exact", "at_most"))
-        checks = {"budget": check_positive, "cost_per_replicate": check_positive}
-        for name in ("pilot_replicates", "total", "discoveries", "top", *checks):
-            if getattr(self, name) is not None:
-                checks.get(name, check_whole)(getattr(self, name), "--" + name.replace("_", "-"))
 
 
 @dataclass(frozen=True, eq=False)
 class TablePlan:
-    plan: Plan
     request: Request
     dataset: Dataset
+    if_independent: Plan | None
+    if_correlated: Plan
+
+    @property
+    def plan(self) -> Plan:
+        if self.dataset.rows == "correlated" or self.if_independent is None:
+            return self.if_correlated
+        return self.if_independent
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The plan's, with nothing found if the table is in doubt."""
+        table = self.plan.to_frame()
+        if self.dataset.doubt:
+            table[table.columns.difference(["replicates", "cost"])] = 0
+        return table
 
     @cached_property
     def choices(self) -> dict[str, Design | None]:
@@ -71,12 +53,16 @@ class TablePlan:
             "top": self.plan.for_top,
         }
         asked = {name: getattr(self.request, name) for name in finders}
-        return {name: finders[name](value) for name, value in asked.items() if value}
+        return {
+            name: None if self.dataset.doubt else finders[name](value)
+            for name, value in asked.items()
+            if value
+        }
 
     @cached_property
     def focus(self) -> Design | None:
         """The first design that was asked for, or else the cheapest that gets most of the way."""
-        most = int(self.plan.discoveries.max())
+        most = 0 if self.dataset.doubt else int(self.plan.discoveries.max())
         usual = self.plan.cheapest_for(math.ceil(0.8 * most)) if most else None
         return next(filter(None, self.choices.values()), usual)
 
@@ -110,32 +96,61 @@ class TablePlan:
         return record(
             "plan",
             {"n": self.plan.n, "total": self.plan.total, "paper_rule": None}
-            | {str(name): column for name, column in self.plan.to_frame().to_dict("list").items()}
+            | {str(name): column for name, column in self.to_frame().to_dict("list").items()}
             | {name: getattr(request, name) for name in settings}
             | {name: getattr(follow_up, name) for name in ("pilot_replicates", "groups", "null")}
             | {"choices": choices}
             | {"sequential": saved and asdict(saved) | {"saving": saved.saving}}
             | {"findings": self.findings}
+            | self._comparison()
             | self.dataset.to_dict(),
         )
 
     def plot(self, ax: "Axes") -> None:
         from nonnull.report.plots.plans import plot_plan_with_budget
 
-        table, doubt = self.plan.to_frame(), self.dataset.notes.doubt
-        plot_plan_with_budget(table, self.request.budget, doubt, ax)
+        plot_plan_with_budget(self._side_by_side(), self.request.budget, self.dataset.doubt, ax)
 
     def document(self) -> Document:
         """The plan as people read it."""
-        table = self.plan.to_frame()
+        table = self._side_by_side()
         return plan_document(
             self.to_dict(),
             table.iloc[self._worth_showing()] if self.request.replicates is None else table,
             test=self.test,
+            withheld=self.dataset.doubt is not None,
             worthwhile_saving=WORTHWHILE_SAVING,
             draw_rows=self.dataset.plot,
             draw_plan=self.plot,
         )
+
+    def _promises(self) -> dict[str, list[int] | None]:
+        plans = {"independent": self.if_independent, "correlated": self.if_correlated}
+        trusted = self.dataset.doubt is None
+        return {
+            rows: (p.discoveries * trusted).tolist() if p else None for rows, p in plans.items()
+        }
+
+    def _side_by_side(self) -> "pd.DataFrame":
+        table = self.to_frame()
+        for rows, promises in self._promises().items():
+            if rows != self.dataset.rows and promises:
+                table.insert(3, f"if_{rows}", promises)
+        return table
+
+    def _comparison(self) -> dict[str, Any]:
+        """The sentence compares the first design from the one in focus, or else the largest."""
+        promises, replicates = self._promises(), self.plan.replicates.tolist()
+        least = self.focus.replicates if self.focus else math.inf
+        design = min((r for r in replicates if r >= least), default=max(replicates))
+        independent, correlated = (
+            p[replicates.index(design)] if p else None for p in promises.values()
+        )
+        advice = self.dataset.which_to_believe("promise", independent, correlated or 0)
+        advice = f"At {design:,} replicate(s): {advice[0].lower()}{advice[1:]}"
+        return {f"discoveries_if_{rows}": counts for rows, counts in promises.items()} | {
+            "which_to_believe": None if self.dataset.doubt else advice
+        }
 
     def _worth_showing(self) -> np.ndarray:
         """Doublings up to where the promise stops growing, and the designs that were chosen."""
@@ -152,7 +167,7 @@ class TablePlan:
             return self._refusal(question)
         found = f"at least {design.discoveries:,} true discoveries"
         if question == "top":
-            found = f"all of the {design.discoveries:,} largest effects"
+            found = f"all of the {design.discoveries:,} {self._ranking}"
         opening = {
             "budget": f"Within a budget of {money(request.budget or 0)}: ",
             "discoveries": f"For {request.discoveries or 0:,} discoveries: ",
@@ -165,8 +180,16 @@ class TablePlan:
             f"{opening}{design.replicates:,} {word} of each of {result.total:,} "
             f"hypotheses, at a cost of {money(design.cost)}, will find {found} with "
             f"{confidence(request.alpha)} confidence ({self.test}; nonnull {__version__}, assuming "
-            f"independent rows and {self.dataset.model_in_words})."
+            f"{self.dataset.rows_in_words} and {self.dataset.model_in_words})."
         )
+
+    @property
+    def _ranking(self) -> str:
+        """A plan knows each effect only on the scale of its statistic."""
+        model = self.dataset.model
+        if isinstance(model, Estimates) or model.unit.endswith("standard errors"):
+            return "effects that are largest relative to their standard errors"
+        return "largest effects"
 
     def _refusal(self, question: str) -> str:
         request, result = self.request, self.plan
@@ -191,79 +214,8 @@ def plan_table(table: Any, options: TableOptions, request: Request) -> TablePlan
             "say how many replicates are behind each row with --pilot-replicates "
             "(for each group, if there are two)"
         )
-    dataset = load(table, options, request.alpha)
+    dataset = load(table, options, request.alpha, request.rows)
     with naming_the_table(table):
-        return TablePlan(_plan_from(dataset, request), request, dataset)
-
-
-def _plan_from(dataset: Dataset, request: Request) -> Plan:
-    pilot, notes = _statistics(dataset.model, request), dataset.notes
-    pilot_replicates = request.pilot_replicates or notes.replicates or 1
-    if notes.replicates not in (None, pilot_replicates):
-        raise ValueError(
-            "--replicate-columns gives the pilot's replicates; drop --pilot-replicates"
-        )
-    if notes.replicates and notes.relaxed:
-        notes.warnings.append(
-            "The replicates only limit sigma from above, which makes the promises far smaller. "
-            "If you know sigma, give it with --sigma."
-        )
-    groups = groups_of(pilot.family, pilot_replicates, request.groups)
-    if groups == 1 and request.groups is None and dataset.format.compares_groups:
-        notes.warnings.append(
-            "Costs count one group. If this table compares two, give --groups 2, and "
-            "--pilot-replicates for each group."
-        )
-    unit_cost = (request.total or pilot.n) * groups * request.cost_per_replicate
-    designs = _designs(request, pilot_replicates, unit_cost)
-
-    def attempt(relaxed: bool) -> Plan:
-        if relaxed and not isinstance(pilot.family, Gaussian):
-            raise ValueError(
-                "the exact model for these t statistics does not hold, and the weaker one says "
-                "nothing of a follow-up's power, so it cannot support a plan; check --df. "
-                "`nonnull estimate` can still count the effects"
-            )
-        return plan(
-            pilot.values,
-            pilot.family,
-            designs,
-            pilot_replicates,
-            request.correction,
-            request.level,
-            notes.alpha,
-            side=request.side,
-            null=request.null,
-            groups=groups,
-            total=request.total,
-            cost_per_replicate=request.cost_per_replicate,
-            method=request.method,
-            noise="at_most" if relaxed else "exact",
-        )
-
-    return dataset.solve(request.noise, attempt)
-
-
-def _statistics(model: Model, request: Request) -> Statistics:
-    if isinstance(model, Statistics):
-        return model
-    if isinstance(model, Estimates):
-        if request.null:
-            raise ValueError("estimates with standard errors are tested against 0; drop --null")
-        return model.standardised()
-    raise ValueError(
-        "p-values alone give no effect sizes, so they cannot support a plan; give --column a "
-        "statistic or an estimate"
-        if isinstance(model, PValues)
-        else "rows with different trials or exposures each have their own power, so they cannot "
-        "support a plan; plan from rows of one size. `nonnull estimate` can count the effects"
-    )
-
-
-def _designs(request: Request, pilot_replicates: int, unit_cost: float) -> np.ndarray:
-    """They depend on the costs and never on the data, as the guarantee requires."""
-    if request.replicates is not None:
-        return checked_designs(request.replicates)
-    usual = np.array(USUAL_DESIGNS) * math.ceil(pilot_replicates / 8)
-    affordable = np.floor(np.array([request.budget or 0]) / unit_cost * (1 + 1e-12))
-    return np.unique(np.append(usual, affordable[affordable >= 1]).clip(1, MOST_REPLICATES))
+        both = dataset.solve_both(request.noise, partial(plan_from, request=request))
+    warn_of_costs(dataset, request, both[1])
+    return TablePlan(request, dataset, *both)

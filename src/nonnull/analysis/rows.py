@@ -35,14 +35,18 @@ class Tally:
     first_invalid: list[str] = field(default_factory=list)
     identifier: str | None = None
     repeats: int = 0
+    set_aside: dict[str, int] = field(default_factory=dict)
 
     @property
     def used(self) -> int:
-        return self.rows - self.missing - self.excluded - self.invalid
+        left_out = self.missing + self.excluded + self.invalid + sum(self.set_aside.values())
+        return self.rows - left_out
 
 
 def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Values, Tally]:
-    columns, everything = reading.columns, reading.columns | reading.p_columns
+    columns = reading.columns
+    everything = columns | reading.p_columns | reading.quality_columns
+    optional = frozenset(everything.values()) - frozenset(columns.values())
     checks = _checks_for(reading, options)
     rules = [rule.split("=", 1) for rule in options.exclude]
     filters = [(find_column(table, name, "--exclude"), value) for name, value in rules]
@@ -51,7 +55,7 @@ def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Va
     texts = sorted({i for i in (identifier, *(column for column, _ in filters)) if i is not None})
     tally, hashes, matches = Tally(), [], np.zeros(len(filters))
     parts: dict[str, list[Floats]] = {role: [] for role in everything}
-    for block in table.blocks(Wanted(numbers, texts, frozenset(reading.p_columns.values()))):
+    for block in table.blocks(Wanted(numbers, texts, optional)):
         values = {role: block.numbers[numbers.index(column)] for role, column in everything.items()}
         excluded = np.zeros(block.lines.size, dtype=bool)
         for index, (column, value) in enumerate(filters):
@@ -85,7 +89,18 @@ def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Va
         ordered = np.sort(np.concatenate(hashes))
         tally.identifier = table.label(identifier)
         tally.repeats = int((ordered[1:] == ordered[:-1]).sum())
-    return {role: np.concatenate(parts.pop(role)) for role in everything}, tally
+    values = {role: np.concatenate(parts.pop(role)) for role in everything}
+    return _trusted(values, reading, tally), tally
+
+
+def _trusted(values: Values, reading: Reading, tally: Tally) -> Values:
+    """Without the rows whose statistics the tool's own columns show to be unreliable."""
+    reasons = reading.format.untrusted({name: values.pop(name) for name in reading.quality_columns})
+    kept = np.ones(tally.used, dtype=bool)
+    for reason, untrusted in reasons.items():
+        tally.set_aside[reason] = int((kept & untrusted).sum())
+        kept &= ~untrusted
+    return values if kept.all() else {role: values.pop(role)[kept] for role in list(values)}
 
 
 def _checks_for(reading: Reading, options: TableOptions) -> list[Check]:

@@ -8,6 +8,7 @@ from scipy.special import ndtri, stdtr
 
 from nonnull.arrays import Floats
 from nonnull.families.student import MOST_DF
+from nonnull.rounding import rounding_of
 
 # A p-value is compared as the z-score that has it. This much is allowed on top of rounding.
 _TOLERANCE = 0.01
@@ -15,20 +16,9 @@ _FITTED_ROWS = 500
 _FEWEST_ROWS, _FEWEST_FOR_SIGMA = 3, 50
 
 
-def rounding_of(values: Floats) -> Floats:
-    """Half a unit of the last digit, whether the column keeps so many decimals or figures."""
-    sizes = np.abs(values)
-    seen = sizes[(sizes > 1e-250) & (sizes < 1e250)]
-    seen = seen[:: 1 + seen.size // 2000]
-
-    def power_of_ten(x: Floats) -> Floats:
-        return 10.0 ** np.floor(np.log10(np.maximum(x, 1e-250)))
-
-    def step_of(x: Floats) -> float:
-        steps = (10.0**-digits for digits in range(10))
-        return next((s for s in steps if np.allclose(np.round(x / s) * s, x, 1e-12, 0)), 0.0)
-
-    return np.maximum(step_of(seen), step_of(seen / power_of_ten(seen)) * power_of_ten(sizes)) / 2
+def rounding_error(values: Floats) -> Floats:
+    """Half a unit of the last digit, however few the values are."""
+    return np.broadcast_to(rounding_of(values, fewest=1).error(values), values.shape)
 
 
 @dataclass(frozen=True)
@@ -51,7 +41,7 @@ class Tails:
         tails, clear = 2, kept & (sizes[1] > 1)
         if _is_one_sided(scores[clear], p[clear]):
             tails, kept = 1, kept & (p < 0.5)
-        ends = p[kept] + np.outer([1, 0, -1], rounding_of(p[kept]))
+        ends = p[kept] + np.outer([1, 0, -1], rounding_error(p[kept]))
         return cls(sizes[:, kept], -ndtri(np.clip(ends / tails, 0, 0.5)))
 
     def __len__(self) -> int:

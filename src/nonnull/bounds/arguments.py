@@ -4,9 +4,17 @@ from numpy.typing import ArrayLike
 
 from nonnull.arrays import Floats, check_choice, check_probability, finite_vector, sorted_statistics
 from nonnull.bounds.thresholds import default_thresholds
-from nonnull.families import Family, Gaussian
+from nonnull.families import Family, Gaussian, StudentT
 
 STANDARD_NORMAL = Gaussian()
+
+
+def is_relaxed(family: Family, noise: str) -> bool:
+    """Whether the noise is only at most as stated, where t statistics may say so too."""
+    check_choice(noise, "noise", ("exact", "at_most"))
+    if noise == "at_most" and not isinstance(family, Gaussian | StudentT):
+        raise ValueError("noise 'at_most' needs the Gaussian family or StudentT; leave it out")
+    return noise == "at_most"
 
 
 def widest_sigma(family: Family, noise: str, solver: str = "highs") -> float | None:

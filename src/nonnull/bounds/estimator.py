@@ -9,12 +9,14 @@ from nonnull.arrays import (
     check_flag,
     frozen,
 )
-from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs, widest_sigma
+from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs, is_relaxed, widest_sigma
 from nonnull.bounds.mismatch import explaining_mismatch
 from nonnull.bounds.narrow_noise import least_of_each
 from nonnull.bounds.one_threshold import bound_one
 from nonnull.bounds.results import Bound, Interval
 from nonnull.bounds.sides import SIDES
+from nonnull.bounds.simes import HOLM_SHARE, ROWS, simes_counts, simes_interval
+from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.families import Family
 from nonnull.regions import REGIONS, Focus
 from nonnull.regions.shapes import UPPER_BOUNDS
@@ -36,6 +38,7 @@ def lower_bound(
     simultaneous: bool = True,
     noise: str = "exact",
     solver: str = "highs",
+    rows: str = "independent",
 ) -> Bound:
     """Bound from below the fraction of effects beyond each threshold.
 
@@ -51,10 +54,12 @@ def lower_bound(
     method : "sharp", or "ks" for the paper's estimator.
     side : count the effects "above" each threshold, "below" it, or above it in "absolute" size.
     simultaneous : if False, spend all of alpha on each threshold separately. That is sharper, but
-        holds only for one threshold that was chosen before seeing the data.
+        holds only for one threshold that was chosen before seeing the data. It needs `thresholds`.
     noise : "exact", or "at_most" for Gaussian noise that may be narrower than sigma in any row.
         That fits any data, and gives no least favourable distribution.
     solver : "highs", or "cvxpy" for the paper's slower bisection. Both are certified.
+    rows : "independent", or "correlated" for statistics that share samples. That gives Simes'
+        bound in place of `method`'s; at one threshold it is closed testing with Simes' test.
 
     Raises
     ------
@@ -63,8 +68,9 @@ def lower_bound(
 
     Notes
     -----
-    The statistics must be independent, with effects drawn from one distribution. The bound is on
-    that distribution's mass. Noise wider than the family states inflates it.
+    For independent rows, the effects are a draw from one distribution, and the bound is on its
+    mass: `count` bounds how many of n such effects are expected beyond the threshold. For
+    correlated rows, it bounds how many of these n are. Noise wider than stated inflates either.
 
     References
     ----------
@@ -78,8 +84,15 @@ def lower_bound(
     >>> nonnull.lower_bound(x, nonnull.Gaussian(sigma=1), thresholds=[0, 1]).count
     array([918, 877])
     """
-    check_options(method, side, simultaneous, solver)
+    check_options(method, side, simultaneous, solver, rows)
+    check_in_advance(thresholds, simultaneous)
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)
+    if rows == "correlated":
+        tests = FamilyTests.of(ordered, family, is_relaxed(family, noise))
+        scope = {"in_advance": thresholds is not None, "simultaneous": bool(simultaneous)}
+        counts = simes_counts(tests, cutoffs, side, alpha, holm_alpha=HOLM_SHARE * alpha, **scope)
+        found = frozen(cutoffs), frozen(counts / tests.n), tests.n, alpha, "simes"
+        return Bound(*found, side=side, simultaneous=bool(simultaneous), noise=noise)
     sigma = widest_sigma(family, noise, solver)
     distinct, positions = np.unique(cutoffs, return_inverse=True)
     targets = [SIDES[side].target(threshold) for threshold in distinct]
@@ -119,6 +132,7 @@ def interval(
     simultaneous: bool = True,
     noise: str = "exact",
     solver: str = "highs",
+    rows: str = "independent",
 ) -> Interval:
     """Bound the fraction of effects beyond each threshold from both sides.
 
@@ -137,8 +151,17 @@ def interval(
     >>> nonnull.interval(x, thresholds=[0, 2]).upper_count
     array([10000,    34])
     """
-    check_options(method, side, simultaneous, solver)
+    check_options(method, side, simultaneous, solver, rows)
+    check_in_advance(thresholds, simultaneous)
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha, side)
+    if rows == "correlated":
+        tests = FamilyTests.of(ordered, family, is_relaxed(family, noise))
+        scope = {"in_advance": thresholds is not None, "simultaneous": bool(simultaneous)}
+        ends = simes_interval(tests, cutoffs, side, alpha, holm_alpha=HOLM_SHARE * alpha, **scope)
+        low, high = (frozen(counts / tests.n) for counts in ends)
+        return Interval(
+            frozen(cutoffs), low, high, tests.n, alpha, "simes", side, bool(simultaneous), noise
+        )
     distinct, positions = np.unique(cutoffs, return_inverse=True)
     question, from_above = SIDES[side], Focus(side, UPPER_BOUNDS, upper=True)
     targets = [question.target(threshold) for threshold in distinct]
@@ -171,11 +194,20 @@ def interval(
     )
 
 
-def check_options(method: str, side: str, simultaneous: bool, solver: str) -> None:
+def check_options(method: str, side: str, simultaneous: bool, solver: str, rows: str) -> None:
     check_choice(method, "method", REGIONS)
     check_choice(side, "side", SIDES)
     check_flag(simultaneous, "simultaneous")
     check_choice(solver, "solver", SOLVERS)
+    check_choice(rows, "rows", ROWS)
+
+
+def check_in_advance(thresholds: ArrayLike | None, simultaneous: bool) -> None:
+    if thresholds is None and not simultaneous:
+        raise ValueError(
+            "a bound that is not simultaneous holds for a threshold chosen in advance, and the "
+            "default ones follow the data; give it as thresholds (--thresholds)"
+        )
 
 
 def _bounds(solutions: list[Solution]) -> Floats:

@@ -13,9 +13,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from nonnull.arrays import Floats
-from nonnull.families import Family
+from nonnull.families import Family, Gaussian
 from nonnull.regions import Cuts
-from nonnull.regions.ranks import RankRegion, rank_region
+from nonnull.regions.cells import Cells
+from nonnull.regions.ranks import rank_region
 from nonnull.regions.shapes import RISES_AND_DIPS, Focus
 from nonnull.solver.certificate import CDF_ERROR, certify
 from nonnull.solver.program import Program
@@ -58,20 +59,21 @@ def least_of_each(
 ) -> Floats:
     """Lower bounds on the targets' means, under one guarantee. Any statistics fit this model."""
     focuses = tuple(f if f.upper else replace(f, menu=RISES_AND_DIPS) for f in focuses)
-    region = rank_region(ordered.size, alpha, method, focuses)
-    points = ordered[region.ranks - 1]
+    cells = Cells(ordered, Gaussian(sigma))
+    region = rank_region(ordered.size, alpha, method, focuses, cells)
+    cuts = cells.cuts(region.ranks, region.weights, region.limits, spread=region.contrasts)
     with np.errstate(over="ignore"):
-        return np.array([least_beyond(region, points, sigma, target) for target in targets])
+        return np.array([least_beyond(cuts, sigma, target) for target in targets])
 
 
-def least_beyond(region: RankRegion, points: Floats, sigma: float, target: Beyond) -> float:
-    """The certified least mean of the target. `points` are the statistics at the region's ranks."""
+def least_beyond(cuts: Cuts, sigma: float, target: Beyond) -> float:
+    """The certified least mean of the target. The cuts' points must be sorted."""
+    points = cuts.points
     edges = np.concatenate([[-np.inf], points, [np.inf]])
     costs = _least_between(target, edges[:-1], edges[1:])
     centres = np.array([end for end in {target.low, target.high} if math.isfinite(end)])
     centres = np.sort(centres[_least_between(target, centres, centres) == 0])
     normals = [_Centred(float(centre), sigma) for centre in centres]
-    cuts = Cuts(points, region.weights, region.limits)
     widths = sigma * _FIRST_WIDTHS
 
     def excess_of(new_widths: Floats) -> Floats:
@@ -91,7 +93,7 @@ def least_beyond(region: RankRegion, points: Floats, sigma: float, target: Beyon
         multipliers[rows] = np.maximum(vertex.multipliers, 0)
         tolerance = min(1e-5, max(1e-3 * vertex.objective, 1e-8))
         found = [certify(n, Beyond(), cuts, multipliers, widths, tolerance) for n in normals]
-        rounding = CDF_ERROR * (1 + multipliers @ np.abs(region.limits))
+        rounding = CDF_ERROR * (1 + multipliers @ np.abs(cuts.limits))
         on_points = (costs + in_gaps @ multipliers).min() - rounding
         bound = max(bound, min([on_points, *(certificate.bound for certificate in found)]))
 

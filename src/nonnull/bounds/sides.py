@@ -27,7 +27,7 @@ class Side:
             return Beyond(low=threshold, complement=complement)
         return Beyond(-threshold if self.mirrored else -math.inf, threshold, complement)
 
-    def at_least(self, fractions: Floats) -> Floats:
+    def at_least(self, fractions: np.ndarray) -> np.ndarray:
         """Lower bounds in order of threshold, tightened: what is beyond a far one is beyond all."""
         return np.maximum.accumulate(fractions[:: -self.sign])[:: -self.sign]
 

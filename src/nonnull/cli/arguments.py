@@ -90,7 +90,12 @@ def _bound(command: argparse.ArgumentParser) -> None:
         "--noise",
         type=lambda text: text.replace("-", "_"),
         choices=["auto", "exact", "at_most"],
-        help="default: auto, which is exact unless the data reject that",
+        help="default: auto, which is exact unless errors are estimated or the data reject that",
+    )
+    add(
+        "--rows",
+        choices=["auto", "independent", "correlated"],
+        help="default: auto, which is correlated for tools whose rows share samples",
     )
 
 
@@ -99,7 +104,12 @@ def _design(command: argparse.ArgumentParser) -> None:
     add("--pilot-replicates", type=whole, metavar="N", help="behind each row, in each group")
     add("--budget", type=number, help="find the most discoveries for this cost")
     add("--discoveries", type=whole, metavar="N", help="find the cheapest design for this many")
-    add("--top", type=whole, metavar="K", help="find the cheapest design for the K largest effects")
+    add(
+        "--top",
+        type=whole,
+        metavar="K",
+        help="find the K effects that are largest in standard errors",
+    )
     add("--cost-per-replicate", type=number, metavar="COST", help="of one hypothesis; default: 1")
     add("--replicates", type=numbers, metavar="LIST", help="the designs, as 1,2,4 or FROM:TO:STEP")
     add("--groups", type=whole, choices=[1, 2], help="that each get the replicates")

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from nonnull.analysis.estimate import estimate
-from nonnull.analysis.plan import Request, plan_table
+from nonnull.analysis.plan import plan_table
+from nonnull.analysis.plan_request import Request
 from nonnull.cli.output import Output
 from nonnull.formats.options import split_options
 from nonnull.io.files import write_text
@@ -42,7 +43,7 @@ def _demo(options: dict[str, Any], output: Output) -> None:
     if path is not None:
         write_text(path, table.to_csv(index=False, lineterminator="\n"))
     document = result.document()
-    named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05)[0]
+    named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
     document.title = "How many effects are in a simulated screen"
     document.findings.append(
         f"These data are simulated: {share * n:,.0f} of the {n:,} effects are {effect}, and the "
@@ -55,7 +56,7 @@ def _plan(options: dict[str, Any], output: Output) -> None:
     path = options.pop("file")
     about_table, asked = split_options(options)
     answer = plan_table(path, about_table, Request(**asked))
-    output.show(answer.document(), answer.to_dict(), answer.plan.to_frame(), answer.plot)
+    output.show(answer.document(), answer.to_dict(), answer.to_frame(), answer.plot)
 
 
 def _pilot(options: dict[str, Any], output: Output) -> None:

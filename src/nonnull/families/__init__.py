@@ -4,7 +4,7 @@ from nonnull.families.base import Family
 from nonnull.families.binomial import Binomial
 from nonnull.families.gaussian import Gaussian
 from nonnull.families.poisson import Poisson
-from nonnull.families.student import StudentT
+from nonnull.families.student import ShiftedT, StudentT
 
 FAMILIES: dict[str, type[Family]] = {
     "gaussian": Gaussian,
@@ -13,4 +13,4 @@ FAMILIES: dict[str, type[Family]] = {
     "t": StudentT,
 }
 
-__all__ = ["FAMILIES", "Binomial", "Family", "Gaussian", "Poisson", "StudentT"]
+__all__ = ["FAMILIES", "Binomial", "Family", "Gaussian", "Poisson", "ShiftedT", "StudentT"]

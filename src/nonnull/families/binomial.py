@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, betaincc
 
 from nonnull.arrays import Floats, check_whole
 from nonnull.families.stabilised import StabilisedFamily
+
+_MANY_TRIALS = 10_000
+# Up to this count, SciPy raises a rounded 1 - probability to the power of the trials.
+_FEW = 40
 
 
 @dataclass(frozen=True)
@@ -50,5 +54,23 @@ class Binomial(StabilisedFamily):
 def binomial_tail(x: Floats, trials: Floats | float, probability: Floats | float) -> Floats:
     """P(successes >= x)."""
     inside = np.clip(x, 1, trials)
-    tail = betainc(inside, trials - inside + 1, probability)
+    arguments = inside, trials - inside + 1, probability
+    tail = betainc(*arguments)
+    if np.max(trials, initial=0) > _MANY_TRIALS:
+        # `betainc` can err by trials x 2e-17, which matters except in the far tail.
+        below = np.where(
+            inside <= _FEW, _few_successes(inside, trials, probability), betaincc(*arguments)
+        )
+        tail = np.where(tail > 1e-4, 1 - below, tail)
     return np.where(x <= 0, 1.0, np.where(x > trials, 0.0, tail))
+
+
+def _few_successes(x: Floats, trials: Floats | float, probability: Floats | float) -> Floats:
+    """P(successes < x), term by term, where x is at most `_FEW`."""
+    with np.errstate(all="ignore"):
+        term, total = np.exp(trials * np.log1p(-probability)), np.zeros(np.shape(x))
+        odds = np.where(term > 0, np.divide(probability, 1 - probability), 0)
+    for count in range(_FEW):
+        total = total + term * (count < x)
+        term = term * odds * (trials - count) / (count + 1)
+    return total

@@ -23,14 +23,17 @@ class Poisson(StabilisedFamily):
         shape = np.maximum(np.floor(x), 0) + 1
         values = np.where(x < 0, 0.0, gammaincc(shape, effect))
         if np.max(shape, initial=0) > _LARGE_COUNT:
-            # SciPy cuts its series short in this tail, which is off by 1e-7 at counts of 1e7.
-            tail = (shape > _LARGE_COUNT) & (effect > 0) & (effect < shape - 4 * np.sqrt(shape))
-            shapes, rates = (np.broadcast_to(a, tail.shape)[tail] for a in (shape, effect))
-            values[tail] = 1 - _far_upper_tail(shapes, rates)
+            far, tails = _far_upper_tails(shape, effect)
+            values[far] = 1 - tails
         return values
 
     def p_value(self, x: Floats, effect: Floats | float) -> Floats:
-        return np.where(x <= 0, 1.0, gammainc(np.maximum(x, 1), effect))
+        shape = np.maximum(x, 1)
+        values = np.where(x <= 0, 1.0, gammainc(shape, effect))
+        if np.max(shape, initial=0) > _LARGE_COUNT:
+            far, tails = _far_upper_tails(shape, effect)
+            values[far] = tails
+        return values
 
     def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
         return rng.poisson(effects).astype(float)
@@ -50,9 +53,14 @@ class Poisson(StabilisedFamily):
         return position**2 / 4
 
 
-def _far_upper_tail(count: Floats, rate: Floats) -> Floats:
-    """P(X >= count) for a large count well above the rate, by Temme's uniform expansion."""
+def _far_upper_tails(counts: Floats, rates: Floats | float) -> tuple[np.ndarray, Floats]:
+    """Where a large count is well above its rate, and P(X >= count) there, by Temme's expansion.
+
+    SciPy cuts its series short in this tail, which is off by 1e-7 at counts of 1e7.
+    """
+    far = (counts > _LARGE_COUNT) & (rates > 0) & (rates < counts - 4 * np.sqrt(counts))
+    count, rate = (np.broadcast_to(a, far.shape)[far] for a in (counts, rates))
     excess = np.maximum(rate / count - 1, -0.5)
     eta = -np.sqrt(2 * (excess - np.log1p(excess)))
     density = np.exp(-count * eta**2 / 2) / np.sqrt(2 * np.pi * count)
-    return ndtr(eta * np.sqrt(count)) - density * (1 / excess - 1 / eta)
+    return far, ndtr(eta * np.sqrt(count)) - density * (1 / excess - 1 / eta)

@@ -80,6 +80,39 @@ class StudentT(StabilisedFamily):
         return math.sqrt(2 * self.df) * np.sinh(position / math.sqrt(2 * self.df))
 
 
+@dataclass(frozen=True)
+class ShiftedT(StudentT):
+    """A central t added to the effect, as a moderated t is when effects do not scale with sigma.
+
+    The effect is the true mean over the moderated standard error.
+    """
+
+    def cdf(self, x: Floats, effect: Floats) -> Floats:
+        return stdtr(self.df, x - effect)
+
+    def p_value(self, x: Floats, effect: Floats | float) -> Floats:
+        return stdtr(self.df, effect - x)
+
+    def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        return effects + rng.standard_t(self.df, effects.shape)
+
+    def stabilise(self, effect: Floats) -> Floats:
+        return effect
+
+    def unstabilise(self, position: Floats) -> Floats:
+        return position
+
+
+def noncentral_tails(t: Floats, df: Floats, effect: float) -> Floats:
+    """P(statistic >= t) at one noncentrality, where each t has its own df."""
+    tails = nctdtr(df, -effect, -t) if abs(effect) < _LARGE_EFFECT else np.full(t.size, np.nan)
+    unknown = np.isnan(tails)
+    for one_df in np.unique(df[unknown]).tolist():
+        rows = unknown & (df == one_df)
+        tails[rows] = StudentT(one_df).p_value(t[rows], effect)
+    return tails
+
+
 @lru_cache(maxsize=256)
 def _extreme_scales(df: float) -> tuple[float, float]:
     low, high = np.sqrt(chdtri(df, [1 - 1e-14, 1e-14]) / df)

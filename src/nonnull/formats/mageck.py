@@ -10,4 +10,4 @@ def _matches(table: Table) -> bool:
     return has_conditions and bool(table.plain_names & {"sgrna", "num"})
 
 
-MAGECK = Format(name="MAGeCK", matches=_matches)
+MAGECK = Format(name="MAGeCK", matches=_matches, shares_samples=True)

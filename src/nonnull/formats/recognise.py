@@ -6,6 +6,7 @@ from nonnull.formats import FORMATS
 from nonnull.formats.base import Format
 from nonnull.formats.columns import choose_among, find_column, value_columns, with_role
 from nonnull.formats.options import TableOptions
+from nonnull.io.cells import is_text
 from nonnull.io.column_names import plain, role_of
 from nonnull.io.table import Table
 
@@ -18,7 +19,7 @@ class Reading:
 
     The roles are "value", and some of "se", "ratio" (the value over its standard error), "size"
     (trials or exposure), "df" and "frequency"; or one role for each replicate. `p_columns` only
-    check the noise, so a row is used whatever they hold.
+    check the noise and the filtering. `quality_columns` are the format's, by their plain names.
     """
 
     format: Format
@@ -27,6 +28,7 @@ class Reading:
     assumed: bool = False
     odds_ratios: bool = False
     p_columns: dict[str, int] = field(default_factory=dict)
+    quality_columns: dict[str, int] = field(default_factory=dict)
 
 
 def recognise(table: Table, options: TableOptions) -> Reading:
@@ -36,7 +38,8 @@ def recognise(table: Table, options: TableOptions) -> Reading:
         found = [find_column(table, n, "--replicate-columns") for n in options.replicate_columns]
         if len(set(found)) < len(found):
             raise ValueError("--replicate-columns names a column twice; name each once")
-        return Reading(tool, family or "gaussian", {f"replicate {c}": c for c in found})
+        replicates = {f"replicate {c}": c for c in found}
+        return Reading(tool, family or "gaussian", replicates, p_columns=_p_columns(table, found))
 
     columns = _named_companions(table, options)
     if options.column is not None:
@@ -61,10 +64,9 @@ def recognise(table: Table, options: TableOptions) -> Reading:
         {"value": value} | columns,
         assumed=not (family or options.sigma or columns.get("se") is not None),
         odds_ratios=role == "odds_ratio" and family in (None, "gaussian"),
+        p_columns=_p_columns(table, [value, *columns.values()]),
+        quality_columns=_quality_columns(table, tool),
     )
-    if reading.family in ("gaussian", "t"):
-        p_columns = set(with_role(table, "p", beside=value)) - set(reading.columns.values())
-        reading.p_columns.update({f"p {column}": column for column in sorted(p_columns)})
     stated_df = _df_columns(table, value)
     if (
         stated_df
@@ -78,6 +80,20 @@ def recognise(table: Table, options: TableOptions) -> Reading:
     if is_estimate and "se" not in columns and not has_sigma:
         return _with_errors(table, reading, options)
     return reading
+
+
+def _p_columns(table: Table, used: list[int]) -> dict[str, int]:
+    found = with_role(table, "p", beside=used[0])
+    return {f"p {column}": column for column in found if column not in used}
+
+
+def _quality_columns(table: Table, tool: Format) -> dict[str, int]:
+    """Not those with text such as <0.001, which would pass for a missing value."""
+    return {
+        plain(name): index
+        for index, name in enumerate(table.names)
+        if plain(name) in tool.quality_columns and not any(map(is_text, table.sample_texts(index)))
+    }
 
 
 def _df_columns(table: Table, value: int) -> list[int]:

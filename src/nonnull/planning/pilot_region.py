@@ -8,7 +8,9 @@ import numpy as np
 from nonnull.arrays import Floats
 from nonnull.bounds.mismatch import explaining_mismatch
 from nonnull.bounds.narrow_noise import least_of_each
+from nonnull.bounds.p_values import fractions_beyond
 from nonnull.bounds.sides import SIDES
+from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.families import Gaussian
 from nonnull.families.mixtures import Mixture
 from nonnull.planning.power import FollowUp
@@ -36,15 +38,19 @@ class ExactRegion:
 
 
 class LayeredRegion:
-    """For noise that is at most sigma. A growing target is a stack of steps, each with a bound."""
+    """For the weaker models. A growing target is a stack of steps, each with a bound."""
 
     def __init__(self, ordered: Floats, follow_up: FollowUp, alpha: float, method: str) -> None:
-        assert isinstance(follow_up.pilot, Gaussian)
-        sigma, null, sign = follow_up.pilot.sigma, follow_up.null, follow_up.signs[0]
+        family, null, sign = follow_up.pilot, follow_up.null, follow_up.signs[0]
+        sigma = family.sigma if isinstance(family, Gaussian) else 1
         reach = max(*(s * (ordered[::s][-1] - null) for s in follow_up.signs), sigma)
         sizes = sigma * np.sinh(np.linspace(0, math.asinh(reach / sigma), _LAYERS))
-        targets = [follow_up.beyond(size) for size in sizes]
-        beyond = least_of_each(ordered, sigma, targets, alpha, method, (Focus(follow_up.side),))
+        if isinstance(family, Gaussian):
+            targets = [follow_up.beyond(size) for size in sizes]
+            beyond = least_of_each(ordered, sigma, targets, alpha, method, (Focus(follow_up.side),))
+        else:
+            tests = FamilyTests.of(ordered, family, relaxed=True)
+            beyond = fractions_beyond(tests, sign * sizes, follow_up.side, alpha, method)
         beyond = SIDES["above"].at_least(beyond)
         effects = np.append(null, np.nextafter(null + sign * sizes, sign * math.inf))
         self._worst = Mixture(effects, -np.diff(beyond, prepend=1, append=0))

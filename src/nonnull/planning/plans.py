@@ -17,16 +17,18 @@ from nonnull.arrays import (
     frozen,
 )
 from nonnull.baselines.npmle import fit_npmle
-from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs, widest_sigma
+from nonnull.bounds.arguments import STANDARD_NORMAL, checked_inputs, is_relaxed
 from nonnull.bounds.estimator import check_options
+from nonnull.bounds.simes import split_alpha
 from nonnull.families import Family
 from nonnull.families.mixtures import Mixture
 from nonnull.planning.arguments import checked_designs, groups_of, null_of
+from nonnull.planning.listed import ListedPromiser
 from nonnull.planning.paper_rule import paper_counts
-from nonnull.planning.pilot_region import ExactRegion, LayeredRegion
 from nonnull.planning.pilots import larger_pilots
+from nonnull.planning.population import PopulationPromiser
 from nonnull.planning.power import FollowUp
-from nonnull.planning.promises import CORRECTIONS, PILOT_SHARE, Promiser
+from nonnull.planning.promises import CORRECTIONS, MultipleTest, Promiser
 from nonnull.planning.sequential import Sequential, project
 
 if TYPE_CHECKING:
@@ -56,8 +58,10 @@ class Plan:
     cost : `total * groups * replicates * cost_per_replicate`.
     discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
     n, total : the hypotheses in the pilot, and in the follow-up.
+    rows : "independent" or "correlated": what the promises assume.
     paper_rule : what the paper's rule of thumb expects, or None where it does not apply.
-    projected : the true discoveries under the best-fitting effects. No guarantee.
+    projected : the true discoveries under the best-fitting effects. No guarantee, and the fit
+        takes the rows to be independent.
     advice : if nothing is guaranteed, how large a pilot would be needed; otherwise None.
     """
 
@@ -65,8 +69,10 @@ class Plan:
     discoveries: Integers
     alpha: float
     cost_per_replicate: float
+    rows: str
     _ordered: Floats = field(repr=False)
-    _promiser: Promiser = field(repr=False)
+    _test: MultipleTest = field(repr=False)
+    _promisers: tuple[Promiser, ...] = field(repr=False)
 
     @property
     def n(self) -> int:
@@ -74,11 +80,11 @@ class Plan:
 
     @property
     def total(self) -> int:
-        return self._promiser.total
+        return self._test.total
 
     @property
     def follow_up(self) -> FollowUp:
-        return self._promiser.follow_up
+        return self._test.follow_up
 
     @property
     def groups(self) -> int:
@@ -90,6 +96,8 @@ class Plan:
 
     @cached_property
     def paper_rule(self) -> Integers | None:
+        if self.rows == "correlated":
+            return None
         return paper_counts(self._ordered, self.follow_up, self.replicates, self.total, self.alpha)
 
     @cached_property
@@ -107,6 +115,11 @@ class Plan:
             return (
                 "The pilot shows effects, but these designs are too small to guarantee any. "
                 f"{design.replicates:,} replicates would find the largest."
+            )
+        if self.rows == "correlated":
+            return (
+                "The pilot supports no guarantee. Among correlated rows, only effects that stand "
+                "out from the noise can be promised, so a pilot with more replicates is needed."
             )
         return "The pilot supports no guarantee. " + larger_pilots(
             self.n, self.follow_up.pilot_replicates, self.alpha
@@ -131,13 +144,13 @@ class Plan:
     def for_top(self, k: int) -> Design | None:
         """A design that finds every one of the k largest effects, with probability 1 - alpha.
 
-        It need not be among the plan's. None if the pilot does not show that k effects exist.
+        Effects are ranked as the pilot's statistics are: for z and t, relative to their standard
+        errors. The design need not be among the plan's. None if the pilot does not show that k
+        effects exist.
         """
         check_whole(k, "top")
-        promiser, follow_up = self._promiser, self.follow_up
-        ends = follow_up.pilot.typical_effect(self._ordered[[0, -1]])
-        size = promiser.size_of_top(int(k), float(np.abs(ends - follow_up.null).max()))
-        replicates = promiser.replicates_for_top(int(k), size) if size else None
+        designs = (promiser.replicates_for_top(int(k)) for promiser in self._promisers)
+        replicates = min(filter(None, designs), default=None)
         return Design(replicates, self._cost_of(replicates), int(k)) if replicates else None
 
     def sequential(self, replicates: int) -> Sequential:
@@ -166,10 +179,10 @@ class Plan:
 
     def _level(self, replicates: int) -> float:
         """The p-value that a discovery is projected to need."""
-        promiser, rank = self._promiser, 1
-        if promiser.correction == "bh":
-            rank = max(promiser.self_sustaining(replicates, self._fitted, 0.5), 1)
-        return rank * promiser.level / self.total
+        test, rank = self._test, 1
+        if test.correction == "bh":
+            rank = max(test.self_sustaining(replicates, self._fitted, 0.5), 1)
+        return rank * test.level / self.total
 
     def _cost_of(self, replicates: int) -> float:
         return float(f"{self.total * self.groups * replicates * self.cost_per_replicate:.14g}")
@@ -191,6 +204,7 @@ def plan(
     cost_per_replicate: float = 1.0,
     method: str = "sharp",
     noise: str = "exact",
+    rows: str = "independent",
 ) -> Plan:
     """Guarantee a number of true discoveries for each design of a fresh follow-up.
 
@@ -209,7 +223,7 @@ def plan(
     groups : 1 or 2. By default 1, or 2 if a t's df is `2 * (pilot_replicates - 1)`.
     total : the hypotheses in the follow-up, if the pilot is a random subset of them.
     cost_per_replicate : of one hypothesis in one group.
-    alpha, method, noise : as in `lower_bound`.
+    alpha, method, noise, rows : as in `lower_bound`. A t too may have noise "at_most".
 
     Examples
     --------
@@ -218,7 +232,7 @@ def plan(
     >>> nonnull.plan(x, nonnull.Gaussian(sigma=1), replicates=[1, 4, 16]).discoveries
     array([ 38, 747, 809])
     """
-    check_options(method, side, True, "highs")
+    check_options(method, side, True, "highs", rows)
     check_choice(correction, "correction", CORRECTIONS)
     check_probability(level, "level")
     check_positive(cost_per_replicate, "cost_per_replicate")
@@ -230,15 +244,30 @@ def plan(
         raise ValueError(
             f"total must lie between the pilot's {ordered.size:,} rows and 1e12, got {total:,}"
         )
-    relaxed = widest_sigma(family, noise) is not None
+    relaxed = is_relaxed(family, noise)
     groups = groups_of(family, pilot_replicates, groups)
     follow_up = FollowUp(
         family, int(pilot_replicates), null_of(family, null), side, groups, relaxed
     )
-    region = (LayeredRegion if relaxed else ExactRegion)(
-        ordered, follow_up, PILOT_SHARE * alpha, method
-    )
-    promiser = Promiser(region, follow_up, int(total), correction, level, (1 - PILOT_SHARE) * alpha)
+    test = MultipleTest(follow_up, int(total), correction, level)
+    rows = "correlated" if rows == "correlated" else "independent"
+    promisers = _promisers_for(ordered, test, alpha, method, rows)
     distinct, positions = np.unique(designs, return_inverse=True)
-    discoveries = promiser.promises(distinct.tolist())[positions]
-    return Plan(frozen(designs), frozen(discoveries), alpha, cost_per_replicate, ordered, promiser)
+    promised = np.max([promiser.promises(distinct.tolist()) for promiser in promisers], axis=0)
+    discoveries = frozen(promised[positions])
+    return Plan(
+        frozen(designs), discoveries, alpha, cost_per_replicate, rows, ordered, test, promisers
+    )
+
+
+def _promisers_for(
+    ordered: Floats, test: MultipleTest, alpha: float, method: str, rows: str
+) -> tuple[Promiser, ...]:
+    if rows == "correlated":
+        return (ListedPromiser(ordered, test, alpha),)
+    # A few strong effects say little of the population, but will surely be found again.
+    for_region, for_singles = split_alpha(alpha, ordered.size, method)
+    return (
+        PopulationPromiser(ordered, test, for_region, method),
+        ListedPromiser(ordered, test, for_singles),
+    )

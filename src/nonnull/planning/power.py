@@ -3,18 +3,27 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from nonnull.arrays import Floats
 from nonnull.bounds.sides import SIDES
-from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
+from nonnull.families import Binomial, Family, Gaussian, Poisson, ShiftedT, StudentT
 from nonnull.families.student import MOST_DF
 from nonnull.solver.targets import Beyond
 
-USUAL_NULLS: dict[type[Family], float] = {Gaussian: 0, StudentT: 0, Binomial: 0.5, Poisson: 1}
+USUAL_NULLS: dict[type[Family], float] = {
+    Gaussian: 0,
+    StudentT: 0,
+    ShiftedT: 0,
+    Binomial: 0.5,
+    Poisson: 1,
+}
+# The chances at which the error of a moderated standard error is cut into steps.
+_SCALE_LEVELS = ndtr(np.linspace(-6.5, 3, 191))
+_POWER_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -83,12 +92,47 @@ class Power:
             return power
         for sign, cutoff in self.cutoffs.items():
             counted = sign * (effects - self.follow_up.null) > 0
-            if self.follow_up.relaxed:
-                # An effect short of the cutoff relies on noise to reach it, and there may be none.
-                counted &= sign * (effects - cutoff) > 0
-            tail = self.family.p_value if sign > 0 else self.family.checked_cdf
-            power[counted] = tail(np.array(cutoff), effects[counted] * self.factor)
+            power[counted] = self._reaching(sign, cutoff, effects[counted] * self.factor)
         return power
+
+    def least_beyond(self, sizes: Floats) -> Floats:
+        """For the effects that are at least so far from the null, in a tested direction."""
+        follow_up = self.follow_up
+        edges = follow_up.null + np.outer(follow_up.signs, sizes)
+        inside = np.clip(edges, *follow_up.pilot.effect_range)
+        return np.where(edges == inside, self.value(inside), 1).min(axis=0)
+
+    def _reaching(self, sign: int, cutoff: float, effects: Floats) -> Floats:
+        assert self.family is not None
+        if isinstance(self.follow_up.pilot, ShiftedT):
+            chance = self._over_true_errors(self.follow_up.pilot.df, sign * effects)
+        else:
+            tail = self.family.p_value if sign > 0 else self.family.checked_cdf
+            chance = tail(np.array(cutoff), effects)
+        if not self.follow_up.relaxed:
+            return chance
+        if isinstance(self.family, StudentT):
+            # Where narrower noise misses more often, the stated noise misses half of the time.
+            return np.maximum(2 * chance - 1, 0)
+        # An effect short of the cutoff relies on noise to reach it, and there may be none.
+        return chance * (sign * (effects - cutoff) > 0)
+
+    def _over_true_errors(self, df: float, sizes: Floats) -> Floats:
+        """A moderated standard error is the true one times sqrt(chi-square / df).
+
+        Both that factor and the noncentrality are rounded down to a step, which lowers the power.
+        """
+        noncentralities, powers = self._t_power_steps
+        places = noncentralities.searchsorted(sizes[:, None] * _scales(df), "right") - 1
+        return powers[places] @ np.diff(_SCALE_LEVELS, append=1)
+
+    @cached_property
+    def _t_power_steps(self) -> tuple[Floats, Floats]:
+        assert isinstance(self.family, StudentT)
+        df, cutoff = self.family.df, abs(self._cutoff(1))
+        certain = cutoff * math.sqrt(chdtri(df, 1e-12) / df) + 7
+        noncentralities = np.linspace(0, certain, _POWER_STEPS)
+        return noncentralities, self.family.p_value(np.array(cutoff), noncentralities)
 
     def chord_error(self, effects: Floats, values: Floats) -> Floats | float:
         if self.family is None:
@@ -117,3 +161,8 @@ class Power:
             )
             - 1
         )
+
+
+@lru_cache(maxsize=8)
+def _scales(df: float) -> Floats:
+    return np.sqrt(chdtri(df, 1 - _SCALE_LEVELS) / df)

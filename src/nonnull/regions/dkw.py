@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+from scipy.special import smirnov
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import Family
 from nonnull.families.mixtures import Cdf
 from nonnull.regions.base import Cuts, Precision
+from nonnull.regions.cells import Cells
 
 _SPLIT = 8
 # Constraints within this many ranks of binding are likely to bind next.
@@ -19,6 +21,11 @@ def dkw_radius(n: int, alpha: float) -> float:
     return math.sqrt((math.log(2) - math.log(alpha)) / (2 * n))
 
 
+def unspent_alpha(n: int, alpha: float) -> float:
+    """By how much the inequality overstates the chance of leaving the band."""
+    return alpha - 2 * float(smirnov(n, min(dkw_radius(n, alpha), 1)))
+
+
 class DkwBand:
     """All CDFs within the DKW radius of the empirical one, at every observation."""
 
@@ -26,7 +33,7 @@ class DkwBand:
 
     def __init__(self, ordered: Floats, family: Family, alpha: float) -> None:
         self._ordered = ordered
-        self._family = family
+        self._cells = Cells(ordered, family)
         self._radius = dkw_radius(ordered.size, alpha)
         blocks = min(ordered.size, max(384, int(2 / self._radius)))
         self._coarse = np.unique(np.linspace(0, ordered.size - 1, blocks).astype(np.int64))
@@ -44,8 +51,8 @@ class DkwBand:
         worst = radius
         while ranks.size:
             values = self._ordered[ranks]
-            at = cdf(values)
-            before = cdf(self._family.just_below(values)) if self._family.discrete else at
+            at = cdf(self._cells.ends(values))
+            before = cdf(self._cells.starts(values)) if self._cells.wide else at
             shortfall, surplus = (ranks + 1) / n - at, before - ranks / n
             gap = np.maximum(shortfall, surplus)
             worst = max(worst, gap.max())
@@ -84,7 +91,7 @@ class DkwBand:
         ceilings = ordered.searchsorted(capped, "left") / ordered.size + radius
         signs = np.repeat([-1.0, 1.0], [floors.size, ceilings.size])
         return Cuts(
-            points=np.concatenate([floored, self._family.just_below(capped)]),
+            points=np.concatenate([self._cells.ends(floored), self._cells.starts(capped)]),
             weights=np.diag(signs / radius),
             limits=np.concatenate([-floors, ceilings]) / radius,
         )

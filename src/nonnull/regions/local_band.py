@@ -10,6 +10,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.families import Family
 from nonnull.families.mixtures import Cdf
 from nonnull.regions.base import Cuts, Precision
+from nonnull.regions.cells import Cells
 
 _MOST_RANKS = 2000
 _SMALLEST_WIDTH = 1e-9
@@ -39,7 +40,8 @@ class LocalBand:
     def __init__(self, ordered: Floats, family: Family, alpha: float) -> None:
         ranks, floors, ceilings = _edges(ordered.size, alpha)
         self.anchors = ordered[ranks - 1]
-        self._points = np.concatenate([self.anchors, family.just_below(self.anchors)])
+        cells = Cells(ordered, family)
+        self._points = np.concatenate([cells.ends(self.anchors), cells.starts(self.anchors)])
         self._distinct, self._places = np.unique(self._points, return_inverse=True)
         widths = np.maximum((ceilings - floors) / 2, _SMALLEST_WIDTH)
         self.weights = np.concatenate([-1 / widths, 1 / widths])

@@ -1,6 +1,5 @@
 """The sharp region: smooth contrasts of the order statistics, inside a band that checks the fit."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +9,7 @@ from nonnull.families import Family
 from nonnull.families.mixtures import Cdf
 from nonnull.regions.base import Cuts
 from nonnull.regions.calibration import calibrated
+from nonnull.regions.cells import Cells
 from nonnull.regions.local_band import LocalBand
 from nonnull.regions.shapes import Focus, tested_ranks
 from nonnull.regions.ties import check_ties
@@ -33,20 +33,9 @@ def contrast_cuts(
     ordered: Floats, family: Family, alpha: float, focuses: tuple[Focus, ...]
 ) -> Cuts:
     """Constraints that the true CDF meets with probability 1 - alpha; none if alpha is tiny."""
-    # Ties are spread evenly, where a random spread would be exact. Gruenbaum's inequality bounds
-    # the price of that by a factor of e.
-    on_cdf, limits = rank_contrasts(
-        ordered.size, alpha / math.e if family.discrete else alpha, focuses
-    )
-    ranks = tested_ranks(ordered.size)
-    points = ordered[ranks - 1]
-    if family.discrete:
-        before, through = (ordered.searchsorted(points, side) for side in ("left", "right"))
-        shares = (ranks - before) / (through - before + 1)
-        points, places = np.unique([points, family.just_below(points)], return_inverse=True)
-        at, below = np.eye(points.size)[places.reshape(2, -1)]
-        on_cdf = on_cdf @ (shares[:, None] * at + (1 - shares[:, None]) * below)
-    return Cuts(points, on_cdf, limits)
+    cells = Cells(ordered, family)
+    weights, limits = rank_contrasts(ordered.size, cells.level(alpha), focuses)
+    return cells.cuts(tested_ranks(ordered.size), weights, limits, spread=limits.size)
 
 
 def rank_contrasts(n: int, alpha: float, focuses: tuple[Focus, ...]) -> tuple[Floats, Floats]:

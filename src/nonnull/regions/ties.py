@@ -24,10 +24,9 @@ def check_ties(ordered: Floats, family: Family) -> None:
     nearest = np.minimum(repeated - padded[starts], padded[stops + 1] - repeated)
     effects = np.clip(family.typical_effect(repeated), *family.effect_range)
     reach = np.where(np.isfinite(nearest), nearest, 0)
-    rounded = n * (
-        family.checked_cdf(repeated + reach, effects)
-        - family.checked_cdf(repeated - reach, effects)
-    )
+    # A user's formula may fail beyond the statistic's range.
+    ends = np.clip([repeated - reach, repeated + reach], ordered[0], ordered[-1])
+    rounded = n * np.diff(family.checked_cdf(ends, effects), axis=0)[0]
     worst = np.argmax(surplus := stops - starts - rounded)
     if surplus[worst] > least:
         raise ModelMismatchError(

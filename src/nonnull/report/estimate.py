@@ -13,6 +13,8 @@ from nonnull.report.wording import SIDE_WORDS, confidence, percent
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_POPULATION = "A count in the population is the number expected among so many rows drawn from it."
+
 
 def estimate_document(
     record: Record,
@@ -21,21 +23,28 @@ def estimate_document(
     draw_counts: Drawing,
     has_fit: bool,
     has_sizes: bool,
+    withheld: bool,
     thresholds_given: bool,
 ) -> Document:
+    """If the counts are `withheld`, it ends with the rows."""
     title = f"How many effects are in {PurePath(record['input']['name']).name}"
     document = Document(title, [record["sentence"]], record["warnings"])
     document.add_context(record)
     fit = " The line is the best fit of the exact model; the bound does not depend on it."
     document.add_figure(draw_rows, "The rows." + (fit if has_fit else ""))
+    if withheld:
+        return document
+    document.findings.append(record["which_to_believe"])
     what, about = "Non-null effects", f"{confidence(record['alpha'])} confidence"
     if has_sizes:
         what = f"Effects {SIDE_WORDS[record['side']]} each threshold"
         scope = "all thresholds at once" if record["simultaneous"] else "each threshold separately"
         about += f" for {scope}"
+    about += f", {record['rows']} rows"
     if record["noise"] == "at_most":
         about += ", noise at most as stated"
-    document.add(f"{what}, of {record['n']:,} ({about})", _table(record, thresholds_given))
+    notes = [_POPULATION] if "population" in record["count_among"] else []
+    document.add(f"{what}, of {record['n']:,} ({about})", _table(record, thresholds_given), *notes)
     document.add_figure(
         draw_counts,
         "The bound counts effects without naming them. Bonferroni counts those that can be named.",
@@ -82,15 +91,21 @@ def _table(record: Record, thresholds_given: bool) -> pd.DataFrame:
         {
             "threshold": [f"{threshold:g}" for threshold in record["thresholds"]],
             "at least": record["count"],
-            "share": map(percent, record["fraction"]),
+            "share": [percent(count / record["n"]) for count in record["count"]],
         }
     )
     if "upper" in record:
         table["at most"] = record["upper_count"]
-        table["share at most"] = [percent(fraction, up=True) for fraction in record["upper"]]
-    elif not thresholds_given:
+        table["share at most"] = [percent(c / record["n"], up=True) for c in record["upper_count"]]
+    if record["rows"] == "independent":
+        table["counted in"] = [f"the {among}" for among in record["count_among"]]
+    other = "independent" if record["rows"] == "correlated" else "correlated"
+    others = record[f"count_if_{other}"]
+    if others is not None:
+        table[f"if {other}"] = others
+    if "upper" not in record and not thresholds_given:
         # One zero says it all.
         outwards = np.array(record["thresholds"]) * (-1 if record["side"] == "below" else 1)
-        first_zero = outwards[np.array(record["count"]) == 0].min(initial=np.inf)
+        first_zero = outwards[np.maximum(record["count"], others or 0) == 0].min(initial=np.inf)
         table = table.iloc[np.argsort(outwards)][np.sort(outwards) <= first_zero]
     return table

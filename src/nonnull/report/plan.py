@@ -14,12 +14,13 @@ def plan_document(
     designs: pd.DataFrame,
     *,
     test: str,
+    withheld: bool,
     worthwhile_saving: float,
     draw_rows: Drawing,
     draw_plan: Drawing,
 ) -> Document:
     title = f"A follow-up of {PurePath(record['input']['name']).name}"
-    document = Document(title, record["findings"], record["warnings"])
+    document = Document(title, list(record["findings"]), record["warnings"])
     groups, replicates = "one group", "replicates"
     if record["groups"] == 2:
         groups, replicates = "two groups, and replicates are per group", "replicates per group"
@@ -32,11 +33,21 @@ def plan_document(
         f"pilot's.{subset} Its test is {test}.",
     )
     document.add_figure(draw_rows, "The pilot.")
+    if withheld:
+        return document
+    document.findings.append(record["which_to_believe"])
     names = {"replicates": replicates, "discoveries": "guaranteed", "paper_rule": "paper's rule"}
+    names |= {"if_independent": "if independent", "if_correlated": "if correlated"}
+    status = (
+        "Only 'guaranteed' is a promise. 'projected' takes the best-fitting effects to be true."
+    )
+    if record["rows"] == "correlated":
+        status += " It too takes the rows to be independent, and can be large with no real effect."
     document.add(
-        f"True discoveries ({confidence(record['alpha'])} confidence, whichever design you choose)",
+        f"True discoveries ({confidence(record['alpha'])} confidence, whichever design you choose, "
+        f"{record['rows']} rows)",
         designs.assign(cost=designs["cost"].map(money)).rename(columns=names),
-        "Only 'guaranteed' is a promise. 'projected' takes the best-fitting effects to be true.",
+        status,
     )
     document.add_figure(draw_plan, "Discoveries against cost.")
     if sequential := record["sequential"]:

@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from nonnull.arrays import Floats
     from nonnull.families import Family
 
+# The arguments of `lower_bound` for the methods that are not named after a region.
+VARIANTS: dict[str, dict[str, Any]] = {
+    "sharp_pointwise": {"method": "sharp", "simultaneous": False},
+    "simes": {"rows": "correlated"},
+}
+
 
 def module_of(method: str) -> str:
     return BASELINE_MODULES.get(method, "nonnull.bounds.estimator")
@@ -37,10 +43,11 @@ def run_method(
             if method in BASELINE_MODULES:
                 bounds = [getattr(module, method)(x, family, thresholds, alpha, **options)]
             else:
-                options["method"] = method.removesuffix("_pointwise")
-                options["simultaneous"] = not method.endswith("_pointwise")
+                options = VARIANTS.get(method, {"method": method})
                 # A warm start moves the last digits, and a new threshold must not change old ones.
-                bounds = [module.lower_bound(x, family, [t], alpha, **options) for t in thresholds]
+                # Simes' bound alone must know all the thresholds to hold at all of them.
+                asked = [thresholds] if method == "simes" else [[t] for t in thresholds]
+                bounds = [module.lower_bound(x, family, ts, alpha, **options) for ts in asked]
         except ModelMismatchError:
             return "mismatch", [0.0] * len(thresholds)
     stopped = any(issubclass(warning.category, RuntimeWarning) for warning in caught)

@@ -2,8 +2,19 @@
 
 from nonnull.analysis.models.base import Fractions, Model, Question
 from nonnull.analysis.models.counts import UnevenCounts
-from nonnull.analysis.models.estimates import Estimates
+from nonnull.analysis.models.estimates import Estimates, RoundingErrors
 from nonnull.analysis.models.p_values import PValues
 from nonnull.analysis.models.statistics import Statistics
+from nonnull.analysis.models.uneven_t import UnevenT
 
-__all__ = ["Estimates", "Fractions", "Model", "PValues", "Question", "Statistics", "UnevenCounts"]
+__all__ = [
+    "Estimates",
+    "Fractions",
+    "Model",
+    "PValues",
+    "Question",
+    "RoundingErrors",
+    "Statistics",
+    "UnevenCounts",
+    "UnevenT",
+]

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nonnull.arrays import Floats, check_choice, check_flag, check_probability, finite_vector
-from nonnull.bounds.estimator import check_options
-from nonnull.bounds.sides import SIDES
+from nonnull.bounds.estimator import check_in_advance, check_options
+from nonnull.bounds.simes import small_p_values
+from nonnull.bounds.tail_tests import Tests
 from nonnull.families import Family, Gaussian, StudentT
 
 MOST_THRESHOLDS = 1000
@@ -26,19 +27,16 @@ class Question:
     noise: str = "auto"
     solver: str = "highs"
     interval: bool = False
+    rows: str = "auto"
 
     def __post_init__(self) -> None:
-        check_options(self.method, self.side, self.simultaneous, self.solver)
+        check_options(self.method, self.side, self.simultaneous, self.solver, self.rows)
         check_probability(self.alpha, "alpha")
         check_choice(self.noise, "noise", ("auto", "exact", "at_most"))
         check_flag(self.interval, "interval")
         if self.thresholds is not None and self.cutoffs.size > MOST_THRESHOLDS:
             raise ValueError(f"give at most {MOST_THRESHOLDS:,} thresholds")
-        if self.thresholds is None and not self.simultaneous:
-            raise ValueError(
-                "a bound that is not simultaneous holds for a threshold chosen in advance; "
-                "give it with --thresholds"
-            )
+        check_in_advance(self.thresholds, self.simultaneous)
 
     @property
     def cutoffs(self) -> Floats:
@@ -48,7 +46,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Fractions:
-    """Bounds on the fraction of effects beyond each threshold."""
+    """Bounds on the fraction of a population's effects beyond each threshold."""
 
     thresholds: Floats
     lower: Floats
@@ -79,11 +77,20 @@ class Model(ABC):
         return isinstance(self.family, Gaussian | StudentT)
 
     @abstractmethod
-    def bounds(self, question: Question, relaxed: bool) -> Fractions: ...
+    def thresholds(self, question: Question) -> Floats:
+        """Those that were asked for, or else some that suit the rows."""
+
+    def fixed_in_advance(self, question: Question) -> bool:
+        """Whether the data have no say in the thresholds."""
+        return question.thresholds is not None
 
     @abstractmethod
-    def rejections(self, threshold: float, sign: int, level: float) -> int:
-        """How many rows test as above the threshold (sign 1), or below it (-1), at this level."""
+    def bounds(self, question: Question, relaxed: bool) -> Fractions:
+        """For independent rows."""
+
+    @abstractmethod
+    def tests(self, relaxed: bool) -> Tests:
+        """Each row's own, for the bounds that need no independence."""
 
     @abstractmethod
     def assumption(self, relaxed: bool) -> str:
@@ -97,11 +104,6 @@ class Model(ABC):
         """The lower bound that the question gets at one of its thresholds."""
         raise NotImplementedError
 
-    def bonferroni(self, thresholds: Floats, side: str, alpha: float) -> np.ndarray:
-        signs = SIDES[side].signs
-        level, mirror = alpha / self.n / len(signs), SIDES[side].mirrored
-        counts = [
-            sum(self.rejections(t * (sign if mirror else 1), sign, level) for sign in signs)
-            for t in thresholds
-        ]
-        return np.minimum(counts, self.n)
+    def bonferroni(self, thresholds: Floats, side: str, alpha: float, relaxed: bool) -> np.ndarray:
+        tests = self.tests(relaxed)
+        return np.array([small_p_values(tests, t, side, alpha / self.n).size for t in thresholds])

@@ -12,6 +12,8 @@ from nonnull.families.binomial import binomial_tail
 
 
 class UnevenCounts(PerThresholdModel):
+    signed = False
+
     def __init__(self, counts: Floats, sizes: Floats, binomial: bool) -> None:
         self._binomial = binomial
         self.values = counts / sizes
@@ -35,12 +37,15 @@ class UnevenCounts(PerThresholdModel):
     def one_sided(
         self, threshold: float, sign: int, alpha: float, question: Question, relaxed: bool
     ) -> float:
-        if threshold < 0 or (self._binomial and threshold > 1):
+        if self._is_out_of_range(threshold):
             return float((threshold < 0) == (sign > 0))
         return fraction_above(*self._tails(threshold, sign), self._repeats, alpha)
 
     def two_sided(self, threshold: float, alpha: float, question: Question, relaxed: bool) -> float:
         return self.one_sided(threshold, 1, alpha, question, relaxed)
+
+    def _is_out_of_range(self, threshold: float) -> bool:
+        return threshold < 0 or (self._binomial and threshold > 1)
 
     def _tails(self, threshold: float, sign: int) -> tuple[Floats, Floats]:
         """The chance of a count further out than each, and of one at least as far."""
@@ -55,8 +60,14 @@ class UnevenCounts(PerThresholdModel):
     def largest_effect(self) -> float:
         return float(np.quantile(self.values, 1 - min(10 / self.n, 0.1)) or self.values.max())
 
-    def rejections(self, threshold: float, sign: int, level: float) -> int:
-        return int(self._repeats[self._tails(threshold, sign)[1] < level].sum())
+    def tests(self, relaxed: bool) -> "UnevenCounts":
+        return self
+
+    def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
+        if self._is_out_of_range(threshold):
+            return np.zeros(self.n if (threshold < 0) == (sign > 0) else 0)
+        p = self._tails(threshold, sign)[1]
+        return np.repeat(p[p <= level], self._repeats[p <= level].astype(np.int64))
 
     def assumption(self, relaxed: bool) -> str:
         if self._binomial:

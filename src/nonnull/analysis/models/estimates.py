@@ -4,27 +4,41 @@ An effect is above g exactly when (estimate - g) / se has a mean above 0. That h
 however the effects depend on the standard errors.
 """
 
+import math
 from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from scipy.special import ndtr, ndtri, stdtr
 
 from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
 from nonnull.analysis.models.statistics import Statistics, t_assumption
+from nonnull.analysis.models.uneven_t import UnevenT
 from nonnull.arrays import Floats
 from nonnull.bounds.estimator import lower_bound
-from nonnull.bounds.p_values import fractions_beyond
 from nonnull.errors import ModelMismatchError
-from nonnull.families import Gaussian, StudentT
+from nonnull.families import Gaussian, ShiftedT, StudentT
 
 # Noise that is too narrow shows in estimate / se, and hardly at any other threshold.
 _FIT_SHARE = 0.1
 _LARGEST_SCORE = 1e100
+# In standard errors of a mean of all the scores.
+_NEGLIGIBLE = 0.05
+
+
+@dataclass(frozen=True)
+class RoundingErrors:
+    """The most by which each estimate, and each standard error, can be off."""
+
+    estimates: Floats | float = 0.0
+    errors: Floats | float = 0.0
 
 
 class Estimates(PerThresholdModel):
+    """`df` gives each row its own, and `family` then has their median."""
+
     family: Gaussian | StudentT
 
     def __init__(
@@ -34,32 +48,46 @@ class Estimates(PerThresholdModel):
         family: Gaussian | StudentT,
         unit: str,
         usual: tuple[float, ...] = (),
+        df: Floats | None = None,
+        rounding: RoundingErrors | None = None,
     ) -> None:
-        self._estimates, self._errors = values, errors
+        self._estimates, self._errors, self._df = values, errors, df
+        self._rounding = rounding or RoundingErrors()
         self.family, self.unit, self.usual = family, unit, usual
-        self.values, self.label = self._scores(0), "Estimate / standard error"
-
-    def standardised(self, threshold: float = 0.0) -> Statistics:
-        unit = "the effect, in standard errors"
-        return Statistics(self._ordered(threshold), self.family, unit, self.label)
-
-    def _ordered(self, threshold: float) -> Floats:
-        if threshold == 0:
-            return self._sorted_scores
-        scores = self._scores(threshold)
-        scores.sort()
-        return scores
+        self.values, self.label = _ratios(values, errors), "Estimate / standard error"
 
     @cached_property
-    def _sorted_scores(self) -> Floats:
-        return np.sort(self.values)
+    def score_rounding(self) -> float:
+        """How far rounding can move a score of 1, on average."""
+        errors = (self._rounding.estimates + self._rounding.errors) / self._errors
+        return float(np.minimum(errors, 1).mean())
+
+    @property
+    def _rounding_matters(self) -> bool:
+        """Then only the bound from p-values is used, which a smaller score can never raise."""
+        return self.score_rounding * math.sqrt(self.n) > _NEGLIGIBLE
+
+    def standardised(self, threshold: float = 0.0) -> Statistics | UnevenT:
+        moderated = "moderated " if isinstance(self.family, ShiftedT) else ""
+        unit = f"the effect, in {moderated}standard errors"
+        limits = None
+        if self._df is not None or self._rounding_matters:
+            limits = self._least_scores(threshold, 1), -self._least_scores(threshold, -1)
+        if limits and self._df is not None and isinstance(self.family, StudentT):
+            return UnevenT(limits, self._df, self.family, unit, self.label)
+        # Rounded towards the threshold.
+        differences = self._estimates - threshold
+        differences -= np.clip(differences, -self._rounding.estimates, self._rounding.estimates)
+        scores = _ratios(differences, self._errors + self._rounding.errors)
+        scores.sort()
+        return Statistics(scores, self.family, unit, self.label, limits)
 
     def check(self, question: Question, relaxed: bool) -> None:
-        if not relaxed:
-            lower_bound(self._sorted_scores, self.family, 0, _FIT_SHARE * question.alpha)
+        if not (relaxed or self._rounding_matters or self._df is not None):
+            lower_bound(self.values, self.family, 0, _FIT_SHARE * question.alpha)
 
     def spendable(self, question: Question) -> float:
-        return question.alpha * (1 if question.noise == "at_most" else 1 - _FIT_SHARE)
+        return question.alpha * (1 - _FIT_SHARE if question.noise == "exact" else 1)
 
     def one_sided(
         self, threshold: float, sign: int, alpha: float, question: Question, relaxed: bool
@@ -76,27 +104,35 @@ class Estimates(PerThresholdModel):
     def _bound(
         self, threshold: float, side: str, alpha: float, question: Question, relaxed: bool
     ) -> float:
-        ordered, family, method = self._ordered(threshold), self.family, question.method
-        if relaxed and isinstance(family, StudentT):
-            return float(fractions_beyond(ordered, family, np.zeros(1), side, alpha, method)[0])
-        options: dict[str, Any] = {"noise": "at_most"} if relaxed else {"solver": question.solver}
+        at_zero = replace(
+            question, thresholds=[0], alpha=alpha, side=side, simultaneous=False, interval=False
+        )
         try:
-            bound = lower_bound(
-                ordered, family, 0, alpha, method, side=side, simultaneous=False, **options
-            )
+            return self.standardised(threshold).lower_at(at_zero, 0, relaxed)
         except ModelMismatchError as error:
             scores = f"values of (estimate - {threshold:g}) / se"
             raise ModelMismatchError(str(error).replace("statistics", scores, 1)) from None
-        return float(bound.fraction[0])
 
-    def _scores(self, threshold: float) -> Floats:
-        with np.errstate(over="ignore"):
-            scores = self._estimates - threshold
-            scores /= self._errors
-        return scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE, out=scores)
+    def _least_scores(self, threshold: float, sign: int) -> Floats:
+        """The least that sign x (estimate - threshold) / se can have been before rounding."""
+        differences = sign * (self._estimates - threshold) - self._rounding.estimates
+        errors = self._errors + np.copysign(self._rounding.errors, differences)
+        return _ratios(differences, np.maximum(errors, 1e-300))
 
-    def default_thresholds(self, side: str) -> Floats:
-        return 0.0 + super().default_thresholds(side) * (-1 if side == "below" else 1)
+    def tests(self, relaxed: bool) -> "Estimates":
+        return self
+
+    def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
+        scores = self._least_scores(threshold, sign)
+        if isinstance(self.family, Gaussian):
+            scores /= self.family.sigma
+        # No t has a smaller p-value than the same z.
+        near = scores > max(-ndtri(level) - 1e-6, 0)
+        if isinstance(self.family, Gaussian):
+            p = ndtr(-scores[near])
+        else:
+            p = stdtr(self.family.df if self._df is None else self._df[near], -scores[near])
+        return p[p <= level]
 
     def largest_effect(self) -> float:
         for margin in (2, 0):
@@ -106,21 +142,24 @@ class Estimates(PerThresholdModel):
                 break
         return size
 
-    def rejections(self, threshold: float, sign: int, level: float) -> int:
-        return self.standardised(threshold).rejections(0, sign, level)
-
     def assumption(self, relaxed: bool) -> str:
         if isinstance(self.family, StudentT):
-            return t_assumption(self.family.df, relaxed)
+            return t_assumption(self.family, relaxed, own_df=self._df is not None)
         times = "" if self.family.sigma == 1 else f"{self.family.sigma:.4g} times "
         most = "at most" if relaxed else "equal to"
         return f"Gaussian noise {most} {times}each row's standard error"
 
     def widened(self, factor: float) -> "Estimates":
         if isinstance(self.family, StudentT):
-            return Estimates(
-                self._estimates, self._errors * factor, self.family, self.unit, self.usual
-            )
+            rounding = replace(self._rounding, errors=self._rounding.errors * factor)
+            about = self.family, self.unit, self.usual, self._df, rounding
+            return Estimates(self._estimates, self._errors * factor, *about)
         wider = copy(self)
         wider.family = Gaussian(self.family.sigma * factor)
         return wider
+
+
+def _ratios(differences: Floats, errors: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        scores = differences / errors
+    return scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE, out=scores)

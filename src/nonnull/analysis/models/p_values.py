@@ -8,27 +8,36 @@ from nonnull.bounds.p_values import non_null_fraction
 
 
 class PValues(Model):
+    """`values` are as they were read, and `usable` are raised for rounding and ties."""
+
     unit = "any departure from the null; p-values give no size or direction"
     label = "p-value"
+    signed = False
 
-    def __init__(self, values: Floats) -> None:
-        self.values = values
+    def __init__(self, values: Floats, usable: Floats) -> None:
+        self.values, self._usable = values, usable
 
-    def bounds(self, question: Question, relaxed: bool) -> Fractions:
+    def thresholds(self, question: Question) -> Floats:
         sized = question.thresholds is not None and question.cutoffs.tolist() != [0]
         if sized or question.interval or question.side == "below":
             raise ValueError(
                 "p-values alone give only a lower bound on the non-nulls; for --thresholds, --side "
                 "or --interval, give --column a statistic or an estimate"
             )
-        fraction = non_null_fraction(self.values, question.alpha, question.method)
-        return Fractions(np.zeros(1), np.array([fraction]))
+        return np.zeros(1)
 
-    def rejections(self, threshold: float, sign: int, level: float) -> int:
-        return int((self.values < level).sum())
+    def fixed_in_advance(self, question: Question) -> bool:
+        return True
 
-    def bonferroni(self, thresholds: Floats, side: str, alpha: float) -> np.ndarray:
-        return super().bonferroni(thresholds, "above", alpha)
+    def bounds(self, question: Question, relaxed: bool) -> Fractions:
+        fraction = non_null_fraction(self._usable, question.alpha, question.method)
+        return Fractions(self.thresholds(question), np.array([fraction]))
+
+    def tests(self, relaxed: bool) -> "PValues":
+        return self
+
+    def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
+        return self._usable[self._usable <= level]
 
     def assumption(self, relaxed: bool) -> str:
         return "p-values that are valid, or conservative, under the null"

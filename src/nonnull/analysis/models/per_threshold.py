@@ -17,6 +17,7 @@ _SIZES_SHOWN = 5
 class PerThresholdModel(Model):
     # Thresholds that are known to suit the unit, if any are.
     usual: tuple[float, ...] = ()
+    signed = True
 
     @abstractmethod
     def one_sided(
@@ -37,13 +38,19 @@ class PerThresholdModel(Model):
 
     def default_thresholds(self, side: str) -> Floats:
         sizes = ROUND_SIZES[: max(ROUND_SIZES.searchsorted(self.largest_effect(), "right"), 1)]
-        return np.array(self.usual or [0, *sizes[-_SIZES_SHOWN:]], dtype=float)
+        sizes = np.array(self.usual or [0, *sizes[-_SIZES_SHOWN:]], dtype=float)
+        return 0.0 - sizes if side == "below" and self.signed else sizes
+
+    def thresholds(self, question: Question) -> Floats:
+        given = question.thresholds is not None
+        return question.cutoffs if given else self.default_thresholds(question.side)
+
+    def fixed_in_advance(self, question: Question) -> bool:
+        return question.thresholds is not None or bool(self.usual)
 
     def bounds(self, question: Question, relaxed: bool) -> Fractions:
         self.check(question, relaxed)
-        side = SIDES[question.side]
-        given = question.thresholds is not None
-        thresholds = question.cutoffs if given else self.default_thresholds(question.side)
+        side, thresholds = SIDES[question.side], self.thresholds(question)
         distinct, positions = np.unique(thresholds, return_inverse=True)
         lower, upper = np.zeros(distinct.size), np.ones(distinct.size)
         for index, threshold in enumerate(distinct.tolist()):

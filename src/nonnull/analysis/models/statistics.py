@@ -1,6 +1,5 @@
 """Rows that all follow one family."""
 
-from bisect import bisect_left
 from dataclasses import replace
 from typing import Any
 
@@ -11,25 +10,45 @@ from nonnull.arrays import Floats, sorted_statistics
 from nonnull.bounds.estimator import interval, lower_bound
 from nonnull.bounds.p_values import fractions_beyond
 from nonnull.bounds.sides import SIDES
+from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.bounds.thresholds import default_thresholds
-from nonnull.families import Binomial, Family, Gaussian, Poisson, StudentT
+from nonnull.families import Binomial, Family, Gaussian, Poisson, ShiftedT, StudentT
 
 _DEFAULT_STEPS = 16
 
 
 class Statistics(Model):
+    """`limits` are the least and the most that each can be, if rounded columns gave the values."""
+
     family: Family
 
-    def __init__(self, values: Floats, family: Family, unit: str, label: str) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        family: Family,
+        unit: str,
+        label: str,
+        limits: tuple[Floats, Floats] | None = None,
+    ) -> None:
         self.values, self.family = sorted_statistics(values), family
         self.unit, self.label = unit, label
+        self._limits = limits and (np.sort(limits[0]), np.sort(limits[1]))
+
+    def thresholds(self, question: Question) -> Floats:
+        if question.thresholds is not None:
+            return question.cutoffs
+        return default_thresholds(self.values, self.family, question.side, _DEFAULT_STEPS)
+
+    def tests(self, relaxed: bool) -> FamilyTests:
+        if self._limits:
+            return FamilyTests(self.family, *self._limits, relaxed)
+        return FamilyTests.of(self.values, self.family, relaxed)
 
     def bounds(self, question: Question, relaxed: bool) -> Fractions:
-        x, family, q = self.values, self.family, question
-        if q.thresholds is None:
-            q = replace(q, thresholds=default_thresholds(x, family, q.side, _DEFAULT_STEPS))
-        if relaxed and not isinstance(family, Gaussian):
-            return self._from_p_values(q)
+        x, family = self.values, self.family
+        q = replace(question, thresholds=self.thresholds(question))
+        if self._limits or (relaxed and not isinstance(family, Gaussian)):
+            return self._from_p_values(q, self.tests(relaxed))
         arguments = x, family, q.thresholds, q.alpha, q.method
         options: dict[str, Any] = {"side": q.side, "simultaneous": q.simultaneous}
         options |= {"noise": "at_most"} if relaxed else {"solver": q.solver}
@@ -38,9 +57,9 @@ class Statistics(Model):
             return Fractions(both.thresholds, both.lower, both.upper)
         return Fractions(q.cutoffs, lower_bound(*arguments, **options).fraction)
 
-    def _from_p_values(self, q: Question) -> Fractions:
+    def _from_p_values(self, q: Question, tests: FamilyTests) -> Fractions:
         def beyond(thresholds: Floats, side: str, alpha: float) -> Floats:
-            return fractions_beyond(self.values, self.family, thresholds, side, alpha, q.method)
+            return fractions_beyond(tests, thresholds, side, alpha, q.method)
 
         def one_sided(mirror: int, sign: int, alpha: float) -> Floats:
             return beyond(mirror * q.cutoffs, "above" if sign > 0 else "below", alpha)
@@ -54,19 +73,13 @@ class Statistics(Model):
     def lower_at(self, question: Question, threshold: float, relaxed: bool) -> float:
         return float(self.bounds(replace(question, thresholds=[threshold]), relaxed).lower[0])
 
-    def rejections(self, threshold: float, sign: int, level: float) -> int:
-        null = np.clip(threshold, *self.family.effect_range)
-        tail = self.family.p_value if sign > 0 else self.family.checked_cdf
-        kept = bisect_left(self.values[::sign], True, key=lambda x: tail(x[None], null)[0] < level)
-        return self.n - kept
-
     def assumption(self, relaxed: bool) -> str:
         match self.family:
             case Gaussian(sigma):
                 most = "at most " if relaxed else ""
                 return f"Gaussian noise with a standard deviation of {most}{sigma:.4g}"
-            case StudentT(df):
-                return t_assumption(df, relaxed)
+            case StudentT():
+                return t_assumption(self.family, relaxed)
             case Binomial(trials):
                 return f"binomial counts out of {trials:,}"
             case Poisson():
@@ -76,10 +89,13 @@ class Statistics(Model):
     def widened(self, factor: float) -> "Statistics":
         if isinstance(self.family, Gaussian):
             wider = Gaussian(self.family.sigma * factor)
-            return Statistics(self.values, wider, self.unit, self.label)
-        return Statistics(self.values / factor, self.family, self.unit, self.label)
+            return Statistics(self.values, wider, self.unit, self.label, self._limits)
+        limits = self._limits and (self._limits[0] / factor, self._limits[1] / factor)
+        return Statistics(self.values / factor, self.family, self.unit, self.label, limits)
 
 
-def t_assumption(df: float, relaxed: bool) -> str:
-    noise = "tails no wider than those of " if relaxed else ""
-    return f"{noise}t statistics with {df:.4g} degrees of freedom"
+def t_assumption(family: StudentT, relaxed: bool, own_df: bool = False) -> str:
+    noise = "noise with tails no wider than those of " if relaxed else ""
+    kind = "moderated t" if isinstance(family, ShiftedT) else "t"
+    df = "each row's own" if own_df else f"{family.df:.4g}"
+    return f"{noise}{kind} statistics with {df} degrees of freedom"

@@ -1,5 +1,6 @@
 """The count of effects against the threshold, and against the noise."""
 
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,22 +60,42 @@ def plot_estimate(
     counts: Counts,
     *,
     bonferroni: Integers,
+    rows: str,
+    other: Integers | None,
     unit: str | None,
     noise: str,
     doubt: str | None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Beside Bonferroni's count. Without a `unit` the effects have no size, and bars are drawn."""
+    """Beside Bonferroni's count, and the `other` that the opposite choice of `rows` gives.
+
+    Without a `unit` the effects have no size, and bars are drawn.
+    """
     ax = ax or new_axes()
-    label = "At least" + (" (noise at most as stated)" if noise == "at_most" else "")
+    label = f"At least ({rows} rows" + (", noise at most as stated)" if noise == "at_most" else ")")
+    other_label = "If the rows were correlated"
+    if rows == "correlated":
+        other_label = "If the rows were independent (not to be trusted)"
+    if doubt:
+        bonferroni = np.zeros_like(bonferroni)
     if unit is None:
-        bars = ax.barh(["Bonferroni", label], [bonferroni[0], counts.lower[0]], color=[ORANGE, RED])
-        ax.bar_label(bars, fmt="{:,.0f}", padding=3)
+        named = [
+            ("Bonferroni", bonferroni, ORANGE),
+            (other_label, other, GREY),
+            (label, counts.lower, RED),
+        ]
+        for name, values, colour in named:
+            if values is not None:
+                bars = ax.barh(textwrap.fill(name, 24), values[0], color=colour)
+                ax.bar_label(bars, fmt="{:,.0f}", padding=3)
         ax.set(xlabel=f"Non-null effects, of {counts.n:,}", xlim=(0, 1.15 * ax.get_xlim()[1] + 1))
     else:
         style = line_style("sharp") | {"label": label, "clip_on": False}
         counts.draw(ax, counts.lower, style)
         counts.draw(ax, bonferroni, line_style("fwer") | {"clip_on": False})
+        if other is not None:
+            grey = {"label": other_label, "color": GREY, "linestyle": ":", "marker": "."}
+            counts.draw(ax, other, grey | {"clip_on": False})
         if counts.upper is not None:
             style |= {"label": "At most", "color": BLUE, "marker": "o"}
             counts.draw(ax, counts.upper, style, upper=True)

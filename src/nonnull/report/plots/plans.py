@@ -11,6 +11,8 @@ from nonnull.report.plots.style import BLACK, mark_doubt, new_axes, series_style
 _CURVES = {
     "discoveries": ("Guaranteed", 3),
     "discoveries_bh": ("Guaranteed, with Benjamini-Hochberg", 2),
+    "if_correlated": ("Guaranteed if the rows are correlated", 9),
+    "if_independent": ("If the rows were independent (no guarantee)", 5),
     "paper_rule": ("The paper's rule (no guarantee)", 0),
     "projected": ("Projected (no guarantee)", 6),
 }

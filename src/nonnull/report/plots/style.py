@@ -35,6 +35,7 @@ _SERIES = [
     (GREY, "X", "-."),
     ("#5D3A9B", "*", ":"),
     ("#7F3B08", "d", "--"),
+    (BLACK, "h", "-."),
 ]
 # Each method's label and its place in the series.
 _METHODS = {
@@ -43,6 +44,7 @@ _METHODS = {
     "fdp": ("FDP (Katsevich-Ramdas)", 2),
     "sharp": ("Sharp", 3),
     "sharp_pointwise": ("Sharp, one threshold", 8),
+    "simes": ("Simes (correlated rows)", 9),
     "meinshausen_rice": ("Meinshausen-Rice", 4),
     "ashr_lower_bound": ("ashr lower bound", 5),
     "mle": ("MLE plug-in", 6),

@@ -16,13 +16,14 @@ from nonnull.study.batches import SOLVE_WORK, batch_work
 from nonnull.study.config.loading import ConfigError, suggest
 from nonnull.study.config.schema import SECTIONS, Config, Dataset
 from nonnull.study.experiments import chosen_experiments
+from nonnull.study.methods import VARIANTS
 from nonnull.study.simulation import effects_of, family_of
 from nonnull.study.sweep import Cell, Plain, cases_of, cell_count, cells_of_case, digest
 
 MOST_CELLS = 10_000
 MOST_ESTIMATES = 20_000_000
 MOST_JOBS = 10_000
-METHODS = [*REGIONS, "sharp_pointwise", *baselines.__all__]
+METHODS = [*REGIONS, *VARIANTS, *baselines.__all__]
 _TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot", "design_options")
 
 

@@ -162,6 +162,7 @@ class Dataset(Section):
     side: str | None = None
     simultaneous: bool | None = None
     noise: str | None = None
+    rows: str | None = None
     solver: str | None = None
     interval: bool | None = None
 

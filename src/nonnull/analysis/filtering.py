@@ -1,0 +1,55 @@
+"""Signs that rows were kept or dropped for their results."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from nonnull.analysis.models import Estimates, Model, PValues
+from nonnull.analysis.p_value_faults import is_cut_off
+from nonnull.analysis.rows import Values
+from nonnull.analysis.spread import stated_sigma
+from nonnull.arrays import Floats
+from nonnull.formats.recognise import Reading
+
+_FEWEST_ROWS = 10
+
+
+def sign_of_filtering(reading: Reading, values: Values, model: Model) -> str | None:
+    """A gap around the null, with the values crowding against its edge; in words."""
+    columns = [model.values] if isinstance(model, PValues) else []
+    columns += [values[role] for role in reading.p_columns]
+    signs = [_in_p_values(p[(p >= 0) & (p <= 1)]) for p in columns]
+    if model.has_noise_scale and model.n >= _FEWEST_ROWS:
+        signs.append(_in_statistics(model.values / stated_sigma(model.family)))
+    if isinstance(model, Estimates) and "value" in values and not reading.odds_ratios:
+        signs.append(_in_estimates(values["value"]))
+    return next(filter(None, signs), None)
+
+
+def _in_p_values(p: Floats) -> str | None:
+    if p.size < _FEWEST_ROWS:
+        return None
+    least, tenth = -ndtri(np.maximum(np.quantile(p, [1, 0.9]), 1e-300) / 2)
+    crowded = least > 1.25 and tenth < least + 1
+    if crowded or (p.max() <= 0.5 and is_cut_off(p)):
+        return f"no p-value is above {p.max():.2g}"
+    return None
+
+
+def _in_statistics(x: Floats) -> str | None:
+    sizes = np.abs(x)
+    least, tenth = np.quantile(sizes, [0, 0.1])
+    crowded = 1.25 < least < 8 and tenth < least + min(1, 5 / math.log(x.size) / 1.2)
+    if crowded or (least <= 1.25 and is_cut_off(2 * ndtr(-sizes[sizes <= least + 0.5]))):
+        return f"no statistic is within {least:.2g} noise widths of 0"
+    if x.size >= 50 and (x.min() >= 0 or x.max() <= 0) and tenth < 0.4:
+        return "the statistics start at 0 and have one sign, as chi-square and F ones also do"
+    return None
+
+
+def _in_estimates(estimates: Floats) -> str | None:
+    least, tenth = np.quantile(np.abs(estimates), [0, 0.1])
+    if estimates.size >= 50 and estimates.min() < 0 < estimates.max() and tenth < 1.2 * least:
+        return f"no estimate is within {least:.2g} of 0"
+    return None
