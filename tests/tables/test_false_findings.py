@@ -115,8 +115,19 @@ def test_a_filtered_table_gets_no_count_whichever_column_is_read(options):
     assert "at least" not in result.document().text()
 
 
-def test_a_mild_filter_on_statistics_is_seen():
-    assert estimate(Z[abs(Z) > 0.5]).sentence.startswith("No finding")
+@pytest.mark.parametrize(
+    ("table", "is_filtered"),
+    [
+        ({"z": Z[abs(Z) > 0.5]}, True),
+        ({"beta": (5 * Z)[abs(Z) > 1], "se": np.resize([1, 50], (abs(Z) > 1).sum())}, True),
+        ({"z": Z, "p": stats.norm.sf(abs(Z))}, False),
+        ({"beta": np.resize([-1, 1], 2000) + two_spike(2000, 0, 0) / 30, "se": 1 / 30}, False),
+        ({"p": stats.norm.sf(Z[:20] / 10 + 20)}, False),
+    ],
+)
+def test_a_gap_is_a_filter_only_if_values_crowd_against_it(table, is_filtered):
+    result = estimate(table, thresholds=0)
+    assert result.sentence.startswith("No finding") == is_filtered == (result.count[0] == 0)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +143,8 @@ def test_both_counts_are_shown_and_one_is_chosen(table, rows):
     result = estimate(table, thresholds=0)
     record, text = result.to_dict(), " ".join(result.document().text().split())
     assert record["count"] == record[f"count_if_{rows}"]
-    assert record["which_to_believe"].startswith(f"Believe the count for {record['rows']} rows")
+    assert record["which_to_believe"].startswith(f"Of the two, believe the count for {rows} rows")
+    assert record["rows"] == rows
     for choice in ("independent", "correlated"):
         (count,) = estimate(table, thresholds=0, rows=choice).count
         assert record[f"count_if_{choice}"] == [count]

@@ -87,12 +87,13 @@ class Dataset:
             if self.format.shares_samples:
                 cause = f"the rows of {self.format.name} tables share samples"
             return (
-                f"Believe the {what} for correlated rows ({if_correlated:,}), not the one for "
-                f"independent rows ({independent}): {cause}, and shared noise passes for effects."
+                f"Of the two, believe the {what} for correlated rows ({if_correlated:,}), not "
+                f"that for independent rows ({independent}): {cause}, and shared noise passes for "
+                "effects."
             )
         return (
-            f"Believe the {what} for independent rows ({independent}) only if the rows share no "
-            f"samples, batches or controls; if they do, believe the one for correlated rows "
+            f"Of the two, believe the {what} for independent rows ({independent}) only if the rows "
+            "share no samples, batches or controls; if they do, believe that for correlated rows "
             f"({if_correlated:,}), and give --rows correlated."
         )
 

@@ -288,7 +288,7 @@ def estimate(
     >>> se = rng.uniform(0.2, 0.6, 5000)
     >>> table = pd.DataFrame({"beta": rng.normal([2] * 500 + [0] * 4500, se), "se": se})
     >>> nonnull.estimate(table, thresholds=[0, 1]).count
-    array([459, 311])
+    array([452, 293])
     """
     question = Question(
         thresholds=thresholds,

@@ -13,13 +13,15 @@ from nonnull.arrays import Floats
 from nonnull.formats.recognise import Reading
 
 _FEWEST_ROWS = 10
+# In noise widths. A nearer edge needs more evidence, and chance passes no filter at a further one.
+_NEAREST_EDGE, _FURTHEST_EDGE = 1.25, 8
 
 
 def sign_of_filtering(reading: Reading, values: Values, model: Model) -> str | None:
     """A gap around the null, with the values crowding against its edge; in words."""
-    columns = [model.values] if isinstance(model, PValues) else []
-    columns += [values[role] for role in reading.p_columns]
-    signs = [_in_p_values(p[(p >= 0) & (p <= 1)]) for p in columns]
+    signs = [_in_p_values(model.values, 0.5)] if isinstance(model, PValues) else []
+    # Beside a statistic, the p-values may be those of its nearer tail, which end at a half.
+    signs += [_in_p_values(values[role], 0.45) for role in reading.p_columns]
     if model.has_noise_scale and model.n >= _FEWEST_ROWS:
         signs.append(_in_statistics(model.values / stated_sigma(model.family)))
     if isinstance(model, Estimates) and "value" in values and not reading.odds_ratios:
@@ -27,12 +29,13 @@ def sign_of_filtering(reading: Reading, values: Values, model: Model) -> str | N
     return next(filter(None, signs), None)
 
 
-def _in_p_values(p: Floats) -> str | None:
+def _in_p_values(p: Floats, mildest_filter: float) -> str | None:
+    p = p[(p >= 0) & (p <= 1)]
     if p.size < _FEWEST_ROWS:
         return None
     least, tenth = -ndtri(np.maximum(np.quantile(p, [1, 0.9]), 1e-300) / 2)
-    crowded = least > 1.25 and tenth < least + 1
-    if crowded or (p.max() <= 0.5 and is_cut_off(p)):
+    crowded = _NEAREST_EDGE < least < _FURTHEST_EDGE and tenth < least + 1
+    if crowded or (least < _FURTHEST_EDGE and p.max() <= mildest_filter and is_cut_off(p)):
         return f"no p-value is above {p.max():.2g}"
     return None
 
@@ -40,8 +43,11 @@ def _in_p_values(p: Floats) -> str | None:
 def _in_statistics(x: Floats) -> str | None:
     sizes = np.abs(x)
     least, tenth = np.quantile(sizes, [0, 0.1])
-    crowded = 1.25 < least < 8 and tenth < least + min(1, 5 / math.log(x.size) / 1.2)
-    if crowded or (least <= 1.25 and is_cut_off(2 * ndtr(-sizes[sizes <= least + 0.5]))):
+    if least <= _NEAREST_EDGE:
+        crowded = is_cut_off(2 * ndtr(-sizes[sizes <= least + 0.5]))
+    else:
+        crowded = least < _FURTHEST_EDGE and tenth < least + min(1, 5 / math.log(x.size) / 1.2)
+    if crowded:
         return f"no statistic is within {least:.2g} noise widths of 0"
     if x.size >= 50 and (x.min() >= 0 or x.max() <= 0) and tenth < 0.4:
         return "the statistics start at 0 and have one sign, as chi-square and F ones also do"
@@ -49,7 +55,9 @@ def _in_statistics(x: Floats) -> str | None:
 
 
 def _in_estimates(estimates: Floats) -> str | None:
-    least, tenth = np.quantile(np.abs(estimates), [0, 0.1])
-    if estimates.size >= 50 and estimates.min() < 0 < estimates.max() and tenth < 1.2 * least:
+    least, tenth, later = np.quantile(np.abs(estimates), [0, 0.1, 0.4])
+    # Large effects of one size also leave a gap, but thin out towards it.
+    crowded = tenth < 1.2 * least and tenth - least <= later - tenth
+    if crowded and estimates.size >= 50 and estimates.min() < 0 < estimates.max():
         return f"no estimate is within {least:.2g} of 0"
     return None

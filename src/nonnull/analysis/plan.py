@@ -146,8 +146,9 @@ class TablePlan:
         independent, correlated = (
             p[replicates.index(design)] if p else None for p in promises.values()
         )
-        advice = self.dataset.which_to_believe("promise", independent, correlated or 0)
-        advice = f"At {design:,} replicate(s): {advice[0].lower()}{advice[1:]}"
+        advice = self.dataset.which_to_believe(
+            f"promise at {design:,} replicate(s)", independent, correlated or 0
+        )
         return {f"discoveries_if_{rows}": counts for rows, counts in promises.items()} | {
             "which_to_believe": None if self.dataset.doubt else advice
         }

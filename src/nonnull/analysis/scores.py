@@ -87,7 +87,7 @@ def _rounding_errors(values: Values, errors: Floats, odds_ratios: bool) -> Round
         of_estimates = -np.log1p(-np.minimum(of_estimates / written, 0.5))
     if "se" in values:
         # A column with a few distinct values is taken to be written as the estimates are.
-        has_few = np.unique(errors[:1000]).size < 5
+        has_few = np.unique(errors[:: 1 + errors.size // 1000]).size < 5
         return RoundingErrors(
             of_estimates, (rounding if has_few else rounding_of(errors)).error(errors)
         )

@@ -230,7 +230,7 @@ def plan(
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
     >>> nonnull.plan(x, nonnull.Gaussian(sigma=1), replicates=[1, 4, 16]).discoveries
-    array([ 38, 747, 809])
+    array([ 38, 744, 806])
     """
     check_options(method, side, True, "highs", rows)
     check_choice(correction, "correction", CORRECTIONS)

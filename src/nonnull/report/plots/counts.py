@@ -72,10 +72,12 @@ def plot_estimate(
     Without a `unit` the effects have no size, and bars are drawn.
     """
     ax = ax or new_axes()
-    label = f"At least ({rows} rows" + (", noise at most as stated)" if noise == "at_most" else ")")
-    other_label = "If the rows were correlated"
+    label = f"At least ({rows} rows" + (
+        ",\nnoise at most as stated)" if noise == "at_most" else ")"
+    )
+    other_label = "If they were correlated"
     if rows == "correlated":
-        other_label = "If the rows were independent (not to be trusted)"
+        other_label = "If they were independent\n(not to be trusted)"
     if doubt:
         bonferroni = np.zeros_like(bonferroni)
     if unit is None:
@@ -103,7 +105,13 @@ def plot_estimate(
         ax.set_yscale("symlog", linthresh=1, linscale=0.4)
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         ax.set_ylim(0, 2 * max(ax.dataLim.y1, 1))
-        ax.legend(frameon=False, title=None if counts.simultaneous else "Each separately")
+        below: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, -0.2),
+            "fontsize": "small",
+        }
+        title = None if counts.simultaneous else "Each separately"
+        ax.legend(frameon=False, title=title, ncols=2, **below)
     mark_doubt(ax, doubt)
     return ax
 

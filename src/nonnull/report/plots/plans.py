@@ -36,7 +36,7 @@ def plot_plan(table: pd.DataFrame, ax: Axes | None = None, legend: bool = True) 
         "top", functions=(lambda c: np.asarray(c) / unit, lambda r: np.asarray(r) * unit)
     )
     marks = table["replicates"]
-    marks = marks[marks & (marks - 1) == 0] if len(marks) > 8 else marks
+    marks = marks[np.log2(marks / marks.min()) % 1 == 0] if len(marks) > 8 else marks
     top.set_xticks(marks, [f"{mark:,}" for mark in marks])
     top.xaxis.set_minor_locator(NullLocator())
     top.set_xlabel("Replicates")
@@ -49,6 +49,11 @@ def plot_plan_with_budget(
     table: pd.DataFrame, budget: float | None, doubt: str | None, ax: Axes
 ) -> None:
     plot_plan(table, ax, legend=False)
+    if "if_independent" in table:
+        # The other curves can be hundreds of times the guaranteed one.
+        ax.set_yscale("symlog", linthresh=1, linscale=0.4)
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        ax.set_ylim(0, 20 * max(ax.dataLim.y1, 1))
     if budget:
         ax.axvline(budget, color=BLACK, linestyle=":", label="Budget")
     ax.legend()
