@@ -93,6 +93,9 @@ def test_nearly_empty_genes_and_outliers_are_set_aside_whatever_they_show():
     assert (record["n"], record["input"]["set_aside"]) == (1880, 120)
     assert re.search("100 that are nearly empty .* 20 that DESeq2 marks", record["read"][0])
     assert record["count"] == list(estimate(table[120:], thresholds=0).count)
+    with_text = table.astype(str)
+    with_text.loc[500, "baseMean"], with_text.loc[501, "pvalue"] = "#DIV/0!", "<0.001"
+    assert estimate(with_text, thresholds=0).n == 1900
     with pytest.raises(ValueError, match="2,000 that are nearly empty"):
         estimate(table.assign(baseMean=1))
 
@@ -191,6 +194,7 @@ def test_estimated_errors_start_from_noise_at_most_as_stated():
     table = {"beta": Z, "se": 1}
     assert estimate(table, thresholds=0).noise == "at_most"
     assert estimate(table, thresholds=0, noise="exact").noise == "exact"
+    assert [estimate(Z, df=df, thresholds=0).noise for df in (300, 300.4)] == ["exact", "at_most"]
 
 
 @pytest.mark.parametrize("stated", [{}, {"df": 3, "noise": "at_most"}])

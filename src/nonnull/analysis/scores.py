@@ -48,6 +48,8 @@ def from_scores(
             f"Column {labels['value']} is read as {'t statistics' if t_family else kind}."
         )
         if t_family:
+            # One df that is no whole number is the mark of a moderated t, whatever wrote it.
+            notes.estimated_errors |= own_df is None and t_family.df % 1 != 0
             return _from_t(x / sigma, t_family, own_df, name)
         unit = "the true mean of a row's statistic"
         if kind == "z-scores":

@@ -88,11 +88,12 @@ def _p_columns(table: Table, used: list[int]) -> dict[str, int]:
 
 
 def _quality_columns(table: Table, tool: Format) -> dict[str, int]:
-    """Not those with text such as <0.001, which would pass for a missing value."""
+    """Not p-values with text such as <0.001, where the best rows would seem to lack one."""
     return {
         plain(name): index
         for index, name in enumerate(table.names)
-        if plain(name) in tool.quality_columns and not any(map(is_text, table.sample_texts(index)))
+        if plain(name) in tool.quality_columns
+        and not (role_of(name) == "p" and any(map(is_text, table.sample_texts(index))))
     }
 
 
