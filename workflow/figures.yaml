@@ -40,4 +40,4 @@ coverage_ashr:
   title: Coverage of ashr
   caption: How often ashr exceeds the truth at any threshold when the model holds.
 broken_assumptions:
-  caption: How often each method exceeds the truth when the model is false, and no guarantee applies.
+  caption: How often each method exceeds the truth when the model is false. Only Simes' bound and Bonferroni's allow for the correlation.

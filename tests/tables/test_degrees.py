@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from nonnull import Gaussian, estimate
-from nonnull.analysis.dataset import load
+from nonnull.analysis.loading import load
 from nonnull.analysis.tails import rounding_error
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams

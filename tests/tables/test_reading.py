@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nonnull.analysis.dataset import load
+from nonnull.analysis.loading import load
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
 from nonnull.io.cells import to_number

@@ -1,7 +1,7 @@
 import pytest
 
 from nonnull import estimate
-from nonnull.analysis.dataset import load
+from nonnull.analysis.loading import load
 from nonnull.analysis.plan import plan_table
 from nonnull.analysis.plan_request import Request
 from nonnull.formats.options import TableOptions

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from nonnull.analysis.counting import Counted, count, count_at
-from nonnull.analysis.dataset import Dataset, load, naming_the_table
+from nonnull.analysis.dataset import Dataset
+from nonnull.analysis.loading import load, naming_the_table
 from nonnull.analysis.models import PValues, Question
 from nonnull.analysis.sentence import Sentence
 from nonnull.arrays import Floats, Integers, frozen

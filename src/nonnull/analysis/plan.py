@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nonnull import __version__
-from nonnull.analysis.dataset import Dataset, load, naming_the_table
+from nonnull.analysis.dataset import Dataset
+from nonnull.analysis.loading import load, naming_the_table
 from nonnull.analysis.models import Estimates
 from nonnull.analysis.plan_request import Request, plan_from, warn_of_costs
 from nonnull.formats.options import TableOptions

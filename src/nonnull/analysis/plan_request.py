@@ -98,7 +98,7 @@ def _heavier_tails(dataset: Dataset, pilot_replicates: int) -> Family:
 
 def warn_of_costs(dataset: Dataset, request: Request, planned: Plan) -> None:
     notes = dataset.notes
-    if notes.replicates and notes.relaxed:
+    if notes.replicates and notes.relaxed and isinstance(dataset.model.family, Gaussian):
         notes.warnings.append(
             "The replicates only limit sigma from above, which makes the promises far smaller. "
             "If you know sigma, give it with --sigma."
