@@ -74,15 +74,19 @@ def run_workflow(home, folder, screen, target):
     return time.perf_counter() - start
 
 
+def estimates_in(results):
+    """By their keys, since a later version may run more methods."""
+    tables = {path.name: pd.read_csv(path) for path in (results / "trials").glob("*")}
+    trials = pd.concat(tables, names=["file"]).reset_index().dropna(subset="fraction")
+    return trials.set_index(["file", "cell", "method", "alpha", "threshold", "trial"])["fraction"]
+
+
 def compare_workflows(homes, screen, scratch):
     seconds = {n: run_workflow(home, scratch / n, screen, "all") for n, home in homes.items()}
     report("the default run", seconds["released"], seconds["now"])
     report("paper", seconds["released"], run_workflow(ROOT, scratch / "paper", screen, "paper"))
-    released, now = (
-        pd.concat(pd.read_csv(path) for path in sorted(scratch.glob(f"{name}/results/trials/*")))
-        for name in ("released", "now")
-    )
-    moves = (now["fraction"] - released["fraction"]).groupby(now["method"])
+    released, now = (estimates_in(scratch / name / "results") for name in ("released", "now"))
+    moves = (now - released).dropna().groupby("method")
     print("How far the trials' estimates moved:")
     print(moves.describe(percentiles=[0.001, 0.5, 0.999]).drop(columns="std").to_string())
     claims = {(scratch / name / "results/claims.csv").read_text() for name in (*homes, "paper")}

@@ -6,12 +6,7 @@ from functools import reduce
 import numpy as np
 from scipy.special import chdtri
 
-from nonnull.analysis.models import (
-    Estimates,
-    Model,
-    RoundingErrors,
-    Statistics,
-)
+from nonnull.analysis.models import Estimates, Model, RoundingErrors, Statistics
 from nonnull.analysis.notes import Notes
 from nonnull.analysis.scores import sigma_of
 from nonnull.arrays import Floats
