@@ -179,7 +179,7 @@ class Estimate:
             other=self.count_if_independent if is_correlated else self.count_if_correlated,
             unit=None if isinstance(model, PValues) else model.unit,
             noise=self.noise,
-            doubt=self.dataset.notes.doubt,
+            doubt=self.dataset.doubt,
             ax=ax,
         )
 
@@ -191,7 +191,7 @@ class Estimate:
             has_fit=self.dataset.model.family is not None,
             draw_counts=self.plot,
             has_sizes=not isinstance(self.dataset.model, PValues),
-            withheld=self.dataset.notes.doubt is not None,
+            withheld=self.dataset.doubt is not None,
             thresholds_given=self.question.thresholds is not None,
         )
 
@@ -221,7 +221,7 @@ class Estimate:
             "count_among": list(self.count_among),
             "count_if_independent": None if independent is None else independent.tolist(),
             "count_if_correlated": self.count_if_correlated.tolist(),
-            "which_to_believe": None if self.dataset.notes.doubt else advice,
+            "which_to_believe": None if self.dataset.doubt else advice,
         }
 
 

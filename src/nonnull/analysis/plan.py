@@ -83,7 +83,7 @@ class TablePlan:
 
     @cached_property
     def findings(self) -> list[str]:
-        if doubt := self.dataset.notes.doubt:
+        if doubt := self.dataset.doubt:
             return [f"No plan can be trusted, because {doubt}."]
         found = [self._finding(name, design) for name, design in self.choices.items()]
         if self.plan.advice:

@@ -22,8 +22,8 @@ class Sentence:
 
     def text(self) -> str:
         dataset, question = self._dataset, self._question
-        if dataset.notes.doubt:
-            return f"No finding can be quoted, because {dataset.notes.doubt}."
+        if dataset.doubt:
+            return f"No finding can be quoted, because {dataset.doubt}."
         claims = ", and ".join(map(self._claim, self.headlines))
         opening = f"With {confidence(question.alpha)} confidence, {claims}"
         if self._counts[self.headlines[0]] == 0 and self._counted.upper is None:

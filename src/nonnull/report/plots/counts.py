@@ -40,7 +40,7 @@ class Counts:
         # Between two thresholds only the weaker of their two bounds is known to hold.
         steps = "steps-post" if (self.side == "below") != upper else "steps-pre"
         ax.plot(self.thresholds[order], counts[order], drawstyle=steps, **style)
-        ax.set_ylabel(f"Effects {SIDE_WORDS[self.side]} it, of {self.n:,}")
+        ax.set_ylabel(textwrap.fill(f"Effects {SIDE_WORDS[self.side]} it, of {self.n:,}", 34))
 
 
 def plot_bound(counts: Counts, method: str, ax: Axes | None = None) -> Axes:
