@@ -1,9 +1,9 @@
 """An answer as people read it, written once and shown as text or as a page."""
 
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -17,6 +17,17 @@ _WIDTH = 100
 Drawing = Callable[["Axes"], object]
 
 
+@dataclass(frozen=True)
+class Table:
+    """The columns named in `left` are aligned as text is, and the others as numbers are."""
+
+    frame: pd.DataFrame
+    left: Collection[str] = ()
+
+
+Part = str | list[str] | pd.DataFrame | Table
+
+
 @dataclass
 class Document:
     """Text ends with the `findings`, where the eye lands. A page starts with them."""
@@ -24,14 +35,21 @@ class Document:
     title: str
     findings: list[str]
     warnings: Iterable[str] = ()
-    parts: list[tuple[str, Any]] = field(default_factory=list)
+    # Each has its kind, its content, and the only form that shows it, if not both do.
+    parts: list[tuple[str, Any, str | None]] = field(default_factory=list)
 
-    def add(self, heading: str, *parts: str | list[str] | pd.DataFrame) -> None:
-        """Paragraphs, lists and tables."""
-        self.parts += [("heading", heading), *((type(part).__name__, part) for part in parts)]
+    def add(
+        self, heading: str | None, *parts: Part, only: Literal["text", "page"] | None = None
+    ) -> None:
+        """Paragraphs, lists and tables. Without a heading, they go under the last one."""
+        if heading is not None:
+            self.parts.append(("heading", heading, only))
+        for part in parts:
+            content = Table(part) if isinstance(part, pd.DataFrame) else part
+            self.parts.append((type(content).__name__, content, only))
 
     def add_figure(self, drawing: Drawing, caption: str) -> None:
-        self.parts.append(("figure", (drawing, caption)))
+        self.parts.append(("figure", (drawing, caption), "page"))
 
     def add_context(self, record: Record, *assumptions: str) -> None:
         self.add("Read", record["read"])
@@ -40,17 +58,17 @@ class Document:
     def text(self) -> str:
         lines: list[str] = []
         warnings: list[tuple[str, Any]] = [("heading", "Warnings"), ("list", self.warnings)]
-        for kind, part in self.parts + (warnings if self.warnings else []):
+        for kind, part in self._shown_in("text") + (warnings if self.warnings else []):
             if kind == "heading":
                 lines += ["", _wrapped(part, "", "")]
             elif kind == "str":
                 lines.append(_wrapped(part, "  ", "  "))
             elif kind == "list":
                 lines += [_wrapped(item, "  - ", "    ") for item in part]
-            elif kind == "DataFrame":
+            elif kind == "Table":
                 lines += _aligned(part)
         # Not wrapped, so that they can be copied.
-        lines += [line for finding in self.findings for line in ("", finding)]
+        lines += [line for finding in self.findings for line in ("", page.printable(finding))]
         return "\n".join(lines[1:]) + "\n"
 
     def html(self) -> str:
@@ -62,15 +80,19 @@ class Document:
             "heading": page.heading,
             "str": page.paragraph,
             "list": page.bullets,
-            "DataFrame": lambda frame: page.table(frame, numeric=True),
+            "Table": lambda table: page.table(table.frame, table.left),
             "figure": _figure,
         }
-        return page.page(self.title, blocks + [makers[kind](part) for kind, part in self.parts])
+        blocks += [makers[kind](part) for kind, part in self._shown_in("page")]
+        return page.page(self.title, blocks)
+
+    def _shown_in(self, form: str) -> list[tuple[str, Any]]:
+        return [(kind, part) for kind, part, only in self.parts if only in (None, form)]
 
 
 def _wrapped(text: str, first: str, later: str) -> str:
     return textwrap.fill(
-        text,
+        page.printable(text),
         _WIDTH,
         initial_indent=first,
         subsequent_indent=later,
@@ -79,9 +101,12 @@ def _wrapped(text: str, first: str, later: str) -> str:
     )
 
 
-def _aligned(frame: pd.DataFrame) -> list[str]:
-    columns = [[str(name), *map(page.cell_text, frame[name].tolist())] for name in frame]
-    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+def _aligned(table: Table) -> list[str]:
+    padded = []
+    for name, values in table.frame.items():
+        cells = [page.cell_text(value) for value in (str(name), *values.tolist())]
+        pad, width = str.ljust if name in table.left else str.rjust, max(map(len, cells))
+        padded.append([pad(cell, width) for cell in cells])
     return ["    " + "   ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 

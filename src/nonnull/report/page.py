@@ -1,7 +1,7 @@
 """The pieces of a page. Every function escapes the text that it is given."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from html import escape
 
 import pandas as pd
@@ -61,10 +61,11 @@ def embedded(image: bytes, kind: str) -> str:
     return f"data:image/{subtype};base64,{base64.b64encode(image).decode()}"
 
 
-def table(frame: pd.DataFrame, numeric: bool = False) -> str:
-    """`numeric` aligns every column as numbers are."""
-    is_number = pd.api.types.is_numeric_dtype
-    kinds = ["number" if numeric or is_number(frame[c]) else "text" for c in frame]
+def table(frame: pd.DataFrame, left: Collection[str] | None = None) -> str:
+    """The `left` columns are aligned as text is; by default, those that do not hold numbers."""
+    if left is None:
+        left = [str(c) for c in frame if not pd.api.types.is_numeric_dtype(frame[c])]
+    kinds = ["text" if str(column) in left else "number" for column in frame]
 
     def row(tag: str, values: Iterable[object]) -> str:
         cells = zip(kinds, map(cell_text, values), strict=True)
@@ -92,7 +93,14 @@ def links(targets: dict[str, str]) -> str:
 
 def cell_text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
+        return printable(str(value))
     if value != value:
         return ""
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def printable(text: str) -> str:
+    """On one line, and with nothing that could steer a terminal or reverse the text around it."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

@@ -1,0 +1,89 @@
+"""Find rows by their names."""
+
+import re
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from nonnull.arrays import Integers
+from nonnull.io.cells import quoted
+
+_VERSIONED = re.compile(r"(ENS[A-Z]*\d{11})\.\d+")
+
+
+class Lookup:
+    """`names` are text, or whole numbers. A name that repeats stands for all of its rows."""
+
+    def __init__(self, names: np.ndarray) -> None:
+        self._names = names
+        self._are_numbers = names.dtype.kind in "iu"
+        # Row numbers stay dense through sorting and filtering, and Entrez ids are not.
+        self._are_positions = self._are_numbers and names.max() < 10 * names.size
+        codes, distinct = pd.factorize(names)
+        self._keys, self._drops_versions = pd.Index(distinct, dtype=distinct.dtype), False
+        if not self._are_numbers:
+            bare = pd.Index([_unversioned(name) for name in distinct], dtype=object)
+            # Rows that differ only by their versions must stay apart.
+            if bare.is_unique:
+                self._keys, self._drops_versions = bare, True
+        self._rows = np.argsort(codes, kind="stable")
+        self._repeats = np.bincount(codes)
+        self._starts = np.cumsum(self._repeats) - self._repeats
+
+    def find(self, sets: Sequence[Sequence[object]]) -> tuple[Integers, Integers, Integers]:
+        """Each set's number of distinct names; then a set and a row for each of their matches."""
+        members = np.fromiter((member for members in sets for member in members), object)
+        owners = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
+        codes, distinct = pd.factorize(members, use_na_sentinel=False)
+        # Two spellings may be one name, as 7157 and "7157" are.
+        respelled, keys = pd.factorize(np.fromiter(map(self._key, distinct), object))
+        pairs = np.sort(owners * keys.size + respelled[codes])
+        owners, codes = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], max(keys.size, 1))
+        sizes = np.bincount(owners, minlength=len(sets))
+        found = self._keys.get_indexer(pd.Index(keys, dtype=object))
+        found[keys == ""] = -1
+        if members.size and (found < 0).all():
+            raise ValueError(self._none_known(distinct))
+        owners, found = owners[found[codes] >= 0], found[codes][found[codes] >= 0]
+        repeats = self._repeats[found]
+        offsets = np.arange(repeats.sum()) - np.repeat(np.cumsum(repeats) - repeats, repeats)
+        rows = self._rows[np.repeat(self._starts[found], repeats) + offsets]
+        return sizes, np.repeat(owners, repeats), rows
+
+    def _key(self, name: object) -> str | int:
+        """The empty key matches no row."""
+        if isinstance(name, bool | np.bool_):
+            raise ValueError("True and False are not names; give the names, or a mask of all rows")
+        if isinstance(name, Real) and float(name).is_integer():
+            whole = int(name)  # type: ignore[call-overload]
+            return whole if self._are_numbers else str(whole)
+        if name is None or name is pd.NA or name != name:
+            return ""
+        text = str(name).strip()
+        # Text is never a position: a file's Entrez ids would match rows by chance.
+        if self._are_numbers and not self._are_positions and text.isdecimal():
+            return int(text)
+        return _unversioned(text) if self._drops_versions else text
+
+    def _none_known(self, wanted: np.ndarray) -> str:
+        start = f"none of the names, such as {_examples(wanted)}, is that of a row"
+        if self._are_positions:
+            return (
+                f"{start}: the rows have no names, only the numbers {self._names.min():,} to "
+                f"{self._names.max():,}. Give them names, as text"
+            )
+        return (
+            f"{start}: the rows have names such as {_examples(self._names)}. Use the same kind of "
+            "identifier, and the same species, in both"
+        )
+
+
+def _unversioned(name: str) -> str:
+    match = _VERSIONED.fullmatch(name) if name.startswith("ENS") else None
+    return match[1] if match else name
+
+
+def _examples(names: np.ndarray) -> str:
+    return ", ".join(quoted(n) if isinstance(n, str) else str(n) for n in names[:3].tolist())
