@@ -29,7 +29,7 @@ def to_number(cell: str, decimal: str | None) -> float | None:
         if cell.lower() in MISSING:
             return math.nan
         if _INFINITE.fullmatch(cell):
-            return math.inf
+            return -math.inf if cell[0] == "-" else math.inf
         if (decimal or "," not in cell) and _GROUPED[mark].fullmatch(cell):
             cell = re.sub(rf"[^\d{mark}+-]", "", cell)
         elif not _PLAIN[mark].fullmatch(cell):

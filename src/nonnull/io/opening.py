@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.io.frames import FrameTable
+from nonnull.io.kinds import RESULTS, Kind
 from nonnull.io.streams import opened
 from nonnull.io.table import Table
 from nonnull.io.text import TextTable
@@ -22,7 +23,7 @@ def name_of(source: Any) -> str:
 
 @contextmanager
 def open_table(
-    source: Any, sheet: str | None, decimal: str | None, skip: int
+    source: Any, sheet: str | None, decimal: str | None, skip: int, kind: Kind = RESULTS
 ) -> Iterator[tuple[Table, Callable[[], str]]]:
     """The table, and a function that gives the file's SHA-256 once it is read, if it is a file."""
     if not isinstance(source, str | os.PathLike):
@@ -30,14 +31,14 @@ def open_table(
         return
     with opened(source) as stream:
         table: Table
-        if stream.start.startswith(b"PK\x03\x04"):
+        if stream.is_workbook:
             from nonnull.io.sheets import SheetTable
 
-            table = SheetTable(stream, sheet, decimal, skip)
+            table = SheetTable(stream, sheet, decimal, skip, kind)
         elif sheet:
             raise ValueError("--sheet is for .xlsx workbooks, and this is not one; leave it out")
         else:
-            table = TextTable(stream, decimal, skip)
+            table = TextTable(stream, decimal, skip, kind)
         yield table, lambda: stream.sha256
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import openpyxl
 
 from nonnull.io.cells import quoted
-from nonnull.io.layout import Layout, Row, filled_width, find_layout
+from nonnull.io.kinds import Kind
+from nonnull.io.layout import Layout, Row, filled_width
 from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
 from nonnull.io.table import SAMPLE_ROWS, Block, Table, Wanted
 
@@ -23,15 +24,18 @@ _BLOCK_ROWS = 20_000
 class SheetTable(Table):
     row_word = "row"
 
-    def __init__(self, stream: Stream, sheet: str | None, decimal: str | None, skip: int) -> None:
+    def __init__(
+        self, stream: Stream, sheet: str | None, decimal: str | None, skip: int, kind: Kind
+    ) -> None:
         sheets = _chosen(_worksheets(stream), sheet)
         found: dict[str, tuple[Layout, list[Row], Iterator[Row]]] = {}
         for candidate in sheets:
             rest = islice(_rows(candidate), skip, None)
             first = list(islice(rest, SAMPLE_ROWS))
             first = _padded(first, max((len(cells) for _, cells in first), default=0))
-            if layout := find_layout(first):
+            if layout := kind.layout(first):
                 found[candidate.title] = layout, first, rest
+        found = {title: f for title, f in found.items() if kind.is_sought(f[0])} or found
         if len(found) != 1:
             raise ValueError(
                 f"several sheets hold numbers: {', '.join(map(quoted, found))}; "
@@ -48,6 +52,11 @@ class SheetTable(Table):
         while rows:
             yield self._block_of(_padded(rows, len(self.names)), wanted)
             rows = list(islice(self._rest, _BLOCK_ROWS))
+
+
+def rows_of_sheets(stream: Stream) -> dict[str, Iterator[Row]]:
+    """Each visible sheet's title, and its rows without their empty ends."""
+    return {sheet.title: _rows(sheet) for sheet in _chosen(_worksheets(stream), None)}
 
 
 @contextmanager

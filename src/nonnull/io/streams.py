@@ -67,6 +67,10 @@ class Stream:
     def sha256(self) -> str:
         return self._raw.digest.hexdigest()
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.start.startswith(b"PK\x03\x04")
+
     def chunks(self) -> Iterator[bytes]:
         yield self.start
         yield from iter(self._read, b"")

@@ -13,16 +13,19 @@ from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
 
 MOST_ROWS = 30_000_000
 SAMPLE_ROWS = 5000
-_TOTALS = ("total", "totals", "grand total")
+TOTALS = ("total", "totals", "grand total")
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The columns to read. In those `numbers` that are `optional`, text counts as missing."""
+    """The columns to read. In those `numbers` that are `optional`, text counts as missing, and
+    the words in `missing` do so in all.
+    """
 
     numbers: list[int]
     texts: list[int]
     optional: frozenset[int]
+    missing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,24 +90,33 @@ class Table(ABC):
             if not fits:
                 faults[len(kept)] = f"it has {len(cells)} field(s), where the table has {width}"
                 cells = [""] * width
-            elif cells[0].strip().lower() in _TOTALS:
+            elif cells[0].strip().lower() in TOTALS:
                 faults[len(kept)] = "it is a total, not a hypothesis"
             kept.append((line, cells))
         return Block(
             np.array([line for line, _ in kept], dtype=np.int64),
             [
-                self._parsed([cells[i] for _, cells in kept], i, faults if i in needed else {})
+                self._parsed(
+                    [cells[i] for _, cells in kept],
+                    i,
+                    faults if i in needed else {},
+                    wanted.missing,
+                )
                 for i in wanted.numbers
             ],
             [np.array([cells[i].strip() for _, cells in kept], dtype=object) for i in wanted.texts],
             faults,
         )
 
-    def _parsed(self, cells: list[str], column: int, faults: dict[int, str]) -> Floats:
+    def _parsed(
+        self, cells: list[str], column: int, faults: dict[int, str], missing: tuple[str, ...] = ()
+    ) -> Floats:
         mark = self.decimal(column)
         values = [to_number(cell, mark) for cell in cells]
         for position in (p for p, value in enumerate(values) if value is None):
             cell = cells[position]
+            if cell.strip() in missing:
+                continue
             kind = "a number whose decimal mark is in doubt (set --decimal)"
             faults.setdefault(
                 position,

@@ -10,35 +10,35 @@ import numpy as np
 import pandas as pd
 
 from nonnull.io.cells import MISSING
-from nonnull.io.layout import find_layout
-from nonnull.io.separators import SPACES, find_separator, split_rows
+from nonnull.io.kinds import Kind
+from nonnull.io.separators import SPACES, split_rows
 from nonnull.io.streams import Stream, last_row_end
 from nonnull.io.table import Block, Table, Wanted, check_row_count
 
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 _THREADS = 2
-_HEAD_LINES = 20_000
 _LINE_FEED, _QUOTE = b'\n"'
 
 
 class TextTable(Table):
-    def __init__(self, stream: Stream, decimal: str | None, skip: int) -> None:
+    def __init__(self, stream: Stream, decimal: str | None, skip: int, kind: Kind) -> None:
         blocks = stream.blocks()
         first = next(blocks, b"")
-        unsampled = b"".join(first.split(b"\n", _HEAD_LINES + skip)[_HEAD_LINES + skip :])
+        head = kind.head_lines(first) + skip
+        unsampled = b"".join(first.split(b"\n", head)[head:])
         end = last_row_end(first[: len(first) - len(unsampled)])
         self._rest = filter(None, chain([first[end:]], blocks))
         text = first[:end].decode()
         self._next_line = text.count("\n") + 1
         text = text.split("\n", skip)[-1]
         if not text.strip():
-            raise ValueError("it is empty; give a table with one row for each hypothesis")
-        self._separator = find_separator(text, decimal)
+            raise ValueError(f"it is empty; give a table with one row for each {kind.row}")
+        self._separator = kind.separator(text, decimal)
         self._first = list(split_rows(text, self._separator, skip + 1))
-        layout = find_layout(self._first)
+        layout = kind.layout(self._first)
         if layout is None:
             raise ValueError(
-                "no column of numbers was found; give a table with one row for each hypothesis, "
+                f"no column of numbers was found; give a table with one row for each {kind.row}, "
                 "separated by commas, tabs, semicolons or spaces"
             )
         super().__init__(layout, self._first, decimal)
@@ -81,7 +81,7 @@ class TextTable(Table):
                 header=None,
                 usecols=numbers + texts,
                 dtype=dict.fromkeys(texts, object),
-                na_values={column: [*_SPELLINGS, "NaN"] for column in numbers},  # type: ignore[misc]
+                na_values=dict.fromkeys(numbers, (*_SPELLINGS, "NaN", *wanted.missing)),  # type: ignore[arg-type]
                 keep_default_na=False,
                 decimal=mark,
                 skipinitialspace=True,

@@ -1,0 +1,1 @@
+"""A matrix of features by samples, and its design, give a finding."""

@@ -1,0 +1,129 @@
+"""The layout of a matrix: a wide table whose header may itself be numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
+
+from nonnull.io.cells import decimal_mark, to_number
+from nonnull.io.kinds import Kind
+from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
+from nonnull.io.separators import find_separator
+
+# What Perseus and Spectronaut write for a value that was not measured.
+NOT_MEASURED = ("Filtered", "filtered", "FILTERED")
+_HEAD_BYTES = 100_000
+_SNIFFED_BYTES = 15_000
+_SAMPLE_CELLS = 10_000
+_OPENING_COMMENTS = re.compile(rb"(?:[ \t]*(?:#.*)?\n)*")
+
+
+class MatrixKind(Kind):
+    """`count_samples` says how many of some cells are known names of samples, and `is_label`
+    whether a cell is a usual heading for the names of rows.
+    """
+
+    row = "feature"
+
+    def __init__(
+        self, count_samples: Callable[[list[str]], int], is_label: Callable[[str], bool]
+    ) -> None:
+        self._count_samples = count_samples
+        self._is_label = is_label
+
+    def head_lines(self, start: bytes) -> int:
+        comments = _OPENING_COMMENTS.match(start)
+        lines = _HEAD_BYTES * start.count(b"\n") // max(len(start), 1)
+        return max(lines, 20) + (comments[0].count(b"\n") if comments else 0)
+
+    def separator(self, text: str, decimal: str | None) -> str:
+        lines = [line for line in text.split("\n") if line.strip() and not is_comment([line])]
+        # The last lines, since titles come first.
+        enough = max(_SNIFFED_BYTES * len(lines) // len(text), 6)
+        return find_separator("\n".join(lines[-enough:]), decimal)
+
+    def is_sought(self, layout: Layout) -> bool:
+        return self._count_samples(layout.names) > 0
+
+    def layout(self, rows: list[Row]) -> Layout | None:
+        rows = [(n, [c.strip() for c in cells]) for n, cells in rows if not is_blank(cells)]
+        body = [row for row in rows if not is_comment(row[1])]
+        with_numbers = [cells for _, cells in body if any(map(_is_value, reversed(cells)))]
+        if not with_numbers:
+            return None
+        width = Counter(map(len, reversed(with_numbers))).most_common(1)[0][0]
+        regular = [cells for cells in with_numbers if len(cells) == width]
+        # The first may be a header of numbers, and would pass a column of text for a mixed one.
+        sample = regular[1:][-max(_SAMPLE_CELLS // width, 5) :] or regular
+        columns = list(zip(*sample, strict=True))
+        numeric = [i for i, column in enumerate(columns) if holds_numbers(column)]
+        filled = [i for i, column in enumerate(columns) if any(column)]
+        if not numeric:
+            return None
+        decimal = decimal_mark(cell for i in numeric for cell in columns[i])
+
+        def is_wide(cells: list[str]) -> bool:
+            return sum(map(bool, cells)) >= max(len(filled) - 1, 1)
+
+        def is_data(cells: list[str]) -> bool:
+            values = [cells[i] for i in numeric if i < len(cells)]
+            has_room = len(cells) >= width - 1 and (is_wide(cells) or len(cells) == width)
+            return has_room and any(map(_is_value, values)) and not any(map(_is_word, values))
+
+        start = next((row for row in body if is_data(row[1])), body[-1])
+        header = self._header([r for r in rows if r[0] < start[0] and is_wide(r[1])], start, width)
+        line, cells = header or (start[0] - 1, [])
+        titles = sum(earlier < line + (header is None) for earlier, _ in body)
+        names = [cells[0].lstrip("# "), *cells[1:]] if cells else []
+        # R leaves out the heading of its row names, and a spreadsheet keeps that shift.
+        is_short = names and names[0] and not self._is_label(names[0])
+        if is_short and (
+            filled_width(names) == filled[-1]
+            or (0 not in numeric and len(names) == width - 1 > 0 and self._count_samples(names[:1]))
+        ):
+            names = ["", *names]
+        names = (names + [""] * width)[: max(width, filled_width(names))]
+        return Layout(names, line + 1, numeric, decimal, header is not None, titles)
+
+    def _header(self, above: list[Row], start: Row, width: int) -> Row | None:
+        """`start` is the first row of numbers, and `above` are the wide rows before it."""
+        cells = start[1]
+        titled = [row for row in above if not is_comment(row[1])]
+        # As in QIIME's `#OTU ID`.
+        commented = [row for row in above[-1:] if len(row[1]) == width]
+        candidates = titled or commented
+        is_named = len(cells) == width - 1 or not cells[0] or self._is_label(cells[0])
+        if not candidates:
+            known = self._count_samples(cells)
+            is_header = is_named or _counts_up(cells[1:]) or known >= max(len(cells) - 1, 2)
+            return start if is_header else None
+        # In doubt the earliest, so that a bad cell is reported and not taken for a name.
+        best = max(
+            candidates,
+            key=lambda row: (self._count_samples(row[1]), width - 1 <= len(row[1]) <= width),
+        )
+        if is_named and self._count_samples(cells) > self._count_samples(best[1]) == 0:
+            return start
+        return best
+
+
+def holds_numbers(cells: tuple[str, ...] | list[str]) -> bool:
+    """More numbers than words."""
+    values = sum(map(_is_value, cells))
+    return 2 * values > len(cells) or (values > 0 and values >= sum(map(_is_word, cells)))
+
+
+def _is_value(cell: str) -> bool:
+    number = to_number(cell, ".")
+    number = to_number(cell, ",") if number is None else number
+    return number is not None and number == number
+
+
+def _is_word(cell: str) -> bool:
+    return cell not in NOT_MEASURED and all(to_number(cell, mark) is None for mark in ".,")
+
+
+def _counts_up(cells: list[str]) -> bool:
+    if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    return all(int(b) == int(a) + 1 for a, b in pairwise(cells))
