@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
-from nonnull.io.cells import decimal_mark, to_number
+from nonnull.io.cells import decimal_mark, is_text, to_number
 from nonnull.io.kinds import Kind
 from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
 from nonnull.io.separators import find_separator
@@ -15,6 +15,7 @@ NOT_MEASURED = ("Filtered", "filtered", "FILTERED")
 _HEAD_BYTES = 100_000
 _SNIFFED_BYTES = 15_000
 _SAMPLE_CELLS = 10_000
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(\.\d{3})+")
 _OPENING_COMMENTS = re.compile(rb"(?:[ \t]*(?:#.*)?\n)*")
 
 
@@ -68,7 +69,7 @@ class MatrixKind(Kind):
         def is_data(cells: list[str]) -> bool:
             values = [cells[i] for i in numeric if i < len(cells)]
             has_room = len(cells) >= width - 1 and (is_wide(cells) or len(cells) == width)
-            return has_room and any(map(_is_value, values)) and not any(map(_is_word, values))
+            return has_room and any(map(_is_value, values)) and not any(map(is_word, values))
 
         start = next((row for row in body if is_data(row[1])), body[-1])
         header = self._header([r for r in rows if r[0] < start[0] and is_wide(r[1])], start, width)
@@ -110,7 +111,16 @@ class MatrixKind(Kind):
 def holds_numbers(cells: tuple[str, ...] | list[str]) -> bool:
     """More numbers than words."""
     values = sum(map(_is_value, cells))
-    return 2 * values > len(cells) or (values > 0 and values >= sum(map(_is_word, cells)))
+    return 2 * values > len(cells) or (values > 0 and values >= sum(map(is_word, cells)))
+
+
+def may_group_thousands(cells: list[str]) -> str | None:
+    """A cell such as 1.234, if the cells look like whole numbers with points between thousands."""
+    pointed = [cell for cell in cells if "." in cell and _is_value(cell)]
+    if not pointed or not all(map(_THOUSANDS.fullmatch, pointed)):
+        return None
+    whole = [len(cell) for cell in cells if cell.isdecimal() and cell != "0"]
+    return pointed[0] if len(whole) >= 3 and max(whole) <= 3 else None
 
 
 def _is_value(cell: str) -> bool:
@@ -119,8 +129,8 @@ def _is_value(cell: str) -> bool:
     return number is not None and number == number
 
 
-def _is_word(cell: str) -> bool:
-    return cell not in NOT_MEASURED and all(to_number(cell, mark) is None for mark in ".,")
+def is_word(cell: str) -> bool:
+    return cell not in NOT_MEASURED and is_text(cell)
 
 
 def _counts_up(cells: list[str]) -> bool:

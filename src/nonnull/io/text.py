@@ -17,6 +17,8 @@ from nonnull.io.table import Block, Table, Wanted, check_row_count
 
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 _THREADS = 2
+# Past this, as in a transposed matrix, pandas is slower than reading cell by cell.
+_MOST_PANDAS_COLUMNS = 5000
 _LINE_FEED, _QUOTE = b'\n"'
 
 
@@ -68,6 +70,8 @@ class TextTable(Table):
     def _regular_block(self, block: bytes, first: int, wanted: Wanted) -> Block | None:
         """None unless every line is one whole row, with a plain number wherever one is needed."""
         numbers, texts = wanted.numbers, wanted.texts
+        if len(numbers) > _MOST_PANDAS_COLUMNS:
+            return None
         widths, starts = _widths_and_starts(block, self._separator)
         if (widths != len(self.names)).any() or np.isin(starts, list(b"#/")).any():
             return None

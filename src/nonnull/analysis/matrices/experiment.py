@@ -106,7 +106,7 @@ def load_experiment(
                 table, file_hash = stack.enter_context(
                     open_table(values, sheet, decimal, skip, kind)
                 )
-            source = FileSource(table)
+            source = FileSource(table, decimal)
             if table.layout.titles:
                 notes.read.append(f"Skipped {table.layout.titles} title line(s).")
         roster = _roster(values, source, listing, group_column, notes)
@@ -114,10 +114,11 @@ def load_experiment(
             labels = roster.column(group_column)
         elif groups is not None:
             labels = roster.labels(groups, "groups", "--group")
-        elif control is not None:
-            raise ValueError("--control names a group, but no groups are given; add --samples")
+        elif control is not None or treated is not None:
+            flag = "--treated" if control is None else "--control"
+            raise ValueError(f"{flag} names a group, but no groups are given; add --samples")
         else:
-            labels = [as_text(treated) or ONE_GROUP] * len(roster.names)
+            labels = [ONE_GROUP] * len(roster.names)
         with naming_the_table(values):
             check_size(roster.source.rows, len(roster.names))
             if not roster.names:
@@ -276,7 +277,7 @@ def _features(roster: Roster, design: _Design, notes: Notes) -> tuple[Floats, np
     names = content.texts[-1] if named else names_in(source.index, source.rows)
     _describe_columns(roster, notes)
     flags = {source.headings[i]: c for i, c in zip(columns.flags, content.texts, strict=False)}
-    if not (keep := real_rows(names, flags, notes)).all():
+    if not (keep := real_rows(names, values, flags, notes)).all():
         values, names = values[keep], names[keep]
     if not names.size:
         raise ValueError("it has no features; give one row for each")
@@ -301,6 +302,8 @@ def _describe_columns(roster: Roster, notes: Notes) -> None:
             )
         elif columns.others:
             notes.read.append(f"Features are named by the column {quoted(heading)}.")
+    if columns.names is None and source.index is None and roster.in_file:
+        notes.read.append("No column names the features, so they are numbered from 0.")
     if others := [source.headings[i] or f"column {i + 1}" for i in columns.others]:
         notes.read.append(f"Columns that are not samples: {listed(others)}.")
 

@@ -28,8 +28,10 @@ def names_in(index: pd.Index | None, rows: int) -> np.ndarray:
     return np.array(as_texts(index), dtype=object)
 
 
-def real_rows(names: np.ndarray, flags: dict[str, np.ndarray], notes: Notes) -> np.ndarray:
-    """False for a counter's summary, a total, and a row with a + in one of the `flags`."""
+def real_rows(
+    names: np.ndarray, values: Floats, flags: dict[str, np.ndarray], notes: Notes
+) -> np.ndarray:
+    """False for a counter's summary, a total, an empty row, and one with a + in the `flags`."""
     keep = np.ones(names.size, dtype=bool)
     if names.dtype == object and not SUMMARY_ROWS.isdisjoint(names.tolist()):
         keep = np.array([name not in SUMMARY_ROWS for name in names])
@@ -37,6 +39,9 @@ def real_rows(names: np.ndarray, flags: dict[str, np.ndarray], notes: Notes) -> 
             f"Left out {np.sum(~keep)} row(s) that are totals or count unassigned reads: "
             f"{listed(sorted(set(names[~keep])))}."
         )
+    if names.dtype == object:
+        unnamed = np.flatnonzero(names == "")
+        keep[unnamed] = ~np.isnan(values[unnamed]).all(axis=1)
     for heading, cells in flags.items():
         if (marked := keep & (cells == "+")).any():
             notes.read.append(f"Left out {marked.sum():,} row(s) marked in {quoted(heading)}.")

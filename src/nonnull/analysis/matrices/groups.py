@@ -1,6 +1,7 @@
 """Choose the two groups to compare, or the one to test against 0."""
 
 import re
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -83,7 +84,7 @@ def _value(label: str) -> float | str:
 
 
 def _spelling(label: str) -> str:
-    return "".join(label.casefold().replace("_", " ").split())
+    return re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", label).casefold())
 
 
 def _evident_control(levels: list[str]) -> str:

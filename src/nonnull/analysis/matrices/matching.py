@@ -20,6 +20,11 @@ def _composed(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
+def _retyped(name: str) -> str:
+    """`Ctl 1` and `ctl_1` are alike, but `11_1` and `1_11` are not."""
+    return re.sub(r"[ ._-]+", " ", name.casefold())
+
+
 def _without_r_prefix(name: str) -> str:
     """R puts no X before a number that followed `LFQ intensity`."""
     return as_r_names_it("X" + name)[1:]
@@ -34,6 +39,7 @@ _RULES: tuple[tuple[Form, Form], ...] = (
     (as_r_names_it, file_stem),
     (_without_r_prefix, file_stem),
     (as_r_names_it, as_r_names_it),
+    (_retyped, _retyped),
     (str, before_first_dot),
     (str, folder),
 )

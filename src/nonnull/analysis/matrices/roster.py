@@ -183,8 +183,12 @@ def matched_roster(
     wanted = [row for row, group in enumerate(groups) if group not in NO_LABEL]
     columns = sort_columns(source, list(match.rows), match.quantity)
     headings = {i: source.headings[i] or f"column {i + 1}" for i in columns.samples}
-    if match.rows:
-        _check_distinct(list(filter(None, listed_names)), sheet.name)
+    if not match.rows and len(set(listed_names) - {""}) <= len(sheet) / 2:
+        raise ValueError(
+            f"{sheet.name}: no column holds the names of the samples in {matrix}; add one, "
+            f"with {listed(headings.values())}"
+        )
+    _check_distinct(list(filter(None, listed_names)), sheet.name)
     twice = set(repeated(source.headings)) & set(headings.values())
     _check_distinct([h for h in source.headings if h in twice], matrix)
     unlisted = [heading for i, heading in headings.items() if i not in match.rows]
@@ -195,7 +199,7 @@ def matched_roster(
             f"{matrix}: {listed(copies)} is not in {sheet.name}, and looks like a repeated sample "
             "name that pandas or R renamed; give each sample a name of its own, in both"
         )
-    if "" in absent and match.rows:
+    if "" in absent:
         row = next(row for row in wanted if not listed_names[row])
         raise ValueError(
             f"{sheet.name}: row {row + 1} after the header has a group but no sample name; "

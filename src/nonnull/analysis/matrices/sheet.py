@@ -67,7 +67,7 @@ class Sheet:
         raise ValueError(
             f"{self.name}: it is not clear which column holds the groups; "
             + (
-                f"give --group one of {listed(candidates, 24)}"
+                f"give --group one of {listed(candidates, 24)}, from its header"
                 if candidates
                 else "give it a header such as sample,group and a row for each sample"
             )

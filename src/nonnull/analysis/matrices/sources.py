@@ -13,8 +13,8 @@ from nonnull.analysis.matrices.labels import as_text, as_texts
 from nonnull.analysis.matrices.limits import check_size
 from nonnull.arrays import Floats
 from nonnull.formats.matrices import SUMMARY_ROWS
-from nonnull.io.cells import decimal_mark, is_text, quoted, to_number
-from nonnull.io.matrix import NOT_MEASURED, holds_numbers
+from nonnull.io.cells import decimal_mark, quoted, to_number
+from nonnull.io.matrix import NOT_MEASURED, holds_numbers, is_word, may_group_thousands
 from nonnull.io.table import TOTALS, Table, Wanted
 from nonnull.progress import progress
 
@@ -51,21 +51,27 @@ class Source(ABC):
 
 
 class FileSource(Source):
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, decimal: str | None) -> None:
+        self._table, self._decimal = table, decimal
         self.has_names = table.layout.header_fits
         self.headings = table.names
         numeric = set(table.layout.numeric)
         self.numeric = [
             i
             for i, heading in enumerate(self.headings)
-            if i in numeric or (heading and not any(map(_is_word, self.opening(i))))
+            if i in numeric or (heading and not any(map(is_word, self.opening(i))))
         ]
 
     def opening(self, column: int) -> list[str]:
         return self._table.sample_texts(column)[:_OPENING_ROWS]
 
     def read(self, numbers: list[int], texts: list[int], check: Callable[[int], None]) -> Content:
+        opening = [] if self._decimal else [c for i in numbers[:20] for c in self.opening(i)]
+        if cell := may_group_thousands(opening):
+            raise ValueError(
+                f"{quoted(cell)} may be a whole number with a point between its thousands; if so, "
+                "save the file without such points, and if not, set --decimal ."
+            )
         # The first column tells a total from a fault.
         with_first = texts if 0 in texts + numbers else [*texts, 0]
         parts: list[Floats] = []
@@ -121,9 +127,7 @@ class FrameSource(Source):
         check(self.rows)
         frame = self._frame
         chosen = frame if len(numbers) == frame.shape[1] else frame.iloc[:, numbers]
-        if not all(self._kinds[i] in "iuf" for i in numbers):
-            values = np.column_stack([self._parsed(i) for i in numbers])
-        elif all(isinstance(dtype, np.dtype) for dtype in chosen.dtypes):
+        if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in chosen.dtypes):
             values = chosen.to_numpy(float)
         else:
             values = np.column_stack([self._parsed(i) for i in numbers])
@@ -213,9 +217,5 @@ def memory_source(values: Any, decimal: str | None) -> Source:
     return ArraySource(array.T, pd.Index(values.var_names), as_texts(values.obs.index))
 
 
-def _is_word(cell: str) -> bool:
-    return cell not in NOT_MEASURED and is_text(cell)
-
-
 def _may_be_numbers(cells: list[str]) -> bool:
-    return holds_numbers(cells) or not any(map(_is_word, cells))
+    return holds_numbers(cells) or not any(map(is_word, cells))
