@@ -1,15 +1,19 @@
 """A table's counts, for independent rows and for correlated ones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from nonnull.analysis.dataset import Dataset
 from nonnull.analysis.models import Question
-from nonnull.arrays import Floats, Integers
+from nonnull.arrays import Floats
 from nonnull.bounds.results import whole_count
-from nonnull.bounds.simes import HOLM_SHARE, simes_counts, simes_interval, split_alpha
+from nonnull.bounds.sets import Ranking, SetBounds
+from nonnull.bounds.simes import HOLM_SHARE, simes_counts, simes_interval, simes_sets, split_alpha
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,14 @@ def count(dataset: Dataset, relaxed: bool, *, question: Question) -> Counted:
         upper = np.ones(thresholds.size) if question.interval else None
         return Counted(thresholds, np.zeros(thresholds.size), upper, everywhere)
     if dataset.rows == "correlated":
-        arguments = model.tests(relaxed), thresholds, question.side, dataset.notes.alpha
         if not question.interval:
-            counts = simes_counts(*arguments, **_scope(dataset, question))
+            counts = _simes(simes_counts, dataset, question, thresholds, relaxed)
             return Counted(thresholds, counts / n, None, everywhere)
-        ends = simes_interval(*arguments, **_scope(dataset, question))
+        ends = _simes(simes_interval, dataset, question, thresholds, relaxed, both_ends=True)
         return Counted(thresholds, ends[0] / n, ends[1] / n, everywhere)
     found = model.bounds(_for_population(dataset, question), relaxed)
-    singles = _singles(dataset, question, thresholds, relaxed)
+    # A few strong effects say little of the population, but are plainly in the table.
+    singles = _simes(simes_counts, dataset, question, thresholds, relaxed)
     wins = (singles >= whole_count(found.lower, n)) & (singles > 0)
     lower = np.where(wins, singles / n, found.lower)
     upper = None if found.upper is None else np.maximum(found.upper, lower)
@@ -54,13 +58,19 @@ def count_at(
 ) -> int:
     """The lower count at one of the answer's thresholds, without solving for the others."""
     model = dataset.model
+    singles = int(_simes(simes_counts, dataset, question, thresholds, relaxed)[index])
     if dataset.rows == "correlated":
-        alpha = dataset.notes.alpha / (1 + question.interval)
-        arguments = model.tests(relaxed), thresholds, question.side, alpha
-        return int(simes_counts(*arguments, **_scope(dataset, question))[index])
+        return singles
     fraction = model.lower_at(_for_population(dataset, question), float(thresholds[index]), relaxed)
-    singles = _singles(dataset, question, thresholds, relaxed)
-    return int(max(whole_count(np.array(fraction), model.n), singles[index]))
+    return max(int(whole_count(np.array(fraction), model.n)), singles)
+
+
+def count_in_sets(dataset: Dataset, question: Question, thresholds: Floats) -> SetBounds:
+    """For correlated rows, once `count` has settled their model."""
+    if dataset.doubt:
+        nothing = Ranking(np.zeros(0, np.int64), np.zeros(0, np.int64))
+        return SetBounds(dataset.model.n, thresholds, question.side, (nothing,) * thresholds.size)
+    return _simes(simes_sets, dataset, question, thresholds, dataset.notes.relaxed)
 
 
 def _for_population(dataset: Dataset, question: Question) -> Question:
@@ -68,16 +78,26 @@ def _for_population(dataset: Dataset, question: Question) -> Question:
     return replace(question, alpha=alpha)
 
 
-def _singles(dataset: Dataset, question: Question, thresholds: Floats, relaxed: bool) -> Integers:
-    """A few strong effects say little of the population, but are plainly in the table."""
-    _, alpha = split_alpha(dataset.notes.alpha, dataset.model.n, question.method)
-    tests = dataset.model.tests(relaxed)
-    return simes_counts(tests, thresholds, question.side, alpha, **_scope(dataset, question))
-
-
-def _scope(dataset: Dataset, question: Question) -> dict[str, Any]:
-    return {
-        "in_advance": dataset.with_rows("independent").model.fixed_in_advance(question),
-        "simultaneous": question.simultaneous,
-        "holm_alpha": HOLM_SHARE * question.alpha,
-    }
+def _simes(
+    bound: Callable[..., T],
+    dataset: Dataset,
+    question: Question,
+    thresholds: Floats,
+    relaxed: bool,
+    both_ends: bool = False,
+) -> T:
+    """Every use gets its level and scope here, so that they all rest on one event."""
+    alpha = dataset.notes.alpha
+    if dataset.rows == "independent":
+        _, alpha = split_alpha(alpha, dataset.model.n, question.method)
+    elif question.interval and not both_ends:
+        alpha /= 2
+    return bound(
+        dataset.model.tests(relaxed),
+        thresholds,
+        question.side,
+        alpha,
+        in_advance=dataset.with_rows("independent").model.fixed_in_advance(question),
+        simultaneous=question.simultaneous,
+        holm_alpha=HOLM_SHARE * question.alpha,
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from nonnull.analysis.models import Model, PValues
 from nonnull.analysis.notes import Notes
+from nonnull.analysis.row_names import RowNames
 from nonnull.baselines.npmle import fit_npmle
 from nonnull.errors import ConvergenceWarning, ModelMismatchError
 from nonnull.families import Gaussian
@@ -33,6 +34,7 @@ class Dataset:
     """`source` says for programs what `notes.read` says in sentences.
 
     `rows` is "independent" or "correlated". `if_other` is the model for the other choice.
+    `names` are kept only where sets of rows can be bounded.
     """
 
     model: Model
@@ -42,6 +44,7 @@ class Dataset:
     path: str | None
     rows: str
     if_other: tuple[Model, Notes]
+    names: RowNames | None = None
 
     def with_rows(self, rows: str) -> "Dataset":
         if rows == self.rows:

@@ -6,16 +6,21 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nonnull.analysis.counting import Counted, count, count_at
+from nonnull.analysis.counting import Counted, count, count_at, count_in_sets
 from nonnull.analysis.dataset import Dataset
+from nonnull.analysis.lists import Features, Lists, Sets, TopFeatures, members_of
 from nonnull.analysis.loading import load, naming_the_table
+from nonnull.analysis.lookup import UnknownNamesError
 from nonnull.analysis.models import PValues, Question
+from nonnull.analysis.row_names import RowNames
 from nonnull.analysis.sentence import Sentence
 from nonnull.arrays import Floats, Integers, frozen
 from nonnull.bounds.results import whole_count
+from nonnull.bounds.simes import ranked
 from nonnull.errors import ModelMismatchError
 from nonnull.families import FAMILIES, Family
 from nonnull.formats.options import TableOptions
@@ -49,12 +54,17 @@ class Estimate:
     warnings, assumptions : sentences to read before quoting it.
     sensitivity : the bound at the first threshold, had the noise been stated wider.
     count_if_narrower : that bound if the noise is only at most as stated, where this is news.
+    features : for correlated rows, a table of those that were used, in the input's order: each
+        one's name, its rank and p-value at the mildest threshold, and the top lists that it is in.
+    sets : a row for each of the `sets` and each threshold; None if none were given.
     """
 
     question: Question = field(repr=False)
     dataset: Dataset = field(repr=False)
     _if_independent: Counted | None = field(repr=False)
     _if_correlated: Counted = field(repr=False)
+    _members: Sets | None = field(default=None, repr=False)
+    _sources: tuple[str, ...] = field(default=(), repr=False)
 
     def __repr__(self) -> str:
         return f"Estimate(thresholds={self.thresholds!r}, count={self.count!r}, rows={self.rows!r})"
@@ -144,6 +154,33 @@ class Estimate:
         found = count_at(dataset, self.question, self.thresholds, first, relaxed=True)
         return min(found, int(self.count[first]))
 
+    def within(self, features: Features) -> Integers:
+        """At least so many of the features are beyond each threshold. For correlated rows.
+
+        The count's confidence covers every set at once, even one that is chosen from the results.
+
+        Parameters
+        ----------
+        features : names; positions from 0, if the rows have no names; or a mask over all of the
+            table's rows. Those that are not in the table, or were not used, count for nothing.
+        """
+        return self._lists.within(features)
+
+    def top_list(self, threshold: float | None = None) -> TopFeatures:
+        """The longest that is at least 90% true at a threshold, by default the mildest."""
+        return self._lists.top_list(threshold)
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        lists, tests = self._lists, self.dataset.model.tests(self.dataset.notes.relaxed)
+        rows, p = ranked(tests, float(self.thresholds[lists.mildest]), self.question.side, self.n)
+        places = np.argsort(rows)
+        return lists.features({"rank": places + 1, "p_value": p[places]})
+
+    @cached_property
+    def sets(self) -> pd.DataFrame | None:
+        return None if self._members is None else self._lists.sets(self._members)
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each threshold."""
         columns = {"threshold": self.thresholds, "fraction": self.fraction, "count": self.count}
@@ -163,6 +200,7 @@ class Estimate:
             | {"sensitivity": self.sensitivity.to_dict("records")}
             | {"count_if_narrower": self.count_if_narrower}
             | self._comparison()
+            | self._lists_record()
             | self.dataset.to_dict(),
         )
 
@@ -185,19 +223,21 @@ class Estimate:
 
     def document(self) -> Document:
         """The finding as people read it."""
+        has_sizes = not isinstance(self.dataset.model, PValues)
         return estimate_document(
             self.to_dict(),
             draw_rows=self.dataset.plot,
             has_fit=self.dataset.model.family is not None,
             draw_counts=self.plot,
-            has_sizes=not isinstance(self.dataset.model, PValues),
+            draw_lists=lambda ax: self._lists.plot(ax, has_sizes=has_sizes),
+            has_sizes=has_sizes,
             withheld=self.dataset.doubt is not None,
             thresholds_given=self.question.thresholds is not None,
         )
 
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML page that needs no network."""
-        check_output(path, [self.dataset.path] if self.dataset.path else [])
+        check_output(path, list(self._sources))
         write_text(os.fspath(path), self.document().html())
 
     @property
@@ -209,6 +249,17 @@ class Estimate:
     @cached_property
     def _sentence(self) -> Sentence:
         return Sentence(self._counted, self.question, self.dataset)
+
+    @cached_property
+    def _lists(self) -> Lists:
+        named = _names_of(self.dataset)
+        bounds = count_in_sets(self.dataset, self.question, self.thresholds)
+        return Lists(bounds, named.names, np.flatnonzero(named.is_used))
+
+    def _lists_record(self) -> dict[str, Any]:
+        if self.dataset.names is None:
+            return dict.fromkeys(["top_lists", "sets", "lists_caveat"])
+        return self._lists.to_dict(self.sets) | {"lists_caveat": self._sentence.caveat_on_lists()}
 
     def _comparison(self) -> dict[str, Any]:
         first, independent = self._sentence.headlines[0], self.count_if_independent
@@ -237,6 +288,8 @@ def estimate(
     solver: str = "highs",
     interval: bool = False,
     rows: str = "auto",
+    sets: Sets | None = None,
+    names: str | None = None,
     column: str | None = None,
     se: str | None = None,
     replicate_columns: Sequence[str] = (),
@@ -264,6 +317,8 @@ def estimate(
     rows : "independent", "correlated", or "auto": the second for a table from a tool whose rows
         share samples.
     interval : whether to add upper bounds.
+    sets : for correlated rows, a GMT file or a mapping from each set's name to its members.
+    names : the column that names the rows. By default it is found by its heading and its cells.
     column, se : the statistics, estimates or counts, and the estimates' standard errors.
         By default they are found by their names.
     replicate_columns : columns to average, in place of `column`.
@@ -319,10 +374,34 @@ def estimate(
         skip=skip,
         **distribution,
     )
-    dataset = load(table, options, alpha, rows)
+    members = None if sets is None else members_of(sets)
+    dataset = load(table, options, alpha, rows, keep_names=True, names=names)
     with naming_the_table(table):
+        if members is not None:
+            _names_of(dataset)
         both = dataset.solve_both(noise, partial(count, question=question))
-    return Estimate(question, dataset, *both)
+        sources = tuple(os.fspath(s) for s in (table, sets) if isinstance(s, str | os.PathLike))
+        result = Estimate(question, dataset, *both, members, sources)
+        try:
+            # Sets that match no row are an error now, not when they are first shown.
+            _ = result.sets
+        except UnknownNamesError as error:
+            raise ValueError(f"{error}. {_names_of(dataset).advice}") from None
+    return result
+
+
+def _names_of(dataset: Dataset) -> RowNames:
+    if dataset.rows != "correlated":
+        raise ValueError(
+            "sets and top lists come from the bound for correlated rows, which holds for "
+            'independent ones too; give --rows correlated (rows="correlated")'
+        )
+    if dataset.names is None:
+        raise ValueError(
+            "with --frequency a row stands for many hypotheses, so there are none to name in sets "
+            "or top lists; give a row for each"
+        )
+    return dataset.names
 
 
 def _options_for(family: Family) -> dict[str, Any]:

@@ -91,7 +91,7 @@ class Lists:
         try:
             sizes, owners, positions = self._lookup.find(list(members.values()))
         except ValueError as error:
-            raise ValueError(f"in the sets, {error}") from None
+            raise type(error)(f"in the sets, {error}") from None
         rows = self._row_at[positions]
         owners, rows = owners[rows >= 0], rows[rows >= 0]
         tested = np.bincount(owners, minlength=len(members))

@@ -6,12 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import pandas as pd
+
 from nonnull.analysis.cautions import cautions
 from nonnull.analysis.choose_model import choose_model
 from nonnull.analysis.dataset import Dataset
+from nonnull.analysis.models import Statistics
 from nonnull.analysis.notes import Notes
+from nonnull.analysis.row_names import RowNames
 from nonnull.analysis.rows import Tally, read_rows
 from nonnull.formats.base import Format
+from nonnull.formats.columns import find_column, naming_column
 from nonnull.formats.options import TableOptions
 from nonnull.formats.recognise import recognise
 from nonnull.io.cells import quoted
@@ -19,11 +24,26 @@ from nonnull.io.opening import name_of, open_table
 from nonnull.io.table import Table
 
 
-def load(source: Any, options: TableOptions, alpha: float = 0.05, rows: str = "auto") -> Dataset:
+def load(
+    source: Any,
+    options: TableOptions,
+    alpha: float = 0.05,
+    rows: str = "auto",
+    *,
+    keep_names: bool = False,
+    names: str | None = None,
+) -> Dataset:
+    """If rows are correlated, `keep_names` keeps theirs, from column `names` if that is given."""
     opening = open_table(source, options.sheet, options.decimal, options.skip)
     with naming_the_table(source), opening as (table, file_hash):
         reading = recognise(table, options)
-        values, tally = read_rows(table, reading, options)
+        notes = Notes(alpha)
+        rows = _choice_of_rows(rows, reading.format, notes)
+        keep_names &= rows == "correlated" and "frequency" not in reading.columns
+        naming = naming_column(table, set(reading.columns.values()))
+        if names is not None:
+            naming = find_column(table, names, "--names")
+        values, tally = read_rows(table, reading, options, naming if keep_names else None)
         if tally.used == 0:
             advice = f": it has {_left_out(tally)}. If that misreads a column, remove the column"
             raise ValueError(
@@ -32,8 +52,7 @@ def load(source: Any, options: TableOptions, alpha: float = 0.05, rows: str = "a
             )
         content = (column.tobytes() for column in values.values())
         sha256 = file_hash() or hashlib.sha256(b"".join(content)).hexdigest()
-        notes = Notes(alpha, read=[_summary(name_of(source), table, reading.format, tally)])
-        rows = _choice_of_rows(rows, reading.format, notes)
+        notes.read.append(_summary(name_of(source), table, reading.format, tally))
         model = choose_model(table, reading, values, options, notes, rows)
         cautions(table, reading, values, tally, model, notes)
         if_other = model, notes
@@ -56,7 +75,23 @@ def load(source: Any, options: TableOptions, alpha: float = 0.05, rows: str = "a
         "set_aside": sum(tally.set_aside.values()),
     }
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    return Dataset(model, reading.format, facts, notes, path, rows, if_other)
+    named = None
+    if keep_names and naming is not None:
+        named = RowNames(tally.names, tally.is_used, table.label(naming))
+    elif keep_names:
+        named = RowNames(_numbers_of_rows(source, tally.rows), tally.is_used, None)
+    elif isinstance(model, Statistics):
+        model.forget_order()
+    return Dataset(model, reading.format, facts, notes, path, rows, if_other, named)
+
+
+def _numbers_of_rows(source: Any, count: int) -> pd.Index:
+    """A DataFrame's own, if its index has whole numbers, and otherwise the positions."""
+    if isinstance(source, pd.DataFrame | pd.Series):
+        index = source.index
+        if pd.api.types.is_integer_dtype(index) and not index.hasnans:
+            return index
+    return pd.RangeIndex(count)
 
 
 def _choice_of_rows(rows: str, tool: Format, notes: Notes) -> str:

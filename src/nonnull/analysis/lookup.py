@@ -13,6 +13,10 @@ from nonnull.io.cells import quoted
 _VERSIONED = re.compile(r"(ENS[A-Z]*\d{11})\.\d+")
 
 
+class UnknownNamesError(ValueError):
+    """Not one of the names is a row's."""
+
+
 class Lookup:
     """`names` are text, or whole numbers. A name that repeats stands for all of its rows."""
 
@@ -36,7 +40,10 @@ class Lookup:
         """Each set's number of distinct names; then a set and a row for each of their matches."""
         members = np.fromiter((member for members in sets for member in members), object)
         owners = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
-        codes, distinct = pd.factorize(members, use_na_sentinel=False)
+        try:
+            codes, distinct = pd.factorize(members, use_na_sentinel=False)
+        except TypeError:
+            raise ValueError("give a flat collection of names, with no list inside it") from None
         # Two spellings may be one name, as 7157 and "7157" are.
         respelled, keys = pd.factorize(np.fromiter(map(self._key, distinct), object))
         pairs = np.sort(owners * keys.size + respelled[codes])
@@ -45,7 +52,7 @@ class Lookup:
         found = self._keys.get_indexer(pd.Index(keys, dtype=object))
         found[keys == ""] = -1
         if members.size and (found < 0).all():
-            raise ValueError(self._none_known(distinct))
+            raise UnknownNamesError(self._none_known(distinct))
         owners, found = owners[found[codes] >= 0], found[codes][found[codes] >= 0]
         repeats = self._repeats[found]
         offsets = np.arange(repeats.sum()) - np.repeat(np.cumsum(repeats) - repeats, repeats)

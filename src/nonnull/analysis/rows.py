@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from nonnull.analysis.row_names import PackedNames
 from nonnull.arrays import Floats
 from nonnull.formats.columns import find_column, identifier_column
 from nonnull.formats.options import TableOptions
@@ -28,6 +29,8 @@ class Check:
 
 @dataclass
 class Tally:
+    """`is_used` has a value for each of the table's rows, as `names` has if they are kept."""
+
     rows: int = 0
     missing: int = 0
     excluded: int = 0
@@ -36,6 +39,8 @@ class Tally:
     identifier: str | None = None
     repeats: int = 0
     set_aside: dict[str, int] = field(default_factory=dict)
+    is_used: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    names: PackedNames = field(default_factory=PackedNames)
 
     @property
     def used(self) -> int:
@@ -43,7 +48,10 @@ class Tally:
         return self.rows - left_out
 
 
-def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Values, Tally]:
+def read_rows(
+    table: Table, reading: Reading, options: TableOptions, naming: int | None = None
+) -> tuple[Values, Tally]:
+    """The names in column `naming` are kept."""
     columns = reading.columns
     everything = columns | reading.p_columns | reading.quality_columns
     optional = frozenset(everything.values()) - frozenset(columns.values())
@@ -52,8 +60,10 @@ def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Va
     filters = [(find_column(table, name, "--exclude"), value) for name, value in rules]
     identifier = identifier_column(table, set(columns.values()))
     numbers = sorted(set(everything.values()))
-    texts = sorted({i for i in (identifier, *(column for column, _ in filters)) if i is not None})
+    labels = (identifier, naming, *(column for column, _ in filters))
+    texts = sorted({column for column in labels if column is not None})
     tally, hashes, matches = Tally(), [], np.zeros(len(filters))
+    masks = []
     parts: dict[str, list[Floats]] = {role: [] for role in everything}
     for block in table.blocks(Wanted(numbers, texts, optional)):
         values = {role: block.numbers[numbers.index(column)] for role, column in everything.items()}
@@ -77,6 +87,9 @@ def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Va
         tally.first_invalid = (tally.first_invalid + reports)[:_MOST_NAMED]
         for role in everything:
             parts[role].append(values[role][used])
+        masks.append(used)
+        if naming is not None:
+            tally.names.extend(block.texts[texts.index(naming)])
         if identifier is not None:
             names = block.texts[texts.index(identifier)][used]
             hashes.append(_hashes(names))
@@ -89,6 +102,7 @@ def read_rows(table: Table, reading: Reading, options: TableOptions) -> tuple[Va
         ordered = np.sort(np.concatenate(hashes))
         tally.identifier = table.label(identifier)
         tally.repeats = int((ordered[1:] == ordered[:-1]).sum())
+    tally.is_used = np.concatenate(masks)
     values = {role: np.concatenate(parts.pop(role)) for role in everything}
     return _trusted(values, reading, tally), tally
 
@@ -100,6 +114,7 @@ def _trusted(values: Values, reading: Reading, tally: Tally) -> Values:
     for reason, untrusted in reasons.items():
         tally.set_aside[reason] = int((kept & untrusted).sum())
         kept &= ~untrusted
+    tally.is_used[tally.is_used.copy()] = kept
     return values if kept.all() else {role: values.pop(role)[kept] for role in list(values)}
 
 

@@ -41,16 +41,28 @@ class Sentence:
             f"{dataset.rows_in_words} and {dataset.model_in_words}).{self._caveat()}"
         )
 
+    def caveat_on_lists(self) -> str | None:
+        """However large the whole count is, a few false rows can be all of a set's."""
+        doubt = self._doubt_on_tails()
+        return doubt and f"Do not rely on a small count in a set or a short top list yet: {doubt}"
+
     def _caveat(self) -> str:
         """It belongs to the finding, so that the number is not quoted without it."""
-        tool, is_small = self._dataset.format, 0 < self._counts[self.headlines[0]] <= self._n / 100
-        if tool.extra_df is None or not self._dataset.has_light_tails or not is_small:
-            return ""
+        doubt, is_small = (
+            self._doubt_on_tails(),
+            0 < self._counts[self.headlines[0]] <= self._n / 100,
+        )
+        return f" Do not rely on so small a count yet: {doubt}" if doubt and is_small else ""
+
+    def _doubt_on_tails(self) -> str | None:
+        tool = self._dataset.format
+        if tool.extra_df is None or not self._dataset.has_light_tails:
+            return None
         column = " on the fold changes" if isinstance(self._dataset.model, PValues) else ""
         return (
-            f" Do not rely on so small a count yet: {tool.name}'s smallest p-values are often too "
-            f"small, and give one with no real effect. Confirm it{column} with --df, set to the "
-            f"number of samples plus {tool.extra_df - 2}."
+            f"{tool.name}'s smallest p-values are often too small, and give one with no real "
+            f"effect. Confirm it{column} with --df, set to the number of samples plus "
+            f"{tool.extra_df - 2}."
         )
 
     def _choose_headlines(self) -> list[int]:

@@ -22,18 +22,29 @@ class Tests(Protocol):
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
         """Those of at most `level`, for an effect above the threshold (sign 1) or below it (-1)."""
 
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        """So many rows with the smallest of those p-values, and the p-values."""
+
+
+def smallest(values: Floats, count: int) -> Integers:
+    """The positions of so many, in order of value and then of position."""
+    near = np.flatnonzero(values <= np.partition(values, count - 1)[count - 1])
+    return near[np.argsort(values[near], kind="stable")[:count]]
+
 
 @dataclass(frozen=True)
 class FamilyTests:
     """For statistics of one family, of which `least` and `most` are the sorted limits.
 
     They differ by the rounding. If `relaxed`, the noise is only at most as stated.
+    `unsorted` are what the two were sorted from, if the rows have an order of their own.
     """
 
     family: Family
     least: Floats
     most: Floats
     relaxed: bool = False
+    unsorted: tuple[Floats, Floats] | None = None
 
     @classmethod
     def of(cls, ordered: Floats, family: Family, relaxed: bool = False) -> "FamilyTests":
@@ -74,6 +85,14 @@ class FamilyTests:
             return bool(self.p_values(value[None], threshold, sign)[0] <= level)
 
         return self.p_values(x[bisect_left(x, True, key=is_small) :], threshold, sign)
+
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        least, most = self.unsorted or (self.least, self.most)
+        x = self.outwards(sign)[::-1][:count]
+        # Rounding only weakens a value, so these include the strongest, and are few to sort.
+        near = np.flatnonzero(least >= x[-1] if sign > 0 else most <= x[-1])
+        rows = near[smallest(-least[near] if sign > 0 else most[near], count)]
+        return rows, self.p_values(x, threshold, sign)
 
     def rejections(self, thresholds: Floats, sign: int, levels: Floats) -> Integers:
         """How many p-values are at most each level, with a row for each threshold."""

@@ -11,6 +11,8 @@ from nonnull.io.column_names import LABELS, condition_of, plain, role_of
 from nonnull.io.table import Table
 
 _MOST_LISTED = 24
+# Entrez ids run far past this, and the row numbers of a table of genes do not.
+_MOST_ROW_NUMBER = 100_000
 
 
 def find_column(table: Table, wanted: object, flag: str) -> int:
@@ -63,6 +65,19 @@ def identifier_column(table: Table, used: set[int]) -> int | None:
         if index in others and (is_named or len(set(cells)) > max(len(cells) / 5, 4)):
             return index
     return None
+
+
+def naming_column(table: Table, used: set[int]) -> int | None:
+    """The `identifier_column`, or else a first column of distinct names that may be numbers."""
+    if (identifier := identifier_column(table, used)) is not None:
+        return identifier
+    cells, heading = table.sample_texts(0), plain(table.names[0])
+    if 0 in used or len(set(cells)) < len(cells):
+        return None
+    if 0 not in table.layout.numeric or "entrez" in heading or heading.endswith("id"):
+        return 0
+    are_whole = all(cell.isdecimal() for cell in cells)
+    return 0 if not heading and are_whole and max(map(float, cells)) > _MOST_ROW_NUMBER else None
 
 
 def _is_label(table: Table, index: int) -> bool:

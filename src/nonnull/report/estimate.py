@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.report.document import Document, Drawing
+from nonnull.report.lists import add_lists
 from nonnull.report.record import Record
 from nonnull.report.wording import SIDE_WORDS, confidence, percent
 
@@ -21,6 +22,7 @@ def estimate_document(
     *,
     draw_rows: Drawing,
     draw_counts: Drawing,
+    draw_lists: Drawing,
     has_fit: bool,
     has_sizes: bool,
     withheld: bool,
@@ -51,6 +53,8 @@ def estimate_document(
     )
     if record["bulk"] is not None:
         _add_sensitivity(document, record)
+    if record["top_lists"] is not None:
+        add_lists(document, record, draw_lists, has_sizes=has_sizes, caveat=record["lists_caveat"])
     return document
 
 

@@ -9,7 +9,7 @@ from nonnull.report.wording import SIDE_WORDS, percent
 _SETS_IN_TEXT = 10
 _NAMES_IN_TEXT = 5
 _THRESHOLDS_IN_TEXT, _THRESHOLDS_ON_PAGE = 4, 8
-_NAME_WIDTH = 44
+_NAME_WIDTH = 39
 
 
 def add_lists(
@@ -121,4 +121,6 @@ def _spread(indices: list[int], most: int) -> list[int]:
 
 
 def _shortened(name: str) -> str:
-    return name if len(name) <= _NAME_WIDTH else name[: _NAME_WIDTH - 3] + "..."
+    """Pathways' names often start alike, so the end is kept too."""
+    half = (_NAME_WIDTH - 3) // 2
+    return name if len(name) <= _NAME_WIDTH else f"{name[:half]}...{name[-half:]}"

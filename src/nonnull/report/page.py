@@ -17,6 +17,7 @@ th, td { padding: .3rem .6rem; border-bottom: 1px solid #ddd;
          text-align: left; vertical-align: top }
 th { border-bottom: 2px solid #888 }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+.name { overflow-wrap: anywhere; min-width: 12rem }
 .answer, .warning { border-left: 4px solid #0072B2; background: #eef6fb; padding: .6rem 1rem }
 .warning { border-color: #D55E00; background: #fdf1e8 }
 img.large { width: auto; max-width: 100%; max-height: 40rem }
@@ -62,10 +63,11 @@ def embedded(image: bytes, kind: str) -> str:
 
 
 def table(frame: pd.DataFrame, left: Collection[str] | None = None) -> str:
-    """The `left` columns are aligned as text is; by default, those that do not hold numbers."""
+    """If columns are named as `left`, they hold long names, and all others hold numbers."""
     if left is None:
-        left = [str(c) for c in frame if not pd.api.types.is_numeric_dtype(frame[c])]
-    kinds = ["text" if str(column) in left else "number" for column in frame]
+        kinds = ["number" if pd.api.types.is_numeric_dtype(frame[c]) else "text" for c in frame]
+    else:
+        kinds = ["name" if column in left else "number" for column in frame]
 
     def row(tag: str, values: Iterable[object]) -> str:
         cells = zip(kinds, map(cell_text, values), strict=True)

@@ -97,7 +97,7 @@ class Model(ABC):
         """Completes "assuming independent rows and"."""
 
     def widened(self, factor: float) -> "Model":
-        """The same rows, had the noise been stated this many times as wide."""
+        """The same rows, in any order, had the noise been stated this many times as wide."""
         raise NotImplementedError
 
     def lower_at(self, question: Question, threshold: float, relaxed: bool) -> float:

@@ -5,7 +5,8 @@ import pandas as pd
 
 from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, Integers
+from nonnull.bounds.tail_tests import smallest
 from nonnull.bounds.uneven_counts import fraction_above
 from nonnull.families import Poisson
 from nonnull.families.binomial import binomial_tail
@@ -21,6 +22,7 @@ class UnevenCounts(PerThresholdModel):
         order = np.argsort(pairs)
         self._counts, self._sizes = pairs.real[order], pairs.imag[order]
         self._repeats = np.bincount(codes)[order].astype(float)
+        self._pair_of_row = np.argsort(order).astype(np.int32)[codes]
         if binomial:
             self.unit, self.label = "the probability of success", "Successes / trials"
             self.usual = (0.05, 0.1, 0.25, 0.5, 0.75)
@@ -68,6 +70,13 @@ class UnevenCounts(PerThresholdModel):
             return np.zeros(self.n if (threshold < 0) == (sign > 0) else 0)
         p = self._tails(threshold, sign)[1]
         return np.repeat(p[p <= level], self._repeats[p <= level].astype(np.int64))
+
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        if self._is_out_of_range(threshold):
+            return np.arange(count), np.full(count, float((threshold < 0) != (sign > 0)))
+        p = self._tails(threshold, sign)[1][self._pair_of_row]
+        rows = smallest(p, count)
+        return rows, p[rows]
 
     def assumption(self, relaxed: bool) -> str:
         if self._binomial:

@@ -16,8 +16,9 @@ from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
 from nonnull.analysis.models.statistics import Statistics, t_assumption
 from nonnull.analysis.models.uneven_t import UnevenT
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, Integers
 from nonnull.bounds.estimator import lower_bound
+from nonnull.bounds.tail_tests import smallest
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Gaussian, ShiftedT, StudentT
 
@@ -67,7 +68,8 @@ class Estimates(PerThresholdModel):
         """Then only the bound from p-values is used, which a smaller score can never raise."""
         return self.score_rounding * math.sqrt(self.n) > _NEGLIGIBLE
 
-    def standardised(self, threshold: float = 0.0) -> Statistics | UnevenT:
+    def standardised(self, threshold: float = 0.0, keep_order: bool = True) -> Statistics | UnevenT:
+        """To `keep_order`, which naming the rows needs, takes one more copy of them."""
         moderated = "moderated " if isinstance(self.family, ShiftedT) else ""
         unit = f"the effect, in {moderated}standard errors"
         limits = None
@@ -79,7 +81,8 @@ class Estimates(PerThresholdModel):
         differences = self._estimates - threshold
         differences -= np.clip(differences, -self._rounding.estimates, self._rounding.estimates)
         scores = _ratios(differences, self._errors + self._rounding.errors)
-        scores.sort()
+        if not keep_order:
+            scores.sort()
         return Statistics(scores, self.family, unit, self.label, limits)
 
     def check(self, question: Question, relaxed: bool) -> None:
@@ -108,7 +111,7 @@ class Estimates(PerThresholdModel):
             question, thresholds=[0], alpha=alpha, side=side, simultaneous=False, interval=False
         )
         try:
-            return self.standardised(threshold).lower_at(at_zero, 0, relaxed)
+            return self.standardised(threshold, keep_order=False).lower_at(at_zero, 0, relaxed)
         except ModelMismatchError as error:
             scores = f"values of (estimate - {threshold:g}) / se"
             raise ModelMismatchError(str(error).replace("statistics", scores, 1)) from None
@@ -123,16 +126,28 @@ class Estimates(PerThresholdModel):
         return self
 
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
+        scores = self._test_scores(threshold, sign)
+        # No t has a smaller p-value than the same z.
+        p = self._p_values(scores, scores > max(-ndtri(level) - 1e-6, 0))
+        return p[p <= level]
+
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        scores = self._test_scores(threshold, sign)
+        weakness = -scores if self._df is None else self._p_values(scores, slice(None))
+        rows = smallest(weakness, count)
+        # Narrower noise crowds the p-values towards a half, so only those below it are valid.
+        return rows, np.where(scores[rows] > 0, self._p_values(scores, rows), 1.0)
+
+    def _test_scores(self, threshold: float, sign: int) -> Floats:
         scores = self._least_scores(threshold, sign)
         if isinstance(self.family, Gaussian):
             scores /= self.family.sigma
-        # No t has a smaller p-value than the same z.
-        near = scores > max(-ndtri(level) - 1e-6, 0)
+        return scores
+
+    def _p_values(self, scores: Floats, rows: np.ndarray | slice) -> Floats:
         if isinstance(self.family, Gaussian):
-            p = ndtr(-scores[near])
-        else:
-            p = stdtr(self.family.df if self._df is None else self._df[near], -scores[near])
-        return p[p <= level]
+            return ndtr(-scores[rows])
+        return stdtr(self.family.df if self._df is None else self._df[rows], -scores[rows])
 
     def largest_effect(self) -> float:
         for margin in (2, 0):

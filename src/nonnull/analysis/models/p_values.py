@@ -3,8 +3,9 @@
 import numpy as np
 
 from nonnull.analysis.models.base import Fractions, Model, Question
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, Integers
 from nonnull.bounds.p_values import non_null_fraction
+from nonnull.bounds.tail_tests import smallest
 
 
 class PValues(Model):
@@ -38,6 +39,10 @@ class PValues(Model):
 
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
         return self._usable[self._usable <= level]
+
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        rows = smallest(self._usable, count)
+        return rows, self._usable[rows]
 
     def assumption(self, relaxed: bool) -> str:
         return "p-values that are valid, or conservative, under the null"

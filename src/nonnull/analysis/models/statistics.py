@@ -32,6 +32,7 @@ class Statistics(Model):
     ) -> None:
         self.values, self.family = sorted_statistics(values), family
         self.unit, self.label = unit, label
+        self._unsorted: tuple[Floats, Floats] | None = limits or (values, values)
         self._limits = limits and (np.sort(limits[0]), np.sort(limits[1]))
 
     def thresholds(self, question: Question) -> Floats:
@@ -41,8 +42,12 @@ class Statistics(Model):
 
     def tests(self, relaxed: bool) -> FamilyTests:
         if self._limits:
-            return FamilyTests(self.family, *self._limits, relaxed)
-        return FamilyTests.of(self.values, self.family, relaxed)
+            return FamilyTests(self.family, *self._limits, relaxed, self._unsorted)
+        return replace(FamilyTests.of(self.values, self.family, relaxed), unsorted=self._unsorted)
+
+    def forget_order(self) -> None:
+        """It takes a copy of the rows, which only sets and top lists need."""
+        self._unsorted = None
 
     def bounds(self, question: Question, relaxed: bool) -> Fractions:
         x, family = self.values, self.family

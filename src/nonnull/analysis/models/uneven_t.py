@@ -8,8 +8,9 @@ from scipy.special import stdtr
 from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
 from nonnull.analysis.models.statistics import Statistics, t_assumption
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, Integers
 from nonnull.bounds.p_values import non_null_fraction
+from nonnull.bounds.tail_tests import smallest
 from nonnull.families import ShiftedT, StudentT
 from nonnull.families.student import noncentral_tails
 
@@ -41,6 +42,11 @@ class UnevenTests:
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
         p = self.p_values(threshold, sign)
         return p[p <= level]
+
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        p = self.p_values(threshold, sign)
+        rows = smallest(p, count)
+        return rows, p[rows]
 
 
 class UnevenT(PerThresholdModel):
