@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from nonnull import theory as theory
     from nonnull.analysis.estimate import Estimate as Estimate
     from nonnull.analysis.estimate import estimate as estimate
+    from nonnull.analysis.matrices.compare import compare as compare
+    from nonnull.analysis.matrices.comparison import Comparison as Comparison
     from nonnull.bounds.estimator import interval as interval
     from nonnull.bounds.estimator import lower_bound as lower_bound
     from nonnull.bounds.results import Bound as Bound
@@ -30,6 +32,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Binomial": "families",
     "Bound": "bounds.results",
+    "Comparison": "analysis.matrices.comparison",
     "ConvergenceWarning": "errors",
     "Estimate": "analysis.estimate",
     "Family": "families",
@@ -40,6 +43,7 @@ _HOMES = {
     "Plan": "planning.plans",
     "Poisson": "families",
     "StudentT": "families",
+    "compare": "analysis.matrices.compare",
     "estimate": "analysis.estimate",
     "interval": "bounds.estimator",
     "lower_bound": "bounds.estimator",

@@ -38,7 +38,7 @@ class _Limit:
     def most_false(self, p: Floats) -> Integers:
         """Among the first 1, 2, 3... of the smallest p-values, which are in order."""
         false = np.ceil(p * self.short_of_it / self.alpha * _ROUNDING) - 1
-        false[: _holm(p, self.n, self.holm_alpha)] = 0
+        false[: holm_count(p, self.n, self.holm_alpha)] = 0
         return false.clip(0, self.n).astype(np.int64)
 
     def surely_true(self, p: Floats) -> Integers:
@@ -188,5 +188,5 @@ def _largest_not_rejected(p: Floats, n: int, alpha: float) -> int:
     return int(np.min(np.maximum(sizes, larger), initial=n))
 
 
-def _holm(p: Floats, n: int, alpha: float) -> int:
+def holm_count(p: Floats, n: int, alpha: float) -> int:
     return int(np.append(p * (n - np.arange(p.size)) <= alpha, False).argmin())

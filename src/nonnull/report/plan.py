@@ -63,3 +63,30 @@ def plan_document(
             f"to be worth the extra rounds, {verdict}.",
         )
     return document
+
+
+def matrix_plan_document(record: Record, draw_plan: Drawing) -> Document:
+    title = f"A follow-up of {PurePath(record['input']['name']).name}"
+    document = Document(title, list(record["findings"]), record["warnings"])
+    document.add_context(
+        record,
+        "The follow-up takes fresh samples of the same kind, in equal groups, and prepares the "
+        f"same {record['n']:,} features in the same way. Its test is {record['test']}.",
+        "The promise assumes Gaussian noise in each feature. It counts only on features that have "
+        f"no missing value, and never exceeds the pilot's own count of {record['shown']:,}.",
+    )
+    ends = zip(record["projected_low"], record["projected_high"], strict=True)
+    table = {
+        "samples a group" if record["groups"] == 2 else "samples": record["replicates"],
+        "cost": [money(cost) for cost in record["cost"]],
+        "guaranteed": record["discoveries"],
+        "projected": record["projected"],
+        "90% interval": [f"{low:,} to {high:,}" for low, high in ends],
+    }
+    document.add(
+        f"Discoveries ({confidence(record['alpha'])} confidence, whichever design you choose)",
+        pd.DataFrame(table),
+        "Only 'guaranteed' is a promise. 'projected' takes the best-fitting effects to be true.",
+    )
+    document.add_figure(draw_plan, "Discoveries against cost.")
+    return document

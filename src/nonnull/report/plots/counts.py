@@ -23,6 +23,8 @@ from nonnull.report.plots.style import (
 )
 from nonnull.report.wording import SIDE_WORDS
 
+_OTHER_BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "marker": "."}
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -96,24 +98,37 @@ def plot_estimate(
         counts.draw(ax, counts.lower, style)
         counts.draw(ax, bonferroni, line_style("fwer") | {"clip_on": False})
         if other is not None:
-            grey = {"label": other_label, "color": GREY, "linestyle": ":", "marker": "."}
-            counts.draw(ax, other, grey | {"clip_on": False})
+            counts.draw(ax, other, _OTHER_BOUND | {"label": other_label, "clip_on": False})
         if counts.upper is not None:
             style |= {"label": "At most", "color": BLUE, "marker": "o"}
             counts.draw(ax, counts.upper, style, upper=True)
-        literal_xlabel(ax, f"Threshold on {unit}")
-        ax.set_yscale("symlog", linthresh=1, linscale=0.4)
-        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        ax.set_ylim(0, 2 * max(ax.dataLim.y1, 1))
-        below: dict[str, Any] = {
-            "loc": "upper center",
-            "bbox_to_anchor": (0.5, -0.2),
-            "fontsize": "small",
-        }
-        title = None if counts.simultaneous else "Each separately"
-        ax.legend(frameon=False, title=title, ncols=2, **below)
+        _finish_curves(ax, unit, None if counts.simultaneous else "Each separately")
     mark_doubt(ax, doubt)
     return ax
+
+
+def plot_comparison(
+    counts: Counts, holm: Integers, if_independent: Integers, unit: str, ax: Axes | None = None
+) -> Axes:
+    ax = ax or new_axes()
+    styles = (
+        line_style("sharp") | {"label": "At least (any correlation)"},
+        line_style("fwer") | {"label": "Holm's count"},
+        _OTHER_BOUND | {"label": "If features were independent\n(not to be trusted)"},
+    )
+    for values, style in zip((counts.lower, holm, if_independent), styles, strict=True):
+        counts.draw(ax, values, style | {"clip_on": False})
+    _finish_curves(ax, unit, None)
+    return ax
+
+
+def _finish_curves(ax: Axes, unit: str, title: str | None) -> None:
+    literal_xlabel(ax, f"Threshold on {unit}")
+    ax.set_yscale("symlog", linthresh=1, linscale=0.4)
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.set_ylim(0, 2 * max(ax.dataLim.y1, 1))
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
+    ax.legend(frameon=False, title=title, ncols=2, fontsize="small", **below)
 
 
 def plot_sensitivity(

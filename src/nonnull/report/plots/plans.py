@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
-from nonnull.report.plots.style import BLACK, mark_doubt, new_axes, series_style
+from nonnull.report.plots.style import BLACK, GREY, mark_doubt, new_axes, series_style
 
 # Each column, its label, and its place in the series.
 _CURVES = {
@@ -58,6 +58,17 @@ def plot_plan_with_budget(
         ax.axvline(budget, color=BLACK, linestyle=":", label="Budget")
     ax.legend()
     mark_doubt(ax, doubt)
+
+
+def plot_matrix_plan(table: pd.DataFrame, budget: float | None, ax: Axes | None = None) -> Axes:
+    ax, table = plot_plan(table, ax, legend=False), table.sort_values("replicates")
+    ends = table["projected_low"], table["projected_high"]
+    ax.fill_between(table["cost"], *ends, color=GREY, alpha=0.2, lw=0, label="Its 90% interval")
+    ax.set(ylabel="Discoveries", ylim=(0, 1.05 * max(ends[1].max(), 1)))
+    if budget:
+        ax.axvline(budget, color=BLACK, linestyle=":", label="Budget")
+    ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)
+    return ax
 
 
 def plot_pilot_sizes(

@@ -1,0 +1,129 @@
+"""Count the effects in a raw matrix."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nonnull.analysis.lists import Sets, members_of
+from nonnull.analysis.loading import naming_the_table
+from nonnull.analysis.matrices.comparison import Comparison
+from nonnull.analysis.matrices.experiment import load_experiment
+from nonnull.analysis.matrices.study import Study
+from nonnull.analysis.matrices.values import NORMALISATIONS
+from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
+from nonnull.bounds.sides import SIDES
+from nonnull.relabelling.bound import bound_matrix
+
+MOST_THRESHOLDS = 100
+MOST_RELABELLINGS = 20_000
+_USUAL_RELABELLINGS = 1000
+# Relabellings times alpha: with fewer, a share of alpha is no whole number of them.
+_LEAST_IN_THE_TAIL = 5
+_USUAL_SIZES = np.array([0, 0.5, 1, 2])
+
+
+def compare(
+    values: Any,
+    groups: Any = None,
+    *,
+    control: Any = None,
+    treated: Any = None,
+    samples: Any = None,
+    block: Any = None,
+    covariates: Any = None,
+    thresholds: ArrayLike | None = None,
+    alpha: float = 0.05,
+    side: str = "absolute",
+    normalise: str = "auto",
+    sets: Sets | None = None,
+    relabellings: int | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    skip: int = 0,
+) -> Comparison:
+    """Bound the effects in a matrix, under any correlation, as `nonnull compare` does.
+
+    Parameters
+    ----------
+    values : an array, a DataFrame or a path, with a row for each feature; or an AnnData.
+    groups : each sample's group: a sequence, a Series or dict by sample name, or the name of a
+        column of `samples` or of an AnnData's `obs`. With none, one group is compared with 0.
+    control, treated : the two groups. An effect is treated less control.
+    samples : the sample sheet, as a DataFrame or a path.
+    block : each sample's pair or batch, given as `groups` is.
+    covariates : names of the sheet's columns, or their values.
+    thresholds : sizes of effect; by default 0, 0.5, 1 and 2, in a unit that suits the values.
+    alpha : the chance that any count is too high, for any threshold and any set of features.
+    side : "absolute", "above" or "below".
+    normalise : "counts", "log", "median", "none", or "auto": the first for whole numbers, and
+        otherwise the last.
+    sets : a GMT file, or a mapping from the names of sets to their members.
+    relabellings : the most to draw; by default 1,000, or more for a small alpha.
+    sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
+
+    Raises
+    ------
+    ValueError : if the matrix cannot be read, or its design cannot show an effect.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> values = np.random.default_rng(0).normal(size=(1000, 20))
+    >>> values[:200, 10:] += 3
+    >>> nonnull.compare(values, ["a"] * 10 + ["b"] * 10, control="a", thresholds=[0, 1]).count
+    array([0, 0])
+    """
+    check_probability(alpha, "alpha")
+    check_choice(side, "side", SIDES)
+    check_choice(normalise, "normalise", NORMALISATIONS)
+    cutoffs = None if thresholds is None else _checked_thresholds(thresholds, side)
+    most = _checked_relabellings(relabellings, alpha)
+    members = None if sets is None else members_of(sets)
+    experiment = load_experiment(
+        values,
+        groups,
+        samples=samples,
+        control=control,
+        treated=treated,
+        block=block,
+        covariates=covariates,
+        sheet=sheet,
+        decimal=decimal,
+        skip=skip,
+    )
+    with naming_the_table(values):
+        study = Study.of(experiment, normalise)
+    if cutoffs is None:
+        cutoffs = SIDES[side].sign * _USUAL_SIZES * study.usual_unit + 0.0
+    bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most)
+    return Comparison(study, bounds, alpha, most, members)
+
+
+def _checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
+    cutoffs = finite_vector(thresholds, "thresholds") + 0.0
+    if cutoffs.size > MOST_THRESHOLDS:
+        raise ValueError(f"give at most {MOST_THRESHOLDS} thresholds for a matrix")
+    if side == "absolute" and cutoffs.min() < 0:
+        raise ValueError(
+            f"an absolute size cannot be {cutoffs.min():g}; give thresholds of at least 0, or "
+            "--side below"
+        )
+    return cutoffs
+
+
+def _checked_relabellings(relabellings: int | None, alpha: float) -> int:
+    least = math.ceil(_LEAST_IN_THE_TAIL / alpha)
+    if least > MOST_RELABELLINGS:
+        smallest = _LEAST_IN_THE_TAIL / MOST_RELABELLINGS
+        raise ValueError(f"for a matrix, alpha must be at least {smallest:g}; got {alpha:g}")
+    if relabellings is None:
+        return min(max(_USUAL_RELABELLINGS, 2 * least), MOST_RELABELLINGS)
+    check_whole(relabellings, "relabellings")
+    if not least <= relabellings <= MOST_RELABELLINGS:
+        raise ValueError(
+            f"at this alpha, relabellings must lie between {least:,} and {MOST_RELABELLINGS:,}; "
+            f"got {relabellings:,}"
+        )
+    return int(relabellings)

@@ -1,0 +1,217 @@
+"""What `compare` returns."""
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from nonnull.analysis.lists import Features, Lists, TopFeatures
+from nonnull.analysis.matrices import samples, wording
+from nonnull.analysis.matrices.study import Study
+from nonnull.analysis.matrices.usual_tests import UsualTests
+from nonnull.arrays import (
+    Floats,
+    Integers,
+    check_choice,
+    check_positive,
+    check_probability,
+    frozen,
+)
+from nonnull.bounds.sides import SIDES
+from nonnull.io.files import check_output, write_text
+from nonnull.planning.arguments import checked_designs
+from nonnull.planning.matrices.follow_up import FollowUp
+from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
+from nonnull.planning.promises import CORRECTIONS
+from nonnull.relabelling.bound import MatrixBounds, bound_matrix
+from nonnull.report.comparison import comparison_document
+from nonnull.report.document import Document
+from nonnull.report.record import record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Comparison:
+    """The bounds from a matrix. One statement of confidence covers all thresholds and all sets.
+
+    Attributes
+    ----------
+    thresholds, count, fraction, n : at least `count` of the `n` features that were tested have
+        effects beyond each threshold.
+    alpha, side : as they were asked for.
+    sentence : the finding, for a paper.
+    read, assumptions, warnings : sentences to read before quoting it.
+    features : a row for each tested feature, with its effect and the top lists that it is in.
+    sets : a row for each of the given sets and each threshold, or None.
+    count_by_holm, count_if_independent : for comparison, from each row's own t test.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        bounds: MatrixBounds,
+        alpha: float,
+        relabellings: int,
+        sets: dict[str, list[Any]] | None,
+    ) -> None:
+        self._study, self._bounds, self._relabellings = study, bounds, relabellings
+        self._lists = Lists(bounds.sets, study.features, study.used)
+        self.alpha, self.side, self.n = alpha, bounds.sets.side, study.matrix.n
+        self.thresholds: Floats = frozen(bounds.sets.thresholds)
+        self.count: Integers = frozen(bounds.sets.within(np.arange(self.n)))
+        self.fraction: Floats = frozen(self.count / self.n)
+        self.sets = None if sets is None else self._lists.sets(sets)
+        self.read = tuple(study.notes.read)
+        self.assumptions = wording.assumptions(study, bounds)
+        self.sentence = wording.sentence(study, bounds, self.count, alpha)
+
+    def __repr__(self) -> str:
+        return f"Comparison(thresholds={self.thresholds!r}, count={self.count!r}, n={self.n})"
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        study, at_zero = self._study, self._bounds.at_zero
+        found = samples.sample_warnings(study, self._is_outlier, has_effects=bool(self.count.any()))
+        if at_zero and at_zero.rival is not None:
+            found.append(samples.rival_warning(study, at_zero.rival))
+        return (*study.notes.warnings, *found)
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        ranks = np.argsort(self._bounds.sets.rankings[self._lists.mildest].rows) + 1
+        return self._lists.features(self._usual_tests.columns() | {"rank": ranks})
+
+    @cached_property
+    def count_by_holm(self) -> Integers:
+        return frozen(self._usual_tests.holm(self.thresholds, self.alpha))
+
+    @cached_property
+    def count_if_independent(self) -> Integers:
+        return frozen(self._usual_tests.count_if_independent(self.thresholds, self.alpha))
+
+    def within(self, features: Features) -> Integers:
+        """At least so many of these are beyond each threshold, however they were chosen.
+
+        They are names, or positions where the matrix has no names, or a mask over all its rows.
+        """
+        return self._lists.within(features)
+
+    def top_list(self, threshold: float | None = None) -> TopFeatures:
+        """The longest that is at least 90% true, at one of the thresholds or at the mildest."""
+        return self._lists.top_list(threshold)
+
+    def plan(
+        self,
+        replicates: ArrayLike = USUAL_DESIGNS,
+        *,
+        correction: str = "bonferroni",
+        level: float = 0.05,
+        cost_per_sample: float = 1.0,
+    ) -> MatrixPlan:
+        """What a follow-up with so many fresh samples in each group would find.
+
+        It tests every feature against 0, with the `correction` ("bonferroni" or "bh") at `level`.
+        """
+        check_choice(correction, "correction", CORRECTIONS)
+        check_probability(level, "level")
+        check_positive(cost_per_sample, "cost_per_sample")
+        designs, side = checked_designs(replicates), SIDES[self.side]
+        if designs.min() < 2:
+            raise ValueError("a follow-up needs at least 2 replicates in each group")
+        follow_up = FollowUp(
+            self._study.matrix, 0 if side.mirrored else side.sign, correction, level
+        )
+        return MatrixPlan(frozen(designs), self.alpha, cost_per_sample, self._any_effect, follow_up)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each threshold."""
+        return pd.DataFrame(
+            {"threshold": self.thresholds, "fraction": self.fraction, "count": self.count}
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as `--format json` prints them."""
+        arrays = "thresholds", "fraction", "count", "count_by_holm"
+        at_zero = self._bounds.at_zero
+        return record(
+            "compare",
+            {"n": self.n, "alpha": self.alpha, "side": self.side, "sentence": self.sentence}
+            | {name: getattr(self, name).tolist() for name in arrays}
+            | {"labellings": self._bounds.labellings}
+            | {"exact_count_at_zero": at_zero and at_zero.exact_count}
+            | self._lists.to_dict(self.sets)
+            | self.context(),
+        )
+
+    def context(self) -> dict[str, Any]:
+        """The part of `to_dict` that says what was read, assumed and noticed."""
+        study = self._study
+        return {
+            "control": study.control,
+            "treated": study.treated,
+            "normalisation": study.normalisation,
+            "warnings": list(self.warnings),
+            "assumptions": list(self.assumptions),
+            "read": list(self.read),
+            "input": study.source,
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the count against size, beside Holm's and the one that independence would give."""
+        from nonnull.report.plots.counts import Counts, plot_comparison
+
+        counts = Counts(self.thresholds, self.count, None, self.n, self.side, simultaneous=True)
+        others = self.count_by_holm, self.count_if_independent
+        return plot_comparison(counts, *others, self._study.unit, ax)
+
+    def document(self) -> Document:
+        """The finding as people read it."""
+        return comparison_document(
+            self.to_dict(),
+            draw_counts=self.plot,
+            draw_lists=self._lists.plot,
+            draw_volcano=self._plot_volcano,
+            draw_samples=self._plot_samples,
+        )
+
+    def save_report(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML page that needs no network."""
+        check_output(path, self._study.paths)
+        write_text(os.fspath(path), self.document().html())
+
+    @cached_property
+    def _any_effect(self) -> int:
+        """The count at 0 with all of alpha, whatever thresholds were asked for."""
+        if not self.thresholds.any():
+            return int(self.count[0])
+        arguments = np.zeros(1), self.side, self.alpha, self._relabellings
+        return int(bound_matrix(self._study.matrix, *arguments).sets.within(np.arange(self.n))[0])
+
+    @cached_property
+    def _usual_tests(self) -> UsualTests:
+        return UsualTests(self._study.matrix, self.side)
+
+    @cached_property
+    def _is_outlier(self) -> np.ndarray:
+        return samples.outliers(self._study)
+
+    def _plot_volcano(self, ax: "Axes") -> None:
+        from nonnull.report.plots.matrices import plot_volcano
+
+        top = self._bounds.sets.top_list(self._lists.mildest)
+        columns, in_list = self._usual_tests.columns(), np.isin(np.arange(self.n), top.rows)
+        signs = SIDES[self.side].signs if self.side == "absolute" else (1,)
+        lines = np.outer(signs, self.thresholds[self.thresholds != 0]).ravel()
+        plot_volcano(ax, columns["effect"], columns["p_value"], in_list, lines, self._study.unit)
+
+    def _plot_samples(self, ax: "Axes") -> None:
+        from nonnull.report.plots.matrices import plot_samples
+
+        study, components = self._study, samples.principal_components(self._study)
+        groups = np.where(study.matrix.design.is_treated, study.treated, study.control or "")
+        table = pd.DataFrame({"sample": study.samples, "group": groups, "block": study.blocks})
+        plot_samples(ax, components.scores, components.shares, table, self._is_outlier)

@@ -1,0 +1,132 @@
+"""Answer `nonnull plan` for a pilot's matrix."""
+
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nonnull import __version__
+from nonnull.analysis.matrices.comparison import Comparison
+from nonnull.arrays import check_positive, check_probability, check_whole
+from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
+from nonnull.planning.plans import Design
+from nonnull.planning.promises import MOST_REPLICATES
+from nonnull.report.document import Document
+from nonnull.report.plan import matrix_plan_document
+from nonnull.report.record import record
+from nonnull.report.wording import confidence, money
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatrixRequest:
+    """The arguments of `Comparison.plan`, and the questions to put to its result."""
+
+    replicates: ArrayLike | None = None
+    correction: str = "bonferroni"
+    level: float = 0.05
+    cost_per_sample: float = 1.0
+    budget: float | None = None
+    discoveries: int | None = None
+
+    def __post_init__(self) -> None:
+        check_probability(self.level, "--level")
+        check_positive(self.cost_per_sample, "--cost-per-sample")
+        if self.budget is not None:
+            check_positive(self.budget, "--budget")
+        if self.discoveries is not None:
+            check_whole(self.discoveries, "--discoveries")
+
+
+@dataclass(frozen=True, eq=False)
+class PlanAnswer:
+    pilot: Comparison
+    request: MatrixRequest
+
+    @cached_property
+    def plan(self) -> MatrixPlan:
+        request, designs = self.request, self.request.replicates
+        if designs is None:
+            groups = 1 if self.pilot.context()["control"] is None else 2
+            affordable = (request.budget or 0) / (groups * request.cost_per_sample)
+            most = min(math.floor(round(affordable, 9)), MOST_REPLICATES)
+            designs = np.union1d(USUAL_DESIGNS, [most]) if most >= 2 else USUAL_DESIGNS
+        return self.pilot.plan(
+            designs,
+            correction=request.correction,
+            level=request.level,
+            cost_per_sample=request.cost_per_sample,
+        )
+
+    @cached_property
+    def choices(self) -> dict[str, Design | None]:
+        finders = {"budget": self.plan.best_within, "discoveries": self.plan.cheapest_for}
+        asked = {name: getattr(self.request, name) for name in finders}
+        return {name: finders[name](value) for name, value in asked.items() if value}
+
+    @cached_property
+    def findings(self) -> list[str]:
+        plan = self.plan
+        if not plan.shown:
+            return [
+                "The pilot supports no guarantee: it cannot be told from one with no effects, so "
+                "the projection may be all noise. Run a pilot with more samples."
+            ]
+        if self.choices:
+            return [self._finding(question, design) for question, design in self.choices.items()]
+        if not plan.discoveries.any():
+            return [self._refusal("")]
+        return [self._finding("", plan.cheapest_for(math.ceil(plan.discoveries.max() / 2)))]
+
+    def to_dict(self) -> dict[str, Any]:
+        plan, request = self.plan, self.request
+        choices = {name: design and asdict(design) for name, design in self.choices.items()}
+        return record(
+            "matrix_plan",
+            {name: getattr(plan, name) for name in ("n", "groups", "alpha", "shown", "test")}
+            | {str(name): column for name, column in plan.to_frame().to_dict("list").items()}
+            | {name: getattr(request, name) for name in ("correction", "level", "cost_per_sample")}
+            | {"side": self.pilot.side, "choices": choices, "findings": self.findings}
+            | self.pilot.context(),
+        )
+
+    def document(self) -> Document:
+        draw = partial(self.plan.plot, budget=self.request.budget)
+        return matrix_plan_document(self.to_dict(), draw)
+
+    def _finding(self, question: str, design: Design | None) -> str:
+        if design is None:
+            return self._refusal(question)
+        plan, request = self.plan, self.request
+        opening = {
+            "budget": f"Within a budget of {money(request.budget or 0)}",
+            "discoveries": f"For {request.discoveries or 0:,} discoveries",
+        }.get(question, "For example")
+        i = plan.replicates.tolist().index(design.replicates)
+        return (
+            f"{opening}: {design.replicates:,} samples{' a group' if plan.groups == 2 else ''}, at "
+            f"a cost of {money(design.cost)}, will find at least {design.discoveries:,} true "
+            f"discoveries with {confidence(plan.alpha)} confidence, by {plan.test} (nonnull "
+            f"{__version__}, for any correlation between features, assuming Gaussian noise). The "
+            f"projection, which is no guarantee, is {plan.projected[i]:,} (90% interval "
+            f"{plan.projected_low[i]:,} to {plan.projected_high[i]:,})."
+        )
+
+    def _refusal(self, question: str) -> str:
+        plan, request = self.plan, self.request
+        if (least := plan.cheapest_for(1)) is None:
+            return (
+                f"The pilot shows at least {plan.shown:,} effects, but none so clearly that these "
+                "designs are sure to find it. Go by the projection, or run a larger pilot."
+            )
+        if question == "discoveries":
+            return (
+                f"No design guarantees {request.discoveries:,} discoveries: the most is "
+                f"{plan.discoveries.max():,}. Ask for fewer, or run a larger pilot."
+            )
+        return (
+            f"No design within {money(request.budget or 0)} guarantees a discovery. The cheapest "
+            f"that does costs {money(least.cost)}."
+        )

@@ -1,0 +1,110 @@
+"""A matrix that is ready to be tested, with its names and an account of how it got there."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nonnull.analysis.matrices.experiment import Experiment
+from nonnull.analysis.matrices.order import in_own_order
+from nonnull.analysis.matrices.values import Raw, prepare
+from nonnull.analysis.notes import Notes
+from nonnull.arrays import Floats, Integers
+from nonnull.io.cells import quoted
+from nonnull.relabelling.matrix import Matrix
+
+# Values whose typical spread lies between these are taken to be on a scale like log2.
+_USUAL_SPREADS = (0.05, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Whatever is about samples follows the order of `matrix`.
+
+    Attributes
+    ----------
+    features, used : the names of all the input's rows, and where the matrix's rows are among them.
+    labels : the sample sheet's unused columns.
+    offsets : what normalising took from each sample.
+    """
+
+    matrix: Matrix
+    features: np.ndarray
+    used: Integers
+    samples: tuple[str, ...]
+    control: str | None
+    treated: str
+    blocks: np.ndarray | None
+    labels: dict[str, np.ndarray]
+    covariate_names: tuple[str, ...]
+    normalisation: str
+    is_log2: bool
+    offsets: Floats
+    notes: Notes
+    source: dict[str, Any]
+    paths: list[str]
+
+    @classmethod
+    def of(cls, experiment: Experiment, normalise: str) -> "Study":
+        notes = Notes(0, read=list(experiment.read), warnings=list(experiment.warnings))
+        raw = Raw(
+            experiment.values,
+            experiment.features,
+            experiment.samples,
+            are_intensities=experiment.source["quantity"] is not None,
+            is_one_group=experiment.control is None,
+        )
+        prepared = prepare(raw, normalise, notes)
+        matrix, order = in_own_order(experiment, prepared)
+        _account_for_estimates(matrix, notes)
+        return cls(
+            matrix=matrix,
+            features=experiment.features,
+            used=prepared.used,
+            samples=tuple(experiment.samples[j] for j in order),
+            control=experiment.control,
+            treated=experiment.treated,
+            blocks=None if experiment.blocks is None else experiment.blocks[order],
+            labels={name: column[order] for name, column in experiment.other_labels.items()},
+            covariate_names=experiment.covariate_names,
+            normalisation=prepared.normalisation,
+            is_log2=prepared.is_log2,
+            offsets=prepared.offsets[order],
+            notes=notes,
+            source=experiment.source | {"used": matrix.n},
+            paths=experiment.paths,
+        )
+
+    @property
+    def unit(self) -> str:
+        """What an effect is."""
+        if self.control is None:
+            return "the mean"
+        groups = quoted(self.treated), quoted(self.control)
+        if self.is_log2:
+            return "the log2 fold change of {} over {}".format(*groups)
+        return "the mean of {} less that of {}".format(*groups)
+
+    @property
+    def usual_unit(self) -> float:
+        """For default thresholds: 1, or a power of ten for values on another scale."""
+        fit = self.matrix.fit
+        spread = math.sqrt(np.median(fit.total / (fit.df + 1)))
+        if self.is_log2 or spread == 0 or _USUAL_SPREADS[0] <= spread <= _USUAL_SPREADS[1]:
+            return 1.0
+        return 10.0 ** round(math.log10(spread))
+
+
+def _account_for_estimates(matrix: Matrix, notes: Notes) -> None:
+    lacking = int((~matrix.fit.has_estimate).sum())
+    if lacking == matrix.n:
+        raise ValueError(
+            "so many values are missing that no feature has an estimate and a variance; add samples"
+        )
+    if lacking:
+        notes.read.append(
+            f"{lacking:,} features lack the values for an estimate, as when one group has none. "
+            "They stay among those tested, and are never counted."
+        )
+    notes.read.append(f"{matrix.n:,} features are tested.")

@@ -1,0 +1,114 @@
+"""What a follow-up of each size is guaranteed to find, and what it is likely to."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from nonnull.arrays import Floats, Integers, check_positive, check_whole, frozen
+from nonnull.planning.matrices.follow_up import FollowUp
+from nonnull.planning.matrices.projection import Projection, project
+from nonnull.planning.matrices.promise import promises
+from nonnull.planning.plans import Design
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+USUAL_DESIGNS = (3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixPlan:
+    """Follow-ups of a pilot matrix, with fresh samples in equal groups.
+
+    Attributes
+    ----------
+    replicates : the samples in each group.
+    cost : `groups * replicates * cost_per_sample`.
+    discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
+    projected : the discoveries that it is likely to report. No guarantee.
+    projected_low, projected_high : a 90% interval for those, which allows for correlation.
+    shown : how many effects the pilot itself shows. No promise exceeds it.
+    test : the test that the follow-up is assumed to use.
+    """
+
+    replicates: Integers
+    alpha: float
+    cost_per_sample: float
+    shown: int
+    _follow_up: FollowUp = field(repr=False)
+
+    @property
+    def n(self) -> int:
+        return self._follow_up.pilot.n
+
+    @property
+    def groups(self) -> int:
+        return self._follow_up.pilot.design.groups
+
+    @property
+    def cost(self) -> Floats:
+        return frozen(self.groups * self.replicates * float(self.cost_per_sample))
+
+    @cached_property
+    def discoveries(self) -> Integers:
+        designs, positions = np.unique(self.replicates, return_inverse=True)
+        found = promises(self._follow_up, designs, self.alpha)
+        # The exact count guards against rows whose tails are heavier than a t's.
+        return frozen(np.minimum(found, self.shown)[positions])
+
+    @property
+    def projected(self) -> Integers:
+        return frozen(np.maximum(self._projection.likely, self.discoveries))
+
+    @property
+    def projected_low(self) -> Integers:
+        """0 if the pilot cannot be told from one with no effects."""
+        return frozen(np.maximum(self._projection.low * (self.shown > 0), self.discoveries))
+
+    @property
+    def projected_high(self) -> Integers:
+        return frozen(np.maximum(self._projection.high, self.discoveries))
+
+    @property
+    def test(self) -> str:
+        follow_up = self._follow_up
+        sides = {0: "two-sided", 1: "upper one-sided", -1: "lower one-sided"}[follow_up.sign]
+        paired = "paired " if follow_up.pilot.design.is_paired else ""
+        correction = "Benjamini-Hochberg" if follow_up.correction == "bh" else "Bonferroni"
+        return (
+            f"a {paired}{sides} moderated t test, as in limma-trend, with {correction} at "
+            f"{follow_up.level:g}"
+        )
+
+    def best_within(self, budget: float) -> Design | None:
+        """The cheapest design with the most discoveries for this cost; None if none has any."""
+        check_positive(budget, "budget")
+        most = self.discoveries[self.cost <= budget].max(initial=0)
+        return self.cheapest_for(int(most)) if most else None
+
+    def cheapest_for(self, discoveries: int) -> Design | None:
+        """The cheapest design that promises this many; None if none does."""
+        check_whole(discoveries, "discoveries")
+        enough = np.flatnonzero(self.discoveries >= discoveries)
+        if not enough.size:
+            return None
+        i = enough[self.replicates[enough].argmin()]
+        return Design(int(self.replicates[i]), float(self.cost[i]), int(self.discoveries[i]))
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each design."""
+        names = "replicates", "cost", "discoveries", "projected", "projected_low", "projected_high"
+        return pd.DataFrame({name: getattr(self, name) for name in names})
+
+    def plot(self, ax: "Axes | None" = None, *, budget: float | None = None) -> "Axes":
+        """Draw discoveries against cost, on `ax` or on a new figure."""
+        from nonnull.report.plots.plans import plot_matrix_plan
+
+        return plot_matrix_plan(self.to_frame(), budget, ax)
+
+    @cached_property
+    def _projection(self) -> Projection:
+        return project(self._follow_up, self.replicates)

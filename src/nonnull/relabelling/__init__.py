@@ -1,0 +1,1 @@
+"""Bounds from a matrix, calibrated by relabelling its samples."""

@@ -1,0 +1,66 @@
+"""The bound on how many rows have any effect. Relabelling makes it exact under any correlation."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nonnull.arrays import Floats, Integers
+from nonnull.bounds.sets import Ranking
+from nonnull.relabelling.closed_sums import ClosedSum
+from nonnull.relabelling.matrix import Matrix
+from nonnull.relabelling.references import Reference
+from nonnull.relabelling.relabelled import Relabelled
+from nonnull.relabelling.scores import Score, Steps
+
+_STEPS = 36
+# Closed testing lets each set have its own test. A set that leaves out at least this share of the
+# rows gets this score, so the count starts with the strongest effects and goes on to the modest.
+_STAGES = ((0.0, Score(2.5, 0.05)), (0.01, Score(2.0, 0.005)), (0.1, Score(1.0, 0.006)))
+# Half of the prior's weight serves modest effects better than all of it does.
+_PRIOR_SHARE = 0.5
+
+
+class ZeroTest:
+    """`sign` is 1 for effects above 0, -1 for those below it, and 0 for either."""
+
+    def __init__(self, matrix: Matrix, sign: int, alpha: float) -> None:
+        self._matrix, self._sign = matrix, sign
+        self._prior = replace(matrix.blind_prior, df=_PRIOR_SHARE * matrix.blind_prior.df)
+        self._evidence = matrix.evidence(0, sign, self._prior)
+        self._steps = Steps.suiting(_STEPS, matrix.n, alpha)
+        self._real = self._steps.of(self._evidence)
+        self._at_or_above = np.bincount(self._real, minlength=_STEPS)[::-1].cumsum()[::-1]
+
+    def true_by_step(self, reference: Reference) -> Integers:
+        """At least so many rows have effects, of those on each step or above. Step 0 has all."""
+        tally, n = self._tally(reference.labellings), self._matrix.n
+        starts = [math.ceil(share * n) for share, _ in _STAGES]
+        true = self._at_or_above
+        # The rows with no effect are a set in one of the stages, and it is not known which.
+        for start, end, (_, score) in zip(starts, [*starts[1:], n + 1], _STAGES, strict=True):
+            test = ClosedSum(tally, self._steps.scores(score))
+            left_out = max(test.unpaid(reference.rank), start)
+            if left_out >= end:
+                continue
+            if left_out == 0:
+                return np.zeros_like(true)
+            by_step = [test.unpaid(reference.rank, step) for step in range(_STEPS)]
+            true = np.minimum(true, np.maximum(by_step, left_out - (n - self._at_or_above)))
+        return true
+
+    def ranking(self, true_by_step: Integers) -> Ranking:
+        rows = self._matrix.strongest_first(self._evidence)
+        return Ranking(rows, (self._at_or_above - true_by_step)[self._real[rows]])
+
+    def closest_rival(self, reference: Reference) -> Floats:
+        """The labelling under which the strongest effects are strongest."""
+        sums = self._tally(reference.labellings).sum(axis=1) @ self._steps.scores(_STAGES[0][1])
+        return reference.labellings[sums.argmax()]
+
+    def _tally(self, labellings: Floats) -> np.ndarray:
+        relabelled = Relabelled(self._matrix, self._prior, self._steps, self._sign)
+        tally = np.zeros((len(labellings), _STEPS, _STEPS), np.int32)
+        for step in np.unique(self._real):
+            tally[:, step] = relabelled.tally(np.flatnonzero(self._real == step), labellings)
+        return tally
