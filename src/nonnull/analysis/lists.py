@@ -171,7 +171,7 @@ class Lists:
     def _positions(self, features: Features) -> Integers:
         """In the input."""
         members = _as_list(features)
-        if not members or not all(isinstance(member, bool | np.bool_) for member in members):
+        if not members or not set(map(type, members)) <= {bool, np.bool_}:
             return self._lookup.find([members])[2]
         labels = features.index if isinstance(features, pd.Series) else None
         # A mask that carries names may be in any order.

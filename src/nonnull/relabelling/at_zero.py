@@ -16,9 +16,12 @@ from nonnull.relabelling.scores import Score, Steps
 _STEPS = 36
 # Closed testing lets each set have its own test. A set that leaves out at least this share of the
 # rows gets this score, so the count starts with the strongest effects and goes on to the modest.
-_STAGES = ((0.0, Score(2.5, 0.05)), (0.01, Score(2.0, 0.005)), (0.1, Score(1.0, 0.006)))
+_STAGES = ((0.0, Score(2.5, 0.05)), (0.005, Score(2.0, 0.006)), (0.08, Score(1.0, 0.005)))
 # Half of the prior's weight serves modest effects better than all of it does.
 _PRIOR_SHARE = 0.5
+# Among few labellings, one that matches a hidden batch would outweigh the real one with a handful
+# of extreme rows. So scores stop rising sooner.
+_FEW_LABELLINGS, _MARGIN_WITH_FEW = 200, 10
 
 
 class ZeroTest:
@@ -29,6 +32,8 @@ class ZeroTest:
         self._prior = replace(matrix.blind_prior, df=_PRIOR_SHARE * matrix.blind_prior.df)
         self._evidence = matrix.evidence(0, sign, self._prior)
         self._steps = Steps.suiting(_STEPS, matrix.n, alpha)
+        if matrix.design.count_labellings(two_sided=not sign) < _FEW_LABELLINGS:
+            self._steps = Steps.suiting(_STEPS, matrix.n, alpha, _MARGIN_WITH_FEW)
         self._real = self._steps.of(self._evidence)
         self._at_or_above = np.bincount(self._real, minlength=_STEPS)[::-1].cumsum()[::-1]
 

@@ -21,15 +21,24 @@ class ClosedSum:
         costly = np.flatnonzero((costs > 0) & cells.any(axis=0))
         costly = costly[np.argsort(costs[costly], kind="stable")]
         self._costs, self._steps = costs[costly], costly // scores.size
-        self._rows = np.ascontiguousarray(cells[:, costly].T, dtype=float)
+        self._rows = np.ascontiguousarray(cells[:, costly].T)
 
     def unpaid(self, rank: int, least_step: int = 0) -> int:
         """A set that passes against `rank` labellings lacks so many rows from this step up."""
-        left, unpaid = self._budgets.copy(), np.zeros(self._budgets.size)
-        for cell in np.flatnonzero(self._steps >= least_step):
-            paid = np.minimum(self._rows[cell], np.floor(left / self._costs[cell]))
-            left -= paid * self._costs[cell]
-            unpaid += self._rows[cell] - paid
+        cells = np.flatnonzero(self._steps >= least_step)
+        if not cells.size:
+            return 0
+        rows, costs = self._rows[cells], self._costs[cells]
+        spent = rows * costs[:, None]
+        for cell in range(1, cells.size):
+            # Row by row is several times quicker than `cumsum` down the columns.
+            spent[cell] += spent[cell - 1]
+        is_over = spent > self._budgets
+        first = np.minimum(cells.size - is_over.sum(axis=0, dtype=np.int16), cells.size - 1)
+        at_first = first, np.arange(first.size)
+        short = np.ceil(np.maximum(spent[at_first] - self._budgets, 0) / costs[first])
+        is_over[at_first] = False
+        unpaid = short + np.einsum("cb,cb->b", rows, is_over)
         return int(np.partition(unpaid, rank - 1)[rank - 1])
 
 

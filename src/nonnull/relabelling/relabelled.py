@@ -38,7 +38,7 @@ class Relabelled:
     def tally(self, rows: Integers, labellings: Floats) -> Integers:
         """How many of the rows are on each step, with a row for each labelling."""
         matrix, size = self._matrix, len(labellings) * self._steps.count
-        starts = np.arange(0, size, self._steps.count, dtype=np.int32)
+        starts = np.arange(0, size, self._steps.count)
         tally = np.zeros(size, np.int64)
         for batch in batches(matrix.values, rows, matrix.design, len(labellings)):
             steps = self._steps.of(self._z_scores(batch, labellings))

@@ -28,14 +28,15 @@ class Steps:
     width: float
 
     @classmethod
-    def suiting(cls, count: int, rows: int, alpha: float) -> "Steps":
-        beyond_doubt = -ndtri(alpha / rows / 100)
+    def suiting(cls, count: int, rows: int, alpha: float, margin: float = 100) -> "Steps":
+        """The last starts where a tail is `margin` times smaller than Bonferroni's test needs."""
+        beyond_doubt = max(-ndtri(alpha / rows / margin), 2)
         return cls(count, float(beyond_doubt - 1) / (count - 2))
 
     def of(self, z: np.ndarray) -> np.ndarray:
         places = z * (1 / self.width)
         places += 1 - 1 / self.width
-        return places.clip(0, self.count - 1, out=places).astype(np.int32)
+        return places.clip(0, self.count - 1, out=places).astype(np.intp)
 
     def scores(self, score: "Score") -> Floats:
         starts = np.append(0, 1 + self.width * np.arange(self.count - 1))

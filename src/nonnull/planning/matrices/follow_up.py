@@ -11,7 +11,8 @@ from nonnull.arrays import Floats
 from nonnull.families import StudentT
 from nonnull.families.student import MOST_DF
 from nonnull.relabelling.matrix import Matrix
-from nonnull.relabelling.scores import t_scores
+from nonnull.relabelling.scores import t_scores, z_scores
+from nonnull.relabelling.variances import Errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +35,18 @@ class FollowUp:
     @cached_property
     def pilot_t(self) -> Floats:
         """Each row's, as if it had the df of a complete one."""
-        z = self.pilot.evidence(0, self.sign, self.pilot.residual_prior)
-        return t_scores(z.astype(float), self.pilot_family.df)
+        pilot = self.pilot
+        errors = Errors.of(pilot.fit, pilot.residual_prior, pilot.imbalance.shared)
+        effects = self.sign * pilot.fit.effect if self.sign else np.abs(pilot.fit.effect)
+        return t_scores(z_scores(effects / errors.se, errors.df), self.pilot_family.df)
 
-    def power(self, effects: Floats, replicates: int, rank: float) -> Floats:
+    def power(self, effects: Floats, replicates: int, rank: Floats | float) -> Floats:
         """The chance of a discovery, if Benjamini and Hochberg's method makes `rank` of them."""
         design = self.pilot.design
         independent_groups = 1 if design.is_paired else design.groups
         df = max(independent_groups * (replicates - 1) - design.covariates.shape[1], 0)
         family = StudentT(min(max(df + self.pilot.residual_prior.df, 1), MOST_DF))
-        level = self.level * (rank if self.correction == "bh" else 1) / self.pilot.n
+        level = self.level / self.pilot.n * np.where(self.correction == "bh", rank, 1)
         cutoff = -stdtrit(family.df, level if self.sign else level / 2)
         gain = math.sqrt(replicates / design.groups) / self.pilot.fit.precision.max()
         return self.tail(family, np.array(cutoff), gain * effects)

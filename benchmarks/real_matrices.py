@@ -1,0 +1,52 @@
+"""The real matrices that the matrix benchmarks share, and a plain analysis to judge them by."""
+
+import os
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special, stats
+
+
+def shared_folder():
+    if not (folder := os.environ.get("NONNULL_SHARED")):
+        sys.exit("Set NONNULL_SHARED to the folder that holds data/ and reference/.")
+    return Path(folder)
+
+
+@cache
+def read(name):
+    """The matrix and its sample sheet."""
+    folder = shared_folder() / "data" / "matrices"
+    matrix = pd.read_csv(folder / f"{name}.tsv.gz", sep="\t", index_col=0)
+    return matrix, pd.read_csv(folder / f"{name}.samples.tsv", sep="\t", index_col="sample")
+
+
+def log_values(name, samples):
+    """As the peers had them: counts are filtered, normalised by median ratios, and logged."""
+    values = read(name)[0][samples].to_numpy(float)
+    if name == "golub":
+        return values
+    counts = values[values.mean(axis=1) >= 10]
+    logs = np.log(counts[(counts > 0).all(axis=1)])
+    factors = np.exp(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0))
+    return np.log2((counts + 0.5) / factors)
+
+
+def trend_test(values, is_treated):
+    """Effects, standard errors and df, as limma-trend has them. It shares no code with nonnull."""
+    groups = values[:, is_treated], values[:, ~is_treated]
+    df = is_treated.size - 2
+    variances = sum(group.var(axis=1) * group.shape[1] for group in groups) / df
+    logs = np.log(np.maximum(variances, 1e-5 * np.median(variances)))
+    logs += np.log(df / 2) - special.digamma(df / 2)
+    ranks = stats.rankdata(values.mean(axis=1)) / len(values)
+    trend = np.polyval(np.polyfit(ranks, logs, 4), ranks)
+    excess = max(np.var(logs - trend) - special.polygamma(1, df / 2), 1e-3)
+    half = optimize.brentq(lambda x: special.polygamma(1, x) - excess, 1e-3, 1e4)
+    prior = np.exp(trend + special.digamma(half) - np.log(half))
+    moderated = (2 * half * prior + df * variances) / (2 * half + df)
+    se = np.sqrt(moderated * sum(1 / group.shape[1] for group in groups))
+    return groups[0].mean(axis=1) - groups[1].mean(axis=1), se, 2 * half + df
