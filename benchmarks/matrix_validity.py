@@ -4,11 +4,10 @@ Usage: matrix_validity.py [SPLITS [SCENARIO ...]]
 """
 
 import sys
-from functools import cache
 
 import numpy as np
 from joblib import Parallel, delayed
-from real_matrices import log_values, read
+from real_matrices import pool, split
 
 import nonnull
 
@@ -26,28 +25,6 @@ THRESHOLDS = {
     "unequal": [0],
     "thinned": [0],
 }
-
-
-@cache
-def pool(name):
-    """The largest group: its raw and logged values, its batches, and its leading factor."""
-    matrix, sheet = read(name)
-    sheet = sheet[sheet["group"] == sheet["group"].mode()[0]]
-    logs = log_values(name, sheet.index)
-    centred = logs - logs.mean(axis=1, keepdims=True)
-    loadings = np.linalg.svd(centred, full_matrices=False)[0][:, 0]
-    batches = sheet["batch"].to_numpy() if "batch" in sheet else None
-    raw = matrix[sheet.index].to_numpy()
-    return raw[raw.any(axis=1)], logs, batches, loadings
-
-
-def split(batches, available, treated, controls, rng):
-    """The samples, and which are treated. Each batch gets both groups in proportion."""
-    samples = rng.permutation(available)[: treated + controls]
-    if batches is not None:
-        samples = samples[np.argsort(batches[samples], kind="stable")]
-    places = np.arange(treated + controls + 1) * treated // (treated + controls)
-    return samples, np.diff(places) > 0
 
 
 def is_wrong(name, size, scenario, seed):

@@ -50,3 +50,25 @@ def trend_test(values, is_treated):
     moderated = (2 * half * prior + df * variances) / (2 * half + df)
     se = np.sqrt(moderated * sum(1 / group.shape[1] for group in groups))
     return groups[0].mean(axis=1) - groups[1].mean(axis=1), se, 2 * half + df
+
+
+@cache
+def pool(name):
+    """The largest group: its raw and logged values, its batches, and its leading factor."""
+    matrix, sheet = read(name)
+    sheet = sheet[sheet["group"] == sheet["group"].mode()[0]]
+    logs = log_values(name, sheet.index)
+    centred = logs - logs.mean(axis=1, keepdims=True)
+    loadings = np.linalg.svd(centred, full_matrices=False)[0][:, 0]
+    batches = sheet["batch"].to_numpy() if "batch" in sheet else None
+    raw = matrix[sheet.index].to_numpy()
+    return raw[raw.any(axis=1)], logs, batches, loadings
+
+
+def split(batches, available, treated, controls, rng):
+    """The samples, and which are treated. Each batch gets both groups in proportion."""
+    samples = rng.permutation(available)[: treated + controls]
+    if batches is not None:
+        samples = samples[np.argsort(batches[samples], kind="stable")]
+    places = np.arange(treated + controls + 1) * treated // (treated + controls)
+    return samples, np.diff(places) > 0

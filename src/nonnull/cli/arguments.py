@@ -4,6 +4,7 @@ import argparse
 import csv
 import math
 import re
+from collections.abc import Callable
 from typing import Any
 
 from nonnull import __version__
@@ -16,6 +17,12 @@ def parse(words: list[str]) -> dict[str, Any]:
     return vars(parser().parse_args(_attach_negatives(words)))
 
 
+def refuse_for_a_matrix(options: set[str]) -> None:
+    if options:
+        flag = "--" + min(options).replace("_", "-")
+        raise ValueError(f"{flag} is for a result table, and not for a matrix; leave it out")
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="nonnull", description="Guaranteed lower bounds on how many effects exceed a size."
@@ -23,8 +30,13 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"nonnull {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
     for name, summary, groups in (
-        ("estimate", "count the effects in a table", (_table, _model, _question, _bound)),
-        ("plan", "plan a follow-up from a pilot's table", (_design, _table, _model, _bound)),
+        ("estimate", "count the effects in a table", (_table, _model, _question, _bound, _lists)),
+        ("compare", "count the effects in a raw matrix", (_matrix, _samples, _sizes, _lists)),
+        (
+            "plan",
+            "plan a follow-up from a pilot's table or matrix",
+            (_design, _table, _model, _samples, _bound),
+        ),
         ("pilot", "size a pilot", (_pilot,)),
         ("demo", "count the effects in simulated data", (_demo, _question, _bound)),
     ):
@@ -32,7 +44,7 @@ def parser() -> argparse.ArgumentParser:
             name,
             help=summary,
             description=summary.capitalize() + ".",
-            usage=f"nonnull {name} {'FILE ' if _table in groups else ''}[options]",
+            usage=f"nonnull {name} {'' if name in ('pilot', 'demo') else 'FILE '}[options]",
             argument_default=argparse.SUPPRESS,
             allow_abbrev=False,
         )
@@ -53,9 +65,55 @@ def _table(command: argparse.ArgumentParser) -> None:
     add("--frequency", metavar="NAME", help="how often each row occurs")
     add("--exclude", action="append", metavar="NAME=VALUE", help="leave out rows, such as controls")
     add("--drop-invalid", action="store_true", help="leave out invalid rows, and report them")
+    if "estimate" in command.prog:
+        add("--names", metavar="NAME", help="the column that names the rows")
+    _saved_form(add)
+
+
+def _matrix(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file", metavar="FILE", help="a row for each feature, and a column for each sample"
+    )
+    _saved_form(command.add_argument_group("reading the matrix").add_argument)
+
+
+def _saved_form(add: Callable[..., object]) -> None:
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--skip", type=whole, metavar="N", help="lines to skip at the top")
+
+
+def _samples(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("a matrix's samples").add_argument
+    add(
+        "--samples",
+        metavar="FILE",
+        help="the sample sheet; with none, one group is tested against 0",
+    )
+    add("--group", metavar="NAME", help="the sheet's column of groups")
+    add("--control", metavar="NAME", help="the group to compare with")
+    add("--treated", metavar="NAME", help="the other group, if there are more than two")
+    add("--block", metavar="NAME", help="the sheet's column of pairs or batches")
+    add("--covariates", type=names, metavar="A,B", help="the sheet's columns to allow for")
+    add(
+        "--normalise",
+        choices=["auto", "counts", "log", "median", "none"],
+        help="default: auto, which is counts for whole numbers and otherwise none",
+    )
+    add("--relabellings", type=whole, metavar="N", help="the most to draw; default: 1000")
+
+
+def _sizes(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the question").add_argument
+    add("--thresholds", type=numbers, metavar="LIST", help="as 0,0.5,1 or FROM:TO:STEP")
+    add("--side", choices=["above", "below", "absolute"], help="default: absolute")
+    add("--alpha", type=number, help="the chance that it is wrong; default: 0.05")
+
+
+def _lists(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("sets and top lists").add_argument
+    add("--sets", metavar="FILE", help="count within each set of this GMT file")
+    add("--features", metavar="PATH", help="write each feature, and its top lists, as CSV")
 
 
 def _model(command: argparse.ArgumentParser) -> None:
@@ -83,7 +141,11 @@ def _question(command: argparse.ArgumentParser) -> None:
 
 def _bound(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the bound").add_argument
-    add("--side", choices=["above", "below", "absolute"], help="default: above")
+    add(
+        "--side",
+        choices=["above", "below", "absolute"],
+        help="default: above; for a matrix, absolute",
+    )
     add("--alpha", type=number, help="the chance that it is wrong; default: 0.05")
     add("--method", choices=["sharp", "ks"], help="default: sharp; ks is the paper's")
     add(
@@ -111,6 +173,7 @@ def _design(command: argparse.ArgumentParser) -> None:
         help="find the K effects that are largest in standard errors",
     )
     add("--cost-per-replicate", type=number, metavar="COST", help="of one hypothesis; default: 1")
+    add("--cost-per-sample", type=number, metavar="COST", help="for a matrix; default: 1")
     add("--replicates", type=numbers, metavar="LIST", help="the designs, as 1,2,4 or FROM:TO:STEP")
     add("--groups", type=whole, choices=[1, 2], help="that each get the replicates")
     add("--total", type=whole, metavar="N", help="hypotheses in all, if the pilot is a subset")
@@ -134,6 +197,9 @@ def _pilot(command: argparse.ArgumentParser) -> None:
 
 def _demo(command: argparse.ArgumentParser) -> None:
     command.add_argument("--save", metavar="PATH", help="write the simulated table, as CSV")
+    command.add_argument(
+        "--matrix", metavar="FOLDER", help="simulate counts, and write them with samples and sets"
+    )
 
 
 def _output(command: argparse.ArgumentParser) -> None:

@@ -1,62 +1,74 @@
 """What each command does."""
 
 from dataclasses import asdict, fields
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from nonnull.analysis.estimate import estimate
+from nonnull.analysis.matrices.compare import compare
+from nonnull.analysis.matrices.plan import MatrixRequest, PlanAnswer
 from nonnull.analysis.plan import plan_table
 from nonnull.analysis.plan_request import Request
+from nonnull.cli.arguments import refuse_for_a_matrix
+from nonnull.cli.demo import demo
 from nonnull.cli.output import Output
 from nonnull.formats.options import split_options
-from nonnull.io.files import write_text
 from nonnull.planning.pilots import size_pilot
 from nonnull.report.pilot import pilot_document
 from nonnull.report.record import record
 
+_MATRIX_OPTIONS = {
+    "samples",
+    "group",
+    "control",
+    "treated",
+    "block",
+    "covariates",
+    "normalise",
+    "relabellings",
+}
+_FOR_EITHER = {"file", "alpha", "side", "sheet", "decimal", "skip"}
+
 
 def run(options: dict[str, Any]) -> None:
     command = _COMMANDS[options.pop("command")]
-    output = Output(**{field.name: options.pop(field.name) for field in fields(Output)})
-    output.check(options.get("file"))
+    output = Output(**{field.name: options.pop(field.name, None) for field in fields(Output)})
+    output.check([options[name] for name in ("file", "samples", "sets") if name in options])
     with output.showing_progress():
         command(options, output)
 
 
 def _estimate(options: dict[str, Any], output: Output) -> None:
-    result = estimate(options.pop("file"), **options)
-    output.show(result.document(), result.to_dict(), result.to_frame(), result.plot)
+    output.show_counts(estimate(options.pop("file"), **options))
 
 
-def _demo(options: dict[str, Any], output: Output) -> None:
-    n, share, effect = 10_000, 0.1, 2
-    rng = np.random.default_rng(1)
-    scores = rng.normal(effect * (np.arange(n) < share * n))
-    table = pd.DataFrame({"gene": [f"gene{i + 1}" for i in range(n)], "z": scores.round(5)})
-    path = options.pop("save", None)
-    if path is not None and Path(path).exists():
-        raise ValueError(f"--save {path}: that exists already; choose another name")
-    result = estimate(table, **options)
-    if path is not None:
-        write_text(path, table.to_csv(index=False, lineterminator="\n"))
-    document = result.document()
-    named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
-    document.title = "How many effects are in a simulated screen"
-    document.findings.append(
-        f"These data are simulated: {share * n:,.0f} of the {n:,} effects are {effect}, and the "
-        f"rest are 0. Bonferroni's test finds {named}. For your own: nonnull estimate FILE"
-    )
-    output.show(document, result.to_dict(), result.to_frame(), result.plot)
+def _compare(options: dict[str, Any], output: Output) -> None:
+    output.show_counts(compare(options.pop("file"), options.pop("group", None), **options))
 
 
 def _plan(options: dict[str, Any], output: Output) -> None:
+    if _MATRIX_OPTIONS & set(options):
+        _plan_from_matrix(options, output)
+        return
+    if "cost_per_sample" in options:
+        raise ValueError(
+            "--cost-per-sample is for a matrix: add --samples or, for one group, --normalise none. "
+            "For a result table, give --cost-per-replicate"
+        )
     path = options.pop("file")
     about_table, asked = split_options(options)
     answer = plan_table(path, about_table, Request(**asked))
     output.show(answer.document(), answer.to_dict(), answer.to_frame(), answer.plot)
+
+
+def _plan_from_matrix(options: dict[str, Any], output: Output) -> None:
+    asked = {f.name: options.pop(f.name) for f in fields(MatrixRequest) if f.name in options}
+    if "cost_per_replicate" in options:
+        raise ValueError("a matrix's follow-up is paid for by sample; give --cost-per-sample")
+    refuse_for_a_matrix(set(options) - _MATRIX_OPTIONS - _FOR_EITHER)
+    request = MatrixRequest(**asked)
+    pilot = compare(options.pop("file"), options.pop("group", None), thresholds=[0], **options)
+    answer = PlanAnswer(pilot, request)
+    output.show(answer.document(), answer.to_dict(), answer.plan.to_frame(), answer.plot)
 
 
 def _pilot(options: dict[str, Any], output: Output) -> None:
@@ -70,4 +82,10 @@ def _pilot(options: dict[str, Any], output: Output) -> None:
     )
 
 
-_COMMANDS = {"estimate": _estimate, "demo": _demo, "plan": _plan, "pilot": _pilot}
+_COMMANDS = {
+    "estimate": _estimate,
+    "compare": _compare,
+    "demo": demo,
+    "plan": _plan,
+    "pilot": _pilot,
+}

@@ -11,9 +11,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from nonnull.analysis.estimate import Estimate
+from nonnull.analysis.matrices.comparison import Comparison
 from nonnull.io.files import check_output, written_whole
 from nonnull.progress import progress
+from nonnull.report.csv_text import csv_text
 from nonnull.report.document import Document, Drawing
+from nonnull.report.page import printable
 from nonnull.report.record import Record
 
 _IMAGES = (".png", ".pdf", ".svg")
@@ -25,17 +29,25 @@ class Output:
     format: str
     plot: str | None
     report: str | None
+    features: str | None
     quiet: bool
 
-    def check(self, source: str | None) -> None:
+    def check(self, sources: list[str]) -> None:
         """Before the work, so that none is lost."""
         if self.plot is not None and Path(self.plot).suffix.lower() not in _IMAGES:
             raise ValueError(f"--plot {self.plot}: the name must end in .png, .pdf or .svg")
-        paths = [path for path in (self.plot, self.report) if path is not None]
-        for path in paths:
-            check_output(path, [source] if source else [])
-        if len({Path(path).resolve() for path in paths}) < len(paths):
-            raise ValueError("--plot and --report name the same file; give each its own")
+        flags: dict[Path, str] = {}
+        paths = {"--plot": self.plot, "--report": self.report, "--features": self.features}
+        for flag, path in paths.items():
+            if path is not None:
+                check_output(path, sources)
+                if (other := flags.setdefault(Path(path).resolve(), flag)) != flag:
+                    raise ValueError(f"{other} and {flag} name the same file; give each its own")
+
+    def show_counts(self, result: Estimate | Comparison, document: Document | None = None) -> None:
+        files = {} if self.features is None else {self.features: csv_text(result.features).encode()}
+        document = document or result.document()
+        self.show(document, result.to_dict(), result.to_frame(), result.plot, files)
 
     def show(
         self,
@@ -43,21 +55,23 @@ class Output:
         record: Record,
         table: pd.DataFrame,
         drawing: Drawing,
+        other_files: dict[str, bytes] | None = None,
     ) -> None:
-        self._write_files(document, drawing)
+        self._write_files(document, drawing, dict(other_files or {}))
         if self.format == "json":
             print(json.dumps(record, indent=2, allow_nan=False))
         elif self.format == "csv":
-            print(table.to_csv(index=False, lineterminator="\n"), end="")
+            print(csv_text(table), end="")
             notes = [*(f"Warning: {warning}" for warning in document.warnings), *document.findings]
-            print(*notes, sep="\n", file=sys.stderr)
+            print(*map(printable, notes), sep="\n", file=sys.stderr)
         else:
             encoding = sys.stdout.encoding or "utf-8"
             print(document.text().encode(encoding, "replace").decode(encoding), end="")
         sys.stdout.flush()
 
-    def _write_files(self, document: Document, drawing: Drawing) -> None:
-        contents = {}
+    def _write_files(
+        self, document: Document, drawing: Drawing, contents: dict[str, bytes]
+    ) -> None:
         if self.plot is not None:
             from nonnull.report.plots.style import image_of
 

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial import Legendre
-from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
-from scipy.stats import rankdata
 
 from nonnull.arrays import Floats
 from nonnull.relabelling.fit import Fit
@@ -29,13 +28,16 @@ class Prior:
     @classmethod
     def fit(cls, squares: Floats, df: Floats, level: Floats) -> "Prior":
         """By the moments of log variances (Smyth 2004), around a smooth trend in `level`."""
+        # Loaded late: it takes a fifth of a second, and a result table's answer may not need it.
+        from scipy.optimize import brentq
+
         usable = (df > 0) & (squares > 0)
         if usable.sum() < _LEAST_ROWS:
             return cls(0.0, np.zeros(df.size))
         halves, variances = df[usable] / 2, squares[usable] / df[usable]
         logs = np.log(np.maximum(variances, 1e-5 * np.median(variances)))
         logs += np.log(halves) - digamma(halves)
-        ranks = rankdata(level) / level.size
+        ranks = pd.Series(level).rank(pct=True).to_numpy()
         degree = min(np.unique(ranks[usable]).size // _ROWS_FOR_A_TERM, _MOST_DEGREE)
         trend = Legendre.fit(ranks[usable], logs, degree, domain=(0, 1))(ranks)
         excess = np.var(logs - trend[usable]) - _mean_trigamma(halves)

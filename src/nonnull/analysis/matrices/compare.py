@@ -1,6 +1,7 @@
 """Count the effects in a raw matrix."""
 
 import math
+import os
 from typing import Any
 
 import numpy as np
@@ -95,6 +96,8 @@ def compare(
     )
     with naming_the_table(values):
         study = Study.of(experiment, normalise)
+    if isinstance(sets, str | os.PathLike):
+        study.paths.append(os.fspath(sets))
     if cutoffs is None:
         cutoffs = SIDES[side].sign * _USUAL_SIZES * study.usual_unit + 0.0
     bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most)

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import asdict, dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,9 @@ from nonnull.report.document import Document
 from nonnull.report.plan import matrix_plan_document
 from nonnull.report.record import record
 from nonnull.report.wording import confidence, money
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,8 +96,10 @@ class PlanAnswer:
         )
 
     def document(self) -> Document:
-        draw = partial(self.plan.plot, budget=self.request.budget)
-        return matrix_plan_document(self.to_dict(), draw)
+        return matrix_plan_document(self.to_dict(), self.plot)
+
+    def plot(self, ax: "Axes") -> None:
+        self.plan.plot(ax, budget=self.request.budget)
 
     def _finding(self, question: str, design: Design | None) -> str:
         if design is None:

@@ -63,6 +63,11 @@ def sample_warnings(study: Study, is_outlier: np.ndarray, has_effects: bool) -> 
             "it out only for a reason that does not depend on the result."
         )
     if study.control is None:
+        if np.mean(study.matrix.fit.effect > 0) > 0.99 and study.matrix.n >= _LEAST_ROWS:
+            warnings.append(
+                "All the samples are tested as one group against 0, and nearly every feature is "
+                "above it. If these are levels and not changes, give two groups with --samples."
+            )
         return warnings
     columns = [(None, study.blocks), *study.labels.items()]
     warnings += filter(None, (_aligned(study, name, cells) for name, cells in columns))

@@ -12,6 +12,7 @@ from nonnull.analysis.matrices.values import Raw, prepare
 from nonnull.analysis.notes import Notes
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import quoted
+from nonnull.io.column_names import role_of
 from nonnull.relabelling.matrix import Matrix
 
 # Values whose typical spread lies between these are taken to be on a scale like log2.
@@ -48,6 +49,8 @@ class Study:
     @classmethod
     def of(cls, experiment: Experiment, normalise: str) -> "Study":
         notes = Notes(0, read=list(experiment.read), warnings=list(experiment.warnings))
+        if experiment.control is None:
+            _refuse_results(experiment.samples)
         raw = Raw(
             experiment.values,
             experiment.features,
@@ -94,6 +97,15 @@ class Study:
         if self.is_log2 or spread == 0 or _USUAL_SPREADS[0] <= spread <= _USUAL_SPREADS[1]:
             return 1.0
         return 10.0 ** round(math.log10(spread))
+
+
+def _refuse_results(columns: tuple[str, ...]) -> None:
+    """With no sample sheet, nothing else shows that the columns are not samples."""
+    if results := [name for name in columns if role_of(name) in ("p", "adjusted", "se")]:
+        raise ValueError(
+            f"the column {quoted(results[0])} shows that this is a table of results, and not a "
+            "matrix of samples; use nonnull estimate"
+        )
 
 
 def _account_for_estimates(matrix: Matrix, notes: Notes) -> None:

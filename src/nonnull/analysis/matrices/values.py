@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import spearmanr
+import pandas as pd
 
 from nonnull.analysis.matrices.labels import listed
 from nonnull.analysis.matrices.normalising import sample_offsets
@@ -173,8 +173,8 @@ def _share_whole(values: Floats) -> float:
 def _look_unlogged(values: Floats) -> bool:
     if np.nanmin(values) < 0 or np.nanmax(values) < _LARGEST_LOG or len(values) < 10:
         return False
-    levels, spreads = np.nanmean(values, axis=1), np.nanstd(values, axis=1)
-    return bool(np.ptp(levels) and np.ptp(spreads) and spearmanr(levels, spreads).statistic > 0.5)
+    rows = pd.DataFrame({"level": np.nanmean(values, axis=1), "spread": np.nanstd(values, axis=1)})
+    return bool(rows.corr("spearman").to_numpy()[0, 1] > 0.5)
 
 
 def _samples_where(raw: Raw, is_chosen: np.ndarray) -> str:

@@ -9,7 +9,7 @@ from nonnull.report.page import printable
 from nonnull.report.plots.style import BLUE, GREY, ORANGE, RED, literal_xlabel
 
 _MARKERS = "os^DvP"
-_MOST_NAMED = 12
+_MOST_NAMED = 8
 
 
 def plot_volcano(

@@ -1,0 +1,105 @@
+"""Simulated data to try the commands on."""
+
+import shlex
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nonnull.analysis.estimate import estimate
+from nonnull.analysis.matrices.compare import compare
+from nonnull.arrays import Floats
+from nonnull.cli.arguments import refuse_for_a_matrix
+from nonnull.cli.output import Output
+from nonnull.io.files import check_output, write_text, written_whole
+
+
+def demo(options: dict[str, Any], output: Output) -> None:
+    if "matrix" in options:
+        _matrix_demo(Path(options.pop("matrix")), options, output)
+    else:
+        _table_demo(options, output)
+
+
+def _table_demo(options: dict[str, Any], output: Output) -> None:
+    n, share, effect = 10_000, 0.1, 2
+    rng = np.random.default_rng(1)
+    scores = rng.normal(effect * (np.arange(n) < share * n))
+    table = pd.DataFrame({"gene": [f"gene{i + 1}" for i in range(n)], "z": scores.round(5)})
+    path = options.pop("save", None)
+    if path is not None and Path(path).exists():
+        raise ValueError(f"--save {path}: that exists already; choose another name")
+    result = estimate(table, **options)
+    if path is not None:
+        write_text(path, table.to_csv(index=False, lineterminator="\n"))
+    document = result.document()
+    named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
+    document.title = "How many effects are in a simulated screen"
+    document.findings.append(
+        f"These data are simulated: {share * n:,.0f} of the {n:,} effects are {effect}, and the "
+        f"rest are 0. Bonferroni's test finds {named}. For your own: nonnull estimate FILE"
+    )
+    output.show_counts(result, document)
+
+
+def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
+    refuse_for_a_matrix(set(options) - {"thresholds", "side", "alpha"})
+    counts, samples, effects = _simulated_counts()
+    genes = counts.index.to_numpy()
+    sets = {"stress_response": genes[:150], "ribosome": genes[950:1100], "repair": genes[-150:]}
+    files = {
+        folder / "counts.tsv": counts.to_csv(sep="\t", lineterminator="\n"),
+        folder / "samples.csv": samples.to_csv(index=False, lineterminator="\n"),
+        folder / "pathways.gmt": "".join(
+            "\t".join([name, "simulated", *members]) + "\n" for name, members in sets.items()
+        ),
+    }
+    for path in files:
+        if path.exists():
+            raise ValueError(f"--matrix: {path} exists already; choose another folder")
+        check_output(path, [])
+    result = compare(
+        counts,
+        "condition",
+        samples=samples,
+        control="untreated",
+        block="batch",
+        sets=sets,
+        **options,
+    )
+    with ExitStack() as stack:
+        for path, text in files.items():
+            stack.enter_context(written_whole(path)).write_text(text, encoding="utf-8")
+    matrix, sheet, gmt = (shlex.quote(str(path)) for path in files)
+    document = result.document()
+    document.title = "How many effects are in simulated counts"
+    document.findings.append(
+        f"These counts are simulated: {np.count_nonzero(effects):,} genes change, and "
+        f"{np.sum(np.abs(effects) > 1):,} by more than twofold. To repeat this: nonnull compare "
+        f"{matrix} --samples {sheet} --group condition --control untreated --block batch "
+        f"--sets {gmt}"
+    )
+    output.show_counts(result, document)
+
+
+def _simulated_counts() -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
+    """Six against six in two batches, with noise that the genes share, and the true effects."""
+    rng, genes, changed, size = np.random.default_rng(1), 5000, 1000, 12
+    is_treated, in_second_batch = np.arange(size) >= 6, np.arange(size) % 6 >= 3
+    effects = np.zeros(genes)
+    effects[:changed] = rng.choice([-1, 1], changed) * rng.gamma(3, 0.3, changed)
+    logs = rng.normal(8, 1.5, (genes, 1)) + np.outer(effects, is_treated)
+    logs += np.outer(rng.normal(0, 0.3, genes), in_second_batch)
+    logs += rng.normal(0, 0.08, (genes, 3)) @ rng.normal(size=(3, size))
+    logs += rng.gamma(6, 0.03, (genes, 1)) * rng.normal(size=(genes, size))
+    names = [f"s{j + 1}" for j in range(size)]
+    index = pd.Index([f"gene{i + 1}" for i in range(genes)], name="gene")
+    counts = pd.DataFrame(rng.poisson(2**logs * rng.uniform(0.7, 1.4, size)), index, names)
+    samples = {
+        "sample": names,
+        "condition": np.where(is_treated, "treated", "untreated"),
+        "batch": np.where(in_second_batch, "b", "a"),
+    }
+    return counts, pd.DataFrame(samples), effects
