@@ -1,6 +1,6 @@
 """How often `compare` is wrong about any set, on null splits of real matrices with effects added.
 
-Usage: matrix_validity.py [SPLITS [SCENARIO ...]]
+python benchmarks/matrix_validity.py [SPLITS [SCENARIO ...]]
 """
 
 import sys

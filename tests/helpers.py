@@ -36,3 +36,18 @@ def overstates(result, effects, population):
     in_table = (effects > result.thresholds[:, None]).mean(axis=1)
     is_listed = np.equal(result.count_among, "table")
     return bool((result.fraction > np.where(is_listed, in_table, population)).any())
+
+
+def factor_noise(rng, rows, samples, shared=0.5):
+    """Rows with unequal variances, of which this share comes from two factors."""
+    factors = rng.normal(size=(rows, 2)) @ rng.normal(size=(2, samples)) / 2**0.5
+    noise = shared**0.5 * factors + (1 - shared) ** 0.5 * rng.normal(size=(rows, samples))
+    return noise * np.sqrt(6 / rng.chisquare(6, (rows, 1)))
+
+
+def with_effects(rows=600, each=8, changed=120, size=3.0, seed=0):
+    """A matrix whose first rows rise in the second half of its samples, and those labels."""
+    is_treated = np.arange(2 * each) >= each
+    values = 0.5 * factor_noise(np.random.default_rng(seed), rows, 2 * each, 0.3)
+    values[:changed, is_treated] += size
+    return values, is_treated

@@ -15,7 +15,7 @@ from nonnull.relabelling.references import Reference
 
 # Of alpha, for threshold 0 beside sizes: as a rule, and at most, if that keeps it exact.
 _USUAL_SHARE, _LARGEST_SHARE = 0.4, 0.8
-# The sizes' test is approximate, so it keeps a margin even when it has alpha to itself.
+# Of alpha. The sizes' test is approximate, and real noise is not Gaussian, so both keep a margin.
 _MOST_RELABELLED, _MOST_ROTATED = 0.9, 0.6
 # Rotations overrule a lone rival only for so many times the exact count.
 _WORTH_AN_ASSUMPTION = 2
@@ -61,6 +61,8 @@ def bound_matrix(
     at_zero, sizes_are_rotated, left = None, False, alpha
     if 0 in distances:
         level = _level_beside_sizes(alpha, relabellings.size) if sizes.size else alpha
+        if relabellings.rank == 0:
+            level = min(level, _MOST_ROTATED * alpha)
         at_zero = _any_effect(matrix, sign, relabellings.at(level), level, most)
         rankings[0], left = at_zero.ranking, alpha - at_zero.spent
     if sizes.size:

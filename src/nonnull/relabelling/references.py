@@ -31,7 +31,8 @@ class Reference:
     def rotations(cls, level: float, design: Design, count: int) -> "Reference":
         """Labels in every direction, which Gaussian noise cannot tell from the real ones."""
         directions = np.random.default_rng(_SEED).normal(size=(count - 1, design.labels.size))
-        return cls(directions, _rank(level, count))
+        # As relabellings do, they change sign when the groups change places.
+        return cls(directions * np.sign(design.labels[0]), _rank(level, count))
 
     def at(self, level: float) -> "Reference":
         return Reference(self.labellings, _rank(level, self.size))

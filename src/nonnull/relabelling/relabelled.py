@@ -46,7 +46,7 @@ class Relabelled:
             tally += np.bincount(steps.ravel(), minlength=size)
             self._done += batch.rows.size
             aim = "any effect" if self._supposed is None else "sizes"
-            progress.info(f"Relabelled {self._done % matrix.n:,} of {matrix.n:,} rows, for {aim}")
+            progress.info(f"Relabelled {self._done:,} of {matrix.n:,} rows, for {aim}")
         return tally.reshape(len(labellings), -1)
 
     def _z_scores(self, batch: Batch, labellings: Floats) -> np.ndarray:

@@ -39,6 +39,9 @@ class Prior:
         logs += np.log(halves) - digamma(halves)
         ranks = pd.Series(level).rank(pct=True).to_numpy()
         degree = min(np.unique(ranks[usable]).size // _ROWS_FOR_A_TERM, _MOST_DEGREE)
+        if np.subtract(*np.quantile(level, [0.75, 0.25])) < np.sqrt(np.median(variances)):
+            # Levels that lie so close together are set by the effects, and tell nothing else.
+            degree = 0
         trend = Legendre.fit(ranks[usable], logs, degree, domain=(0, 1))(ranks)
         excess = np.var(logs - trend[usable]) - _mean_trigamma(halves)
         excess = np.clip(excess, polygamma(1, _MOST_PRIOR_DF / 2), polygamma(1, 0.01))

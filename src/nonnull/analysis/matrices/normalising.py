@@ -6,7 +6,6 @@ from nonnull.arrays import Floats
 
 _ROUNDS = 3
 _LEAST_ROWS = 100
-_LEVELS = 10
 
 
 def sample_offsets(logs: Floats) -> Floats:
@@ -18,20 +17,14 @@ def sample_offsets(logs: Floats) -> Floats:
     is_complete = ~np.isnan(logs).any(axis=1)
     if is_complete.sum() >= _LEAST_ROWS:
         logs = logs[is_complete]
-    levels = np.nanmean(logs, axis=1)
-    ratios = logs - levels[:, None]
+    ratios = logs - np.nanmean(logs, axis=1, keepdims=True)
     offsets = _medians(ratios)
     if len(logs) < _LEAST_ROWS:
         return offsets
-    # Rounded, so that the order of a sum decides no tie.
-    levels = levels.astype(np.float32)
-    bins = np.searchsorted(np.quantile(levels, np.arange(1, _LEVELS) / _LEVELS), levels)
     for _ in range(_ROUNDS):
+        # Rounded, so that the order of a sum decides no tie.
         spreads = np.nanvar(ratios - offsets, axis=1).astype(np.float32)
-        is_steady = np.zeros(len(logs), dtype=bool)
-        for level in np.unique(bins):
-            is_steady[bins == level] = spreads[bins == level] <= np.median(spreads[bins == level])
-        offsets = _medians(ratios[is_steady])
+        offsets = _medians(ratios[spreads <= np.median(spreads)])
     return offsets
 
 

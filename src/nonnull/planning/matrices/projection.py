@@ -23,6 +23,8 @@ COVERAGE = 0.9
 _EFFECTS = np.sinh(np.linspace(-4, 4, 121))
 _EDGES = np.sinh(np.linspace(-3.8, 3.8, 90))
 _MOST_FOLDS, _MOST_ROWS = 24, 3000
+# Added to that standard error, for faults in the fit that every sample shares.
+_MISFIT = 0.02
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def project(follow_up: FollowUp, designs: Integers) -> Projection:
         return Mixture.of_support(_EFFECTS, fit_weights(likelihoods[sizes > 0], sizes[sizes > 0]))
 
     error, df = _jackknife(pilot)
-    margin = error * stdtrit(df, (1 + COVERAGE) / 2)
+    margin = (error + _MISFIT) * stdtrit(df, (1 + COVERAGE) / 2)
     pilot_replicates = pilot.design.is_treated.size / pilot.design.groups
     best, ends = fitted(0), []
     for replicates in designs.tolist():

@@ -19,7 +19,7 @@ _FEWEST, _MOST_SHARE, _FINES = 0.01, 0.035, 24
 # A fine that suits k misleading rows is for missing a test that so many times k would pass.
 _RANK_PER_ROW = 2
 # This share of the limit is spread evenly. The rest favours the fines that promise most.
-_EVEN_SHARE = 0.15
+_EVEN_SHARE = 0.2
 
 
 def promises(follow_up: FollowUp, designs: Integers, alpha: float) -> Integers:
