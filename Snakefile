@@ -36,6 +36,7 @@ include: "workflow/rules/render.smk"
 include: "workflow/rules/theory.smk"
 include: "workflow/rules/drosophila.smk"
 include: "workflow/rules/plan.smk"
+include: "workflow/rules/matrices.smk"
 include: "workflow/rules/datasets.smk"
 
 

@@ -185,6 +185,20 @@ planning:
     sparse: {n: 1e4, zeta: 0.01, effect: 3}
     spread_out: {n: 2e4, zeta: 0.3, effect: {distribution: expon, scale: 1.2}}
 
-# Your own tables. Each takes the options of `nonnull estimate`, with _ for -. For example:
+# Two groups of samples whose rows share their noise: which bounds stay valid, and what they count.
+# Each trial takes about 50 ms at this size.
+correlated_matrices:
+  n: 1000        # rows; with more, the bound for independent rows fails at a smaller share
+  replicates: 5  # samples in each group; with under 4, relabelling needs Gaussian noise
+  zeta: 0.2      # the share of rows that change, half up and half down
+  effect: 2      # in standard deviations of one sample
+  factors: 5     # the fewer, the stronger the correlation that a share gives
+  shared_variance: [0, 0.2, 0.4, 0.6]  # of each row's noise, from the factors; 0 is independence
+  trials: 250    # a rate of 0.05 is then known to about 0.03
+
+# Your own tables and matrices. Each takes the options of `nonnull estimate` or, if it has a sample
+# sheet, of `nonnull compare`, with _ for -. For example:
 #   - {name: knockdown, path: results.csv, thresholds: [0, 1], side: absolute}
+#   - {path: counts.tsv, samples: samples.csv, group: condition, control: untreated, sets: go.gmt}
+#   - {path: log_ratios.csv, matrix: true}  # one group against 0
 datasets: []

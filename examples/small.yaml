@@ -1,7 +1,7 @@
 # Every rule of the workflow, in about a minute: snakemake --cores 2 --configfile examples/small.yaml
 results_dir: results-small
 only: [consistency, heat_map, baselines, sharpness, poisson_binomial, pilot, coverage, theory, drosophila,
-       planning, datasets]
+       planning, correlated_matrices, datasets]
 style: {dpi: 100}
 experiments:
   consistency: {n: [1000, 10_000, 100_000], effect: [1, 3], trials: 5}
@@ -22,3 +22,4 @@ planning:
   replicates: [2, 8]
   trials: 5
   cases: {dense: null, sparse: null, spread_out: null}
+correlated_matrices: {shared_variance: [0, 0.6], trials: 5}

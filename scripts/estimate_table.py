@@ -9,8 +9,9 @@ from nonnull.study.jobs import log_to
 from nonnull.study.tables import write_csv
 
 log_to(snakemake.log[0])
+files = snakemake.input
 try:
-    result = estimate(snakemake.input.table, **snakemake.params.options)
+    result = estimate(files.table, sets=files.sets or None, **snakemake.params.options)
 except ValueError as error:
     sys.exit(f"{error} (In the config, an option is a key of the dataset, with _ for -.)")
 result.save_report(snakemake.output.page)

@@ -14,6 +14,5 @@ figures = [
     for name, about in snakemake.params.figures.items()
 ]
 tables = {Path(path).stem: path for path in files.tables}
-write_text(
-    snakemake.output.page, index_page(figures, tables, files.reports, read_csv(files.claims))
-)
+page = index_page(figures, tables, snakemake.params.datasets, read_csv(files.claims))
+write_text(snakemake.output.page, page)

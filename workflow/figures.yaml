@@ -41,3 +41,5 @@ coverage_ashr:
   caption: How often ashr exceeds the truth at any threshold when the model holds.
 broken_assumptions:
   caption: How often each method exceeds the truth when the model is false. Only Simes' bound and Bonferroni's allow for the correlation.
+correlated_matrices:
+  caption: How often each bound exceeds the true number of effects, and how many it counts, as the rows of a matrix share more of their noise. All but the relabelling see only the rows' t tests.

@@ -32,6 +32,10 @@ def mine(**settings):
     return {"only": "mine", "experiments": {"mine": MINE | settings}}
 
 
+def matrix(**keys):
+    return {"datasets": [{"path": __file__, "samples": __file__} | keys]}
+
+
 def settings_of(config):
     return {name: each.settings for name, each in chosen_experiments(config).items()}
 
@@ -42,13 +46,38 @@ def cells(override):
 
 def test_a_dataset_has_every_option_of_the_library(tmp_path):
     options = {field.name for kind in (TableOptions, Question) for field in fields(kind)}
-    assert set(Dataset.model_fields) == options - {"own_family"} | {"name", "path"}
-    assert options - {"own_family"} | {"table"} == set(signature(nonnull.estimate).parameters)
+    of_a_table = set(signature(nonnull.estimate).parameters) - {"table"}
+    of_a_matrix = set(signature(nonnull.compare).parameters) - {"values", "groups"} | {"group"}
+    assert options - {"own_family"} | {"sets", "names"} == of_a_table
+    assert set(Dataset.model_fields) == of_a_table | of_a_matrix | {"name", "path", "matrix"}
     (path := tmp_path / "1 screen.csv.gz").touch()
     given = {"path": str(path), "name": "other", "sigma": "5e-1", "interval": "true", "column": 2}
     bare, full = load({"datasets": [str(path), given]}).datasets
     assert bare.name == "table_1_screen"
     assert full.options(0.1) == {"alpha": 0.1, "sigma": 0.5, "interval": True, "column": "2"}
+
+
+def test_a_matrix_takes_every_option_of_compare():
+    options = {
+        "group": "arm",
+        "control": "0",
+        "treated": "b",
+        "block": "day",
+        "covariates": ["age"],
+    }
+    options |= {"thresholds": [0], "alpha": 0.1, "side": "below", "normalise": "none"}
+    options |= {"relabellings": 200, "sheet": "a", "decimal": ",", "skip": 1}
+    (dataset,) = load(matrix(**options | {"control": 0, "sets": __file__})).datasets
+    assert dataset.is_matrix
+    assert (list(dataset.files), dataset.options(0.05)) == (["path", "samples", "sets"], options)
+
+
+@pytest.mark.parametrize(
+    ("top", "own", "used"), [(0.1, None, 0.1), (1e-6, None, 0.01), (0.1, 0.002, 0.002)]
+)
+def test_no_top_level_alpha_is_too_small_for_the_matrices(top, own, used):
+    config = load({"alpha": top, "correlated_matrices": {"alpha": own}})
+    assert config.correlated_matrices.level(config.alpha) == used
 
 
 @pytest.mark.parametrize(
@@ -59,6 +88,17 @@ def test_a_dataset_has_every_option_of_the_library(tmp_path):
         ({"datasets": [{"path": __file__, "side": "up"}]}, "datasets.0: side must be"),
         ({"datasets": [__file__, __file__]}, "another dataset"),
         ({"datasets": {"path": __file__}}, "must be a list"),
+        (matrix(samples="nothing.csv"), "datasets.0: samples: there is no file nothing.csv"),
+        (matrix(sets="nothing.gmt"), "datasets.0: sets: there is no file nothing.gmt"),
+        (matrix(column="z"), "column is for a result table, and this entry is a matrix"),
+        (matrix(samples=None, block="day"), "block is for a matrix, and this entry is a result"),
+        (matrix(samples=None, group="arm"), "group needs a sample sheet"),
+        (matrix(samples=None, sets=__file__, rows="independent"), "give rows: correlated"),
+        (matrix(matrix=False), "an entry with samples or a group is a matrix"),
+        (matrix(normalise="tmm"), "datasets.0: normalise must be one of"),
+        (matrix(control=False), "datasets.0.control: YAML read this as False; put it in quotes"),
+        ({"correlated_matrices": {"shared_variance": 1}}, "shared_variance: must be less than 1"),
+        ({"correlated_matrices": {"factor": 1}}, "did you mean factors"),
         ({"planning": {"corrections": "holm"}}, "planning.corrections"),
         ({"planning": {"cases": {"mine": {"n": 10}}}}, "planning: the effects are missing"),
     ],

@@ -29,13 +29,14 @@ def test_it_runs_every_rule_that_needs_no_network(results):
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     rules = set(re.findall(r"^rule (\w+):", text, re.MULTILINE))
     assert len(rules) == len(list((ROOT / "scripts").glob("*.py"))) - 1
-    assert rules == {path.stem for path in (results / "logs").iterdir()}
+    # test_datasets.py runs that one.
+    assert rules - {"compare_matrix"} == {path.stem for path in (results / "logs").iterdir()}
 
 
 def test_figures_come_as_pdf_and_png(results):
     names = (
         "consistency heat_map baselines baselines_conservative poisson_binomial pilot drosophila "
-        "baselines_sharp sharpness planning design_options"
+        "baselines_sharp sharpness planning design_options correlated_matrices"
     )
     for name in names.split():
         assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
@@ -110,6 +111,13 @@ def test_plans_keep_their_promises(table):
     assert 400 < most["drosophila"] <= SCREEN_ROWS / 5 < most["simulated"] <= 15_000
 
 
+def test_relabelling_counts_more_than_simes_on_independent_rows(table):
+    rows = table("tables/correlated_matrices").query("shared_variance == 0").set_index("method")
+    assert list(rows["truth"]) == [0.2] * 4
+    assert 0 < rows["median"]["holm"] < rows["median"]["simes"] < rows["median"]["compare"] < 0.2
+    assert list(table("trials/correlated_matrices")) == list(table("trials/pilot"))
+
+
 def test_a_dataset_gets_the_commands_answer(small_run, results):
     expected = nonnull.estimate(small_run[0] / "mine.csv", thresholds=[0, 1], method="ks")
     assert json.loads((results / "estimates/mine.json").read_text())["count"] == list(
@@ -146,12 +154,12 @@ def test_the_report_opens_offline(small_run):
     shown = re.sub(
         r"<script.*?</script>", "", rendered_html(folder / "report.html"), flags=re.DOTALL
     )
-    assert all(f">{category}<" in shown for category in ("Claims", "Figures", "Tables"))
+    assert all(f">{name}<" in shown for name in ("Claims", "Datasets", "Figures", "Tables"))
 
 
 def test_the_index_shows_every_figure_and_then_the_claims_offline(results, table):
     page = rendered_html(results / "index.html")
-    assert page.count('src="data:image/png') == len(list(results.glob("figures/*.png"))) == 13
+    assert page.count('src="data:image/png') == len(list(results.glob("figures/*.png"))) == 14
     order = ["Figure 1: Design options", "Figure 4: Heat map", "exceeds half of the true fraction"]
     order += ["Table: heat_map (6 rows)", "Figure 8:", "Your datasets", "Of 33 claims"]
     places = [page.rindex(words) for words in order]
@@ -166,7 +174,7 @@ def test_paper_builds_only_the_papers_figures_and_claims(tmp_path):
     drawn = set(re.findall(r"output: results/figures/(\w+)", output))
     assert drawn == {*figures.split(), "baselines_conservative"}
     assert {"claims", "index"} <= set(jobs_in(output))
-    assert not re.search("sharpness|broken_assumptions|coverage_ashr|try_plans", output)
+    assert not re.search("sharpness|broken_assumptions|coverage_ashr|try_plans|matrices", output)
 
 
 def test_a_run_ends_by_saying_what_to_open(tmp_path):

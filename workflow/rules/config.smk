@@ -11,10 +11,10 @@ if (HOME / "src/nonnull").is_dir():
     paths = filter(None, [str(HOME / "src"), os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join(paths))
 
-from nonnull.study.batches import plan_batches, planning_batches
+from nonnull.study.batches import MATRICES_A_JOB, PLANS_A_JOB, plan_batches, trial_runs
 from nonnull.study.config.loading import ConfigError, load_config, read_config
 from nonnull.study.experiments import chosen_experiments
-from nonnull.study.sweep import cells_of
+from nonnull.study.sweep import cells_of, matrix_cells
 
 
 def checked_settings():
@@ -70,7 +70,13 @@ PLANNING = SETTINGS.planning if SETTINGS.runs("planning") else None
 PLANNING_CELLS, PLANNING_BATCHES = [], {}
 if PLANNING:
     PLANNING_CELLS = cells_of(PLANNING.model_dump(exclude_unset=True), SETTINGS.seed)
-    PLANNING_BATCHES = planning_batches(PLANNING_CELLS, PLANNING.trials)
+    PLANNING_BATCHES = trial_runs(PLANNING_CELLS, PLANNING.trials, PLANS_A_JOB)
+
+MATRICES, MATRIX_BATCHES = None, {}
+if SETTINGS.runs("correlated_matrices"):
+    MATRICES = SETTINGS.correlated_matrices
+    MATRIX_CELLS = matrix_cells(MATRICES.model_dump(), SETTINGS.seed)
+    MATRIX_BATCHES = trial_runs(MATRIX_CELLS, MATRICES.trials, MATRICES_A_JOB)
 
 DATASETS = {}
 if SETTINGS.runs("datasets"):
@@ -87,13 +93,15 @@ def recipe_of(wildcards):
     return CELLS[wildcards.cell].recipe
 
 
-def dataset_file(wildcards):
-    return Path(DATASETS[wildcards.name].path).expanduser()
+def dataset_file(key):
+    """An input: the file that this key of a dataset names, if it has the key."""
+    return lambda wildcards: DATASETS[wildcards.name].files.get(key, [])
 
 
-def size_and_time(wildcards):
-    status = dataset_file(wildcards).stat()
-    return [status.st_size, status.st_mtime]
+def sizes_and_times(wildcards):
+    """Snakemake would miss a file that is replaced by an older one."""
+    statuses = map(Path.stat, DATASETS[wildcards.name].files.values())
+    return [[status.st_size, status.st_mtime] for status in statuses]
 
 
 def ashr_components(methods):

@@ -25,6 +25,10 @@ if PLANNING:
     for name in ("planning", "design_options"):
         TABLES.append(name)
         FIGURES[name] = {"kind": name, "table": name}
+if MATRICES:
+    name = "correlated_matrices"
+    TABLES.append(name)
+    FIGURES[name] = {"kind": name, "table": name}
 
 CAPTIONS = yaml.safe_load((HOME / "workflow/figures.yaml").read_text())
 ALL_FIGURES = [name for name in FIGURES if FIGURES[name]["table"] in TABLES]
@@ -58,14 +62,17 @@ def all_outputs():
         *table_files(TABLES),
         *(RESULTS / f"tables/{name}.html" for name in TABLES),
         *(RESULTS / f"trials/{name}.csv" for name in EXPERIMENTS),
-        *(
-            RESULTS / f"estimates/{name}.{kind}"
-            for name in DATASETS
-            for kind in ("html", "json", "csv")
-        ),
+        *([RESULTS / "trials/correlated_matrices.csv"] if MATRICES else []),
+        *(RESULTS / path for name in DATASETS for path in dataset_outputs(name)),
         *figure_files(ALL_FIGURES),
         *(RESULTS / name for name in ("claims.csv", "claims.html", "index.html")),
     ]
+
+
+def dataset_outputs(name):
+    """From the results folder, with the page first."""
+    more = ["features.csv"] if DATASETS[name].is_matrix else []
+    return [f"estimates/{name}.{kind}" for kind in ("html", "json", "csv", *more)]
 
 
 def table_files(names):
@@ -140,6 +147,12 @@ def first_trials(wildcards):
 def reported_table(path):
     caption = str(HOME / "workflow/report/table.rst")
     return report(path, caption=caption, category="Tables", labels={"table": path.stem})
+
+
+def reported_dataset(path):
+    caption = str(HOME / "workflow/report/estimate.rst")
+    labels = {"dataset": path.stem}
+    return report(path, caption=caption, category="Datasets", labels=labels)
 
 
 def reported_figure(paths):

@@ -42,7 +42,9 @@ rule index:
         figures=lambda _: figure_files(shown(ALL_FIGURES, PAPER_FIGURES)),
         tables=lambda _: table_files(shown(TABLES, [*CLAIMED_TABLES, "design_options"])),
         reports=lambda _: [
-            RESULTS / f"estimates/{name}.html" for name in shown(DATASETS, [])
+            RESULTS / path
+            for name in shown(DATASETS, [])
+            for path in dataset_outputs(name)
         ],
         claims=RESULTS / "claims.csv",
         stamp=stamp("index"),
@@ -57,5 +59,6 @@ rule index:
         figures=lambda _: {
             name: about_figure(name) for name in shown(ALL_FIGURES, PAPER_FIGURES)
         },
+        datasets=lambda _: {name: dataset_outputs(name) for name in shown(DATASETS, [])},
     script:
         "../../scripts/index.py"

@@ -6,6 +6,8 @@ from nonnull.study.resources import (
     data_needs,
     file_needs,
     follow_up_needs,
+    matrix_file_needs,
+    matrix_needs,
     plan_needs,
     solve_needs,
     summary_needs,
@@ -81,5 +83,23 @@ def to_plan_designs(wildcards):
     return plan_needs(PLANNING_CELLS[0].recipe, 100)
 
 
+def to_try_matrices(wildcards):
+    batch = MATRIX_BATCHES[wildcards.batch]
+    return matrix_needs(batch["recipe"], batch["stop"] - batch["start"])
+
+
+def to_summarise_matrices(wildcards):
+    methods = 4
+    return LIGHT + table_needs(len(MATRIX_CELLS) * MATRICES.trials * methods)
+
+
 def to_estimate_table(wildcards):
-    return file_needs(dataset_file(wildcards).stat().st_size)
+    return file_needs(dataset_bytes(wildcards))
+
+
+def to_compare_matrix(wildcards):
+    return matrix_file_needs(dataset_bytes(wildcards))
+
+
+def dataset_bytes(wildcards):
+    return sum(path.stat().st_size for path in DATASETS[wildcards.name].files.values())

@@ -22,7 +22,8 @@ def say_what_was_made():
     kinds = {"figures": "figure", "tables": "table", "estimates": "dataset report"}
     parts = []
     for folder, kind in kinds.items():
-        count = len({path.stem for path in made if path.parent == RESULTS / folder})
+        names = [path.name for path in made if path.parent == RESULTS / folder]
+        count = len({name.partition(".")[0] for name in names})
         if count:
             parts.append(f"{count} {kind}" if count == 1 else f"{count} {kind}s")
     if RESULTS / "claims.csv" in made:

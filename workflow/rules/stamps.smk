@@ -8,15 +8,16 @@ from nonnull.study.methods import module_of
 from nonnull.study.sweep import digest
 
 
-def stamp(rule_name):
+def stamp(rule_name, folder=None):
     """An input that changes whenever the job's parameters, list of inputs or code do.
 
     Snakemake does not see the code that a script imports, and forgets the rest with .snakemake/.
+    Rules that can write the same file share a `folder`, so that a switch between them shows.
     """
 
     def refreshed(wildcards):
         # A folder each, since Snakemake lists a folder once and would miss a later stamp.
-        path = RESULTS.joinpath("work/stamps", rule_name, *wildcards, "stamp")
+        path = RESULTS.joinpath("work/stamps", folder or rule_name, *wildcards, "stamp")
         if workflow.is_main_process:
             content = digest(
                 job_recipe(workflow.get_rule(rule_name), wildcards, refreshed)

@@ -21,7 +21,7 @@ SOLVE_WORK = 100_000
 _BATCH_WORK = 2**28
 _MOST_UNITS = 128
 _UNITS_FILE = "units.json"
-_PLANS_A_JOB = 250
+PLANS_A_JOB, MATRICES_A_JOB = 250, 500
 
 UnitKey = tuple[str, int, int]
 
@@ -107,9 +107,9 @@ def plan_batches(
     return dict(sorted(batches.items()))
 
 
-def planning_batches(cells: list[Cell], trials: int) -> dict[str, Plain]:
-    """Runs of one cell's trials of planning, by name."""
-    length = _PLANS_A_JOB * (10 if trials >= 5000 else 1)
+def trial_runs(cells: list[Cell], trials: int, usual_length: int) -> dict[str, Plain]:
+    """Runs of one cell's trials, by name, for the sections whose trials are slow."""
+    length = usual_length * (10 if trials >= 5000 else 1)
     return {
         f"{digest([cell.id, cell.values])}-{start}": {
             "recipe": cell.recipe,

@@ -27,11 +27,15 @@ def claims_page(claims: pd.DataFrame) -> str:
 
 
 def index_page(
-    figures: list[Plain], tables: dict[str, str], reports: list[str], claims: pd.DataFrame
+    figures: list[Plain],
+    tables: dict[str, str],
+    datasets: dict[str, list[str]],
+    claims: pd.DataFrame,
 ) -> str:
     """Each figure has its `name`, `title`, `caption`, `paper` number, `table` and `files`.
 
-    `tables` are paths by name. The page holds its images and numbers, and links to the files.
+    `tables` are paths by name, and `datasets` has each one's files, from the results folder and
+    with its report first. The page holds its images and numbers, and links to the files.
     """
     figures = sorted(figures, key=lambda figure: (not figure["paper"], figure["paper"] or 0))
     contents = {_title(figure): f"#{figure['name']}" for figure in figures}
@@ -49,9 +53,10 @@ def index_page(
         ]
     if others := [name for name in tables if all(name != f["table"] for f in figures)]:
         blocks += [page.heading("Other tables"), *(_table(name, tables[name]) for name in others)]
-    if reports:
-        targets = {Path(path).stem: f"estimates/{Path(path).name}" for path in reports}
-        blocks += [page.heading("Your datasets"), page.links(targets)]
+    if datasets:
+        blocks.append(page.heading("Your datasets"))
+    for name, (report, *data) in datasets.items():
+        blocks.append(page.links({name: report} | {Path(path).name: path for path in data}))
     blocks += [page.heading("The paper's claims", anchor="claims"), *_claims(claims, 3)]
     return page.page("Results", blocks)
 

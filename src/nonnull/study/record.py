@@ -24,6 +24,9 @@ def record_run(config: Config, root: Path, paths: list[Path], code: dict[str, st
     outputs = [str(path.relative_to(root)) for path in paths]
     _set_aside(root, set(_earlier_outputs(folder / "provenance.json")) - set(outputs))
     resolved = config.model_dump(exclude_unset=True)
+    if config.only and "correlated_matrices" not in config.only:
+        # Without it, a version that lacks this section can still repeat the run.
+        resolved.pop("correlated_matrices", None)
     text = yaml.safe_dump(resolved, sort_keys=False, default_flow_style=None)
     write_text(folder / "config.yaml", text)
     provenance = {

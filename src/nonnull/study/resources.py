@@ -10,6 +10,8 @@ from nonnull.study.sweep import Plain
 _BYTES_A_STATISTIC = 100
 _SECONDS_A_STATISTIC = 2e-7
 _SECONDS_A_SOLVE = 0.03
+_SECONDS_A_MATRIX, _SECONDS_A_FEATURE = 0.2, 2e-4
+_RELABELLING_MEGABYTES = 200
 # Cluster nodes can be slower, and their file systems far slower, than the machine measured.
 _TIME_MARGIN = 3
 
@@ -72,6 +74,18 @@ def plan_needs(recipe: Plain, designs: int) -> Needs:
     """To plan this many designs, and run their follow-ups."""
     seconds = designs * (_SECONDS_A_SOLVE + recipe["n"] * _SECONDS_A_STATISTIC)
     return data_needs(recipe) + Needs(0, LIGHT.seconds + seconds)
+
+
+def matrix_needs(recipe: Plain, trials: int) -> Needs:
+    """To draw this many matrices, one at a time, and relabel each."""
+    values = recipe["n"] * (2 * recipe["replicates"] + recipe["factors"])
+    seconds = trials * (_SECONDS_A_MATRIX + recipe["n"] * _SECONDS_A_FEATURE + values * 1e-6)
+    return LIGHT + Needs(_RELABELLING_MEGABYTES + values * 50 / 1e6, seconds)
+
+
+def matrix_file_needs(size: int) -> Needs:
+    """A count takes about 3 bytes in a file, and several copies of 8 in memory."""
+    return file_needs(3 * size) + Needs(_RELABELLING_MEGABYTES, size * 3e-6)
 
 
 def file_needs(size: int) -> Needs:

@@ -72,6 +72,16 @@ def summarise(
     )
 
 
+def summarise_labelled(
+    estimates: pd.DataFrame, bootstrap: Plain, seed: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The summary and the trials, from estimates that each carry their settings and truth."""
+    outcomes = ["trial", "status", "fraction"]
+    rows = estimates.drop(columns=outcomes).drop_duplicates(ignore_index=True)
+    gathered = gather(rows, estimates[[*_KEY, *outcomes]], estimates["trial"].nunique())
+    return summarise(rows, gathered, bootstrap, seed), gathered
+
+
 def median_interval(
     samples: Floats, rng: np.random.Generator, resamples: int, level: float
 ) -> tuple[Floats, Floats]:

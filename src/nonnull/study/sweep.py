@@ -76,6 +76,13 @@ def cells_of_case(case: str, settings: Plain, seed: int) -> Iterator[Cell]:
         yield Cell(digest([recipe, seed]), recipe, labels | values, question or {"thresholds": [0]})
 
 
+def matrix_cells(section: Plain, seed: int) -> list[Cell]:
+    """Of `correlated_matrices`: one for each share of the variance."""
+    fixed = {key: section[key] for key in ("n", "replicates", "zeta", "effect", "factors")}
+    recipes = [fixed | {"shared_variance": share} for share in section["shared_variance"]]
+    return [Cell(digest([recipe, seed]), recipe, recipe, {"thresholds": [0]}) for recipe in recipes]
+
+
 def thresholds_of(question: Plain, recipe: Plain) -> list[float]:
     effect = recipe["components"][-1]["effect"]
     relative = [canonical(share * effect) for share in question.get("relative_thresholds", [])]

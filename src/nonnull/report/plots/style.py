@@ -49,6 +49,9 @@ _METHODS = {
     "ashr_lower_bound": ("ashr lower bound", 5),
     "mle": ("MLE plug-in", 6),
     "ashr_plugin": ("ashr plug-in", 7),
+    "compare": ("Relabelling the matrix (compare)", 3),
+    "independent": ("Sharp (independent rows)", 6),
+    "holm": ("Holm (FWER)", 1),
 }
 TRUTH: dict[str, Any] = {"color": BLACK, "linestyle": ":", "linewidth": 1.2, "label": "Truth"}
 LIMIT: dict[str, Any] = {"color": BLACK, "linewidth": 1, "label": "Limit for any method"}

@@ -4,11 +4,12 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
 from nonnull import baselines
+from nonnull.arrays import check_choice
 from nonnull.baselines.p_values import FDP_LARGEST_ALPHA
+from nonnull.bounds.sides import SIDES
 from nonnull.families import FAMILIES
 from nonnull.planning.arguments import groups_of
 from nonnull.regions import REGIONS
@@ -25,6 +26,10 @@ MOST_ESTIMATES = 20_000_000
 MOST_JOBS = 10_000
 METHODS = [*REGIONS, *VARIANTS, *baselines.__all__]
 _TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot", "design_options")
+# A dataset's options. All the others are for a table.
+_FOR_EITHER = {"thresholds", "alpha", "side", "sheet", "decimal", "skip"}
+_ABOUT_SAMPLES = {"group", "control", "treated", "block", "covariates"}
+_FOR_A_MATRIX = {*_ABOUT_SAMPLES, "normalise", "relabellings"}
 
 
 def check_config(config: Config) -> None:
@@ -78,17 +83,47 @@ def _check_planning(planning: Plain) -> None:
 
 
 def _check_datasets(datasets: list[Dataset], alpha: float) -> None:
-    from nonnull.analysis.models import Question
-    from nonnull.formats.options import split_options
-
     for index, dataset in enumerate(datasets):
         with _at(f"datasets.{index}"):
             if any(other.name == dataset.name for other in datasets[:index]):
                 raise ValueError(f"another dataset is called {dataset.name}; give each a name")
-            if not Path(dataset.path).expanduser().is_file():
-                raise ValueError(f"path: there is no file {dataset.path}")
-            _, asked = split_options(dataset.options(alpha))
-            Question(**asked)
+            for key, path in dataset.files.items():
+                if not path.is_file():
+                    raise ValueError(f"{key}: there is no file {path}")
+            check = _check_matrix if dataset.is_matrix else _check_table
+            check(dataset, dataset.options(alpha))
+
+
+def _check_table(dataset: Dataset, options: Plain) -> None:
+    from nonnull.analysis.models import Question
+    from nonnull.formats.options import split_options
+
+    if dataset.samples or dataset.group:
+        raise ValueError("matrix: an entry with samples or a group is a matrix; remove this key")
+    if misplaced := _FOR_A_MATRIX & set(options):
+        raise ValueError(
+            f"{min(misplaced)} is for a matrix, and this entry is a result table; remove it, or "
+            "add samples (or matrix: true, for one group against 0)"
+        )
+    if dataset.sets and dataset.rows == "independent":
+        raise ValueError("sets come from the bound for correlated rows; give rows: correlated")
+    _, asked = split_options(options)
+    asked.pop("names", None)
+    Question(**asked)
+
+
+def _check_matrix(dataset: Dataset, options: Plain) -> None:
+    from nonnull.analysis.matrices.values import NORMALISATIONS
+
+    if misplaced := set(options) - _FOR_EITHER - _FOR_A_MATRIX:
+        raise ValueError(
+            f"{min(misplaced)} is for a result table, and this entry is a matrix; remove it"
+        )
+    if not dataset.samples and (needy := _ABOUT_SAMPLES & set(options)):
+        raise ValueError(f"{min(needy)} needs a sample sheet; give its path as samples")
+    for key, allowed in {"side": SIDES, "normalise": NORMALISATIONS, "decimal": ".,"}.items():
+        if key in options:
+            check_choice(options[key], key, list(allowed))
 
 
 @contextmanager

@@ -112,6 +112,8 @@ def _describe(problem: Plain) -> str:
         return f"{key}: must be a block of 'key: value' lines, got {given!r}"
     if kind == "list_type":
         return f"{key}: must be a list, with '- ' before each entry, got {given!r}"
+    if kind == "string_type" and isinstance(given, bool):
+        return f"{key}: YAML read this as {given}; put it in quotes"
     if kind == "too_short":
         return f"{key}: needs at least one value"
     return f"{key}: {problem['msg'].replace('Input should', 'must')}, got {given!r}"

@@ -1,7 +1,7 @@
 """The typed model of `config.yaml`."""
 
 import re
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
@@ -22,6 +22,8 @@ from nonnull.study.config.values import (
 
 FORMAT_VERSION = 1
 LARGEST_N = 10**8
+# A smaller alpha needs far more relabellings, and far more trials to show an error rate.
+_LEAST_INHERITED_ALPHA = 0.01
 
 
 class Section(BaseModel):
@@ -123,6 +125,20 @@ class Planning(Section):
     cases: dict[Name, OrOff[Settings]]
 
 
+class CorrelatedMatrices(Section):
+    n: Annotated[Count, Field(ge=100, le=100_000)]
+    replicates: Annotated[Count, Field(ge=2, le=500)]
+    zeta: Share
+    effect: Annotated[Positive, Field(le=100)]
+    factors: Annotated[Count, Field(le=1000)]
+    shared_variance: Annotated[Many[Annotated[Number, Field(ge=0, lt=1)]], Field(max_length=100)]
+    trials: Annotated[Count, Field(le=100_000)]
+    alpha: OrOff[Annotated[Level, Field(ge=0.001)]] = None
+
+    def level(self, top_alpha: float) -> float:
+        return self.alpha or max(top_alpha, _LEAST_INHERITED_ALPHA)
+
+
 def _with_name(value: Any) -> Any:
     """A bare path will do, and the name defaults to the file's."""
     value = {"path": value} if isinstance(value, str) else value
@@ -136,11 +152,29 @@ def _number_or_auto(value: Any) -> float | str:
     return "auto" if value == "auto" else to_number(value)
 
 
+# Snakemake would take braces for a wildcard.
+FilePath = Annotated[str, Field(pattern=r"^[^{}]+$")]
+
+
 class Dataset(Section):
-    """A user's table, with the options of `nonnull estimate`. The library checks their values."""
+    """A user's table or matrix, with the options of `nonnull estimate` or `nonnull compare`.
+
+    The library checks their values.
+    """
 
     name: Name
-    path: Annotated[str, Field(pattern=r"^[^{}]+$")]
+    path: FilePath
+    matrix: bool | None = None
+    samples: OrOff[FilePath] = None
+    group: str | None = None
+    control: str | None = None
+    treated: str | None = None
+    block: str | None = None
+    covariates: Many[str] | None = None
+    normalise: str | None = None
+    relabellings: Count | None = None
+    sets: OrOff[FilePath] = None
+    names: str | None = None
     column: str | None = None
     family: str | None = None
     se: str | None = None
@@ -168,8 +202,20 @@ class Dataset(Section):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
+    @property
+    def is_matrix(self) -> bool:
+        return bool(self.samples or self.group) if self.matrix is None else self.matrix
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """By the key that names each."""
+        paths = {"path": self.path, "samples": self.samples, "sets": self.sets}
+        return {key: Path(path).expanduser() for key, path in paths.items() if path}
+
     def options(self, alpha: float) -> dict[str, Any]:
-        return {"alpha": alpha} | self.model_dump(exclude={"name", "path"}, exclude_none=True)
+        """Without the files, which are a rule's inputs."""
+        others = {"name", "matrix", *self.files}
+        return {"alpha": alpha} | self.model_dump(exclude=others, exclude_none=True)
 
 
 class Bootstrap(Section):
@@ -188,7 +234,7 @@ class Config(Section):
     format_version: Count = FORMAT_VERSION
     alpha: Level = 0.05
     seed: Annotated[Whole, Field(ge=0)] = 2020
-    results_dir: Annotated[str, Field(pattern=r"^[^{}]+$")] = "results"
+    results_dir: FilePath = "results"
     only: OrOff[Many[str]] = None
     ashr_components: Literal["halfuniform", "uniform"] = "halfuniform"
     bootstrap: Bootstrap = Bootstrap()
@@ -197,6 +243,7 @@ class Config(Section):
     drosophila: OrOff[Drosophila] = None
     theory: OrOff[Theory] = None
     planning: OrOff[Planning] = None
+    correlated_matrices: OrOff[CorrelatedMatrices] = None
     datasets: OrOff[list[Annotated[Dataset, BeforeValidator(_with_name)]]] = None
 
     def runs(self, section: str) -> bool:
@@ -205,4 +252,4 @@ class Config(Section):
 
 
 # The parts of the study that are not experiments, and can be switched off like one.
-SECTIONS = ("drosophila", "theory", "planning", "datasets")
+SECTIONS = ("drosophila", "theory", "planning", "correlated_matrices", "datasets")

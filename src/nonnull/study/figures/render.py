@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from nonnull.arrays import Floats
 from nonnull.io.files import written_whole
 from nonnull.report.plots.style import RC
+from nonnull.study.figures.correlated_matrices import plot_correlated_matrices
 from nonnull.study.figures.coverage import plot_coverage
 from nonnull.study.figures.curves import plot_curves, plot_screen
 from nonnull.study.figures.panels import Interval
@@ -63,6 +64,8 @@ def draw_figure(
             return plot_theory(table, slopes(table))
         case "planning":
             return plot_promises(table)
+        case "correlated_matrices":
+            return plot_correlated_matrices(table, interval)
         case "design_options":
             return plot_design_options(table)
     raise ValueError(f"no figure is of the kind {spec['kind']!r}")
