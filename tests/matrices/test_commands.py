@@ -3,7 +3,10 @@
 import contextlib
 import io
 import json
+import os
 import shlex
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -41,6 +44,14 @@ def test_the_demos_files_give_the_demos_answer(run, folder):
     assert 400 < record["count"][0] <= 1000
     assert record["sets"][2] == {"set": "repair", "size": 150, "tested": 149, "count": [0] * 4}
     assert pd.read_csv("f.csv")["in_top_list_1"].sum() == record["top_lists"][2]["length"] > 0
+
+
+def test_the_number_of_threads_changes_nothing(run):
+    words = f"compare {DESIGN} --format json"
+    threads = {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
+    command = [sys.executable, "-m", "nonnull", *words.split()]
+    shown = subprocess.check_output(command, env=os.environ | threads, text=True)
+    assert shown == run(words)[1]
 
 
 def test_a_plan_spends_the_budget_by_sample(run):

@@ -33,7 +33,7 @@ def test_strong_effects_are_counted_up_to_their_size():
     assert (result.within(range(600)) == result.count).all()
     assert result.within(range(50))[2] >= 40
     assert not result.within(range(120, 600)).any()
-    assert said(result.assumptions, "The count at 0 is exact")
+    assert said(result.assumptions, "The test at 0 is exact")
 
 
 def test_the_top_list_is_what_within_and_the_table_say():
@@ -45,6 +45,14 @@ def test_the_top_list_is_what_within_and_the_table_say():
     assert table["in_top_list_0"].sum() == len(top.features)
     longer = in_order[: len(top.features) + 1]
     assert result.within(longer)[0] < 0.9 * len(longer)
+
+
+def test_a_focus_on_lists_lengthens_them_and_lowers_the_count():
+    rng, labels = np.random.default_rng(0), np.arange(12) < 6
+    values = factor_noise(rng, 3000, 12, 0.3) + np.outer(rng.normal(0, 1.5, 3000), labels)
+    count, lists = (compare(values, labels, thresholds=[0], focus=f) for f in ("count", "lists"))
+    assert count.count[0] > lists.count[0]
+    assert lists.top_list().true > 1.3 * count.top_list().true
 
 
 def test_sides():
@@ -172,6 +180,26 @@ def test_tiny_matrices(rows):
     assert result.count.tolist() == [rows, rows]
     assert 0 < result.plan([30]).discoveries[0] <= rows
     assert "at least" in result.document().text()
+
+
+@pytest.mark.parametrize("blocks", [None, [0, 1, 0, 2, 1], [0, 1, 0, 2, 2]])
+def test_designs_with_hardly_any_relabellings(blocks):
+    values, labels = with_effects(each=3, size=30)
+    values, labels = values[:, :5], labels[:5]
+    if blocks:
+        labels = np.array([False, False, True, True, True])
+        values[:120, 2] += 30
+    result = compare(values, labels, block=blocks)
+    assert 0 < result.count[0] <= 120
+    assert "assuming Gaussian noise" in result.sentence
+
+
+def test_too_much_work_is_refused_at_once():
+    values = np.random.default_rng(0).normal(size=(600, 2000))
+    values[:, 0] = np.nan
+    values[0, 0] = 1
+    with pytest.raises(ValueError, match="the limit for 2,000 samples with 1,000 blocks"):
+        compare(values, np.arange(2000) % 2 == 0, block=np.arange(2000) // 2)
 
 
 def spoiled(row, column, value):

@@ -127,7 +127,7 @@ def test_the_prior_recovers_its_df_and_trend():
     rng = np.random.default_rng(0)
     level = rng.random(20_000)
     squares = np.exp(-2 * level) * 7 / rng.chisquare(7, level.size) * rng.chisquare(4, level.size)
-    prior = Prior.fit(squares, np.full(level.size, 4.0), level)
+    prior = Prior.fit(squares, np.full(level.size, 4.0), 10 * level)
     assert prior.df == pytest.approx(7, rel=0.1)
     assert prior.variance == pytest.approx(np.exp(-2 * level), rel=0.12)
 

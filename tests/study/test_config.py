@@ -95,6 +95,8 @@ def test_no_top_level_alpha_is_too_small_for_the_matrices(top, own, used):
         (matrix(samples=None, group="arm"), "group needs a sample sheet"),
         (matrix(samples=None, sets=__file__, rows="independent"), "give rows: correlated"),
         (matrix(matrix=False), "an entry with samples or a group is a matrix"),
+        (matrix(thresholds=[-1]), "datasets.0: an absolute size cannot be -1"),
+        (matrix(relabellings=5), "datasets.0: at this alpha, relabellings"),
         (matrix(normalise="tmm"), "datasets.0: normalise must be one of"),
         (matrix(control=False), "datasets.0.control: YAML read this as False; put it in quotes"),
         ({"correlated_matrices": {"shared_variance": 1}}, "shared_variance: must be less than 1"),

@@ -107,6 +107,11 @@ def _sizes(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the question").add_argument
     add("--thresholds", type=numbers, metavar="LIST", help="as 0,0.5,1 or FROM:TO:STEP")
     add("--side", choices=["above", "below", "absolute"], help="default: absolute")
+    add(
+        "--focus",
+        choices=["count", "lists"],
+        help="be sharp at 0 for the total count (the default), or for top lists and sets",
+    )
     add("--alpha", type=number, help="the chance that it is wrong; default: 0.05")
 
 

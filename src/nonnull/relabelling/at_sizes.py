@@ -22,6 +22,9 @@ _STEPS = 120
 _SCORE = Score(2.5, 0.1)
 # An effect is sought within so many standard errors of its estimate.
 _REACH = 1.5
+# With too few relabellings, scores stop rising soon, so that one or two rows whose noise is far
+# from Gaussian cannot make a finding.
+_MARGIN_WITH_FEW = 1
 _MOST_DOUBLINGS = 4
 _WEIGHT_POWER = 0.4
 
@@ -53,6 +56,8 @@ class _SizeTest:
         self._matrix, self._sizes, self._sign = matrix, sizes, sign
         self._labellings = np.vstack([reference.labellings for reference in references])
         self._steps = Steps.suiting(_STEPS, matrix.n, references[0].level)
+        if len(references) > 1:
+            self._steps = Steps.suiting(_STEPS, matrix.n, references[0].level, _MARGIN_WITH_FEW)
         self._scores = self._steps.scores(_SCORE)
         self._signs = sign or np.where(matrix.fit.effect < 0, -1, 1)
         estimates = self._signs * matrix.fit.effect

@@ -1,7 +1,7 @@
 """The bound on how many rows have any effect. Relabelling makes it exact under any correlation."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,22 +14,37 @@ from nonnull.relabelling.relabelled import Relabelled
 from nonnull.relabelling.scores import Score, Steps
 
 _STEPS = 36
-# Closed testing lets each set have its own test. A set that leaves out at least this share of the
-# rows gets this score, so the count starts with the strongest effects and goes on to the modest.
-_STAGES = ((0.0, Score(2.5, 0.05)), (0.005, Score(2.0, 0.006)), (0.08, Score(1.0, 0.005)))
-# Half of the prior's weight serves modest effects better than all of it does.
-_PRIOR_SHARE = 0.5
 # Among few labellings, one that matches a hidden batch would outweigh the real one with a handful
 # of extreme rows. So scores stop rising sooner.
 _FEW_LABELLINGS, _MARGIN_WITH_FEW = 200, 10
 
 
+@dataclass(frozen=True)
+class Focus:
+    """What the test is made sharp for.
+
+    Closed testing lets each set have its own test. A set that leaves out at least a stage's share
+    of the rows gets its score, so a count can start with the strongest effects and go on to the
+    modest. Those are served better by a part of the prior's weight than by all of it.
+    """
+
+    stages: tuple[tuple[float, Score], ...]
+    prior_share: float
+
+
+_STRONG, _MIDDLING, _MODEST = Score(2.5, 0.05), Score(2.0, 0.006), Score(1.0, 0.005)
+FOCUSES = {
+    "count": Focus(((0.0, _STRONG), (0.005, _MIDDLING), (0.08, _MODEST)), prior_share=0.5),
+    "lists": Focus(((0.0, _STRONG),), prior_share=1.0),
+}
+
+
 class ZeroTest:
     """`sign` is 1 for effects above 0, -1 for those below it, and 0 for either."""
 
-    def __init__(self, matrix: Matrix, sign: int, alpha: float) -> None:
-        self._matrix, self._sign = matrix, sign
-        self._prior = replace(matrix.blind_prior, df=_PRIOR_SHARE * matrix.blind_prior.df)
+    def __init__(self, matrix: Matrix, sign: int, alpha: float, focus: Focus) -> None:
+        self._matrix, self._sign, self._stages = matrix, sign, focus.stages
+        self._prior = replace(matrix.blind_prior, df=focus.prior_share * matrix.blind_prior.df)
         self._evidence = matrix.evidence(0, sign, self._prior)
         self._steps = Steps.suiting(_STEPS, matrix.n, alpha)
         if matrix.design.count_labellings(two_sided=not sign) < _FEW_LABELLINGS:
@@ -39,11 +54,13 @@ class ZeroTest:
 
     def true_by_step(self, reference: Reference) -> Integers:
         """At least so many rows have effects, of those on each step or above. Step 0 has all."""
+        if reference.rank >= reference.size:
+            return self._at_or_above
         tally, n = self._tally(reference.labellings), self._matrix.n
-        starts = [math.ceil(share * n) for share, _ in _STAGES]
+        starts = [math.ceil(share * n) for share, _ in self._stages]
         true = self._at_or_above
         # The rows with no effect are a set in one of the stages, and it is not known which.
-        for start, end, (_, score) in zip(starts, [*starts[1:], n + 1], _STAGES, strict=True):
+        for start, end, (_, score) in zip(starts, [*starts[1:], n + 1], self._stages, strict=True):
             test = ClosedSum(tally, self._steps.scores(score))
             left_out = max(test.unpaid(reference.rank), start)
             if left_out >= end:
@@ -60,7 +77,7 @@ class ZeroTest:
 
     def closest_rival(self, reference: Reference) -> Floats:
         """The labelling under which the strongest effects are strongest."""
-        sums = self._tally(reference.labellings).sum(axis=1) @ self._steps.scores(_STAGES[0][1])
+        sums = self._tally(reference.labellings).sum(axis=1) @ self._steps.scores(_STRONG)
         return reference.labellings[sums.argmax()]
 
     def _tally(self, labellings: Floats) -> np.ndarray:

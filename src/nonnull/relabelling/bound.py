@@ -9,7 +9,8 @@ from nonnull.arrays import Floats
 from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.sides import SIDES
 from nonnull.relabelling.at_sizes import rank_at_sizes
-from nonnull.relabelling.at_zero import ZeroTest
+from nonnull.relabelling.at_zero import FOCUSES, ZeroTest
+from nonnull.relabelling.design import Design
 from nonnull.relabelling.matrix import Matrix
 from nonnull.relabelling.references import Reference
 
@@ -38,6 +39,10 @@ class AnyEffect:
     rival: Floats | None = None
     exact_count: int | None = None
 
+    @property
+    def count(self) -> int:
+        return int(self.ranking.true_in_top()[-1])
+
 
 @dataclass(frozen=True)
 class MatrixBounds:
@@ -50,7 +55,7 @@ class MatrixBounds:
 
 
 def bound_matrix(
-    matrix: Matrix, thresholds: Floats, side: str, alpha: float, most: int
+    matrix: Matrix, thresholds: Floats, side: str, alpha: float, most: int, focus: str = "count"
 ) -> MatrixBounds:
     """With at `most` so many labellings, or so many rotations."""
     sign = 0 if SIDES[side].mirrored else SIDES[side].sign
@@ -63,7 +68,8 @@ def bound_matrix(
         level = _level_beside_sizes(alpha, relabellings.size) if sizes.size else alpha
         if relabellings.rank == 0:
             level = min(level, _MOST_ROTATED * alpha)
-        at_zero = _any_effect(matrix, sign, relabellings.at(level), level, most)
+        test = ZeroTest(matrix, sign, level, FOCUSES[focus])
+        at_zero = _any_effect(test, matrix.design, relabellings.at(level), level, most)
         rankings[0], left = at_zero.ranking, alpha - at_zero.spent
     if sizes.size:
         references = [relabellings.at(min(left, _MOST_RELABELLED * alpha))]
@@ -75,7 +81,7 @@ def bound_matrix(
             # The few relabellings still cap the error where the noise is far from Gaussian.
             references.append(replace(relabellings, rank=1))
         rankings |= zip(sizes, rank_at_sizes(matrix, sizes, sign, references), strict=True)
-        if at_zero and not at_zero.ranking.true_in_top().any():
+        if at_zero and at_zero.count == 0:
             # So that a matrix with no effects has the exact test's error rate and no more.
             rankings |= {size: _nothing(rankings[size]) for size in sizes if size > 0}
     in_order = tuple(rankings[distance] for distance in distances)
@@ -84,25 +90,22 @@ def bound_matrix(
 
 
 def _any_effect(
-    matrix: Matrix, sign: int, relabellings: Reference, level: float, most: int
+    test: ZeroTest, design: Design, relabellings: Reference, level: float, most: int
 ) -> AnyEffect:
     """Rotations spend the part of the level that lies between one rank and the next.
 
     If the real labels come in place k and pass a rotation test of level r, then so do k of the
     labellings. By Markov's inequality, that has a chance of at most r / k.
     """
-    test = ZeroTest(matrix, sign, level)
     following = replace(relabellings, rank=relabellings.rank + 1)
-    rotations = Reference.rotations(
-        following.rank * (level - relabellings.level), matrix.design, most
-    )
+    rotations = Reference.rotations(following.rank * (level - relabellings.level), design, most)
     if relabellings.rank == 0:
         true = test.true_by_step(following)
         true = np.minimum(true, test.true_by_step(rotations)) if true[0] else true
         return AnyEffect(test.ranking(true), level, is_rotated=True)
     true = test.true_by_step(relabellings)
     exact = AnyEffect(test.ranking(true), relabellings.level, exact_count=int(true[0]))
-    if relabellings.rank > 1 or true[0] == 0 or following.rank >= following.size:
+    if relabellings.rank > 1 or true[0] == 0 or following.rank == following.size:
         return exact
     worthwhile = _WORTH_AN_ASSUMPTION * true[0] + 10
     without_rival = test.true_by_step(following)

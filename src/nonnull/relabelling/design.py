@@ -8,6 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
+from nonnull.relabelling.span import Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,11 @@ class Design:
         if self.groups == 1:
             return scaled
         return np.column_stack([self.blocks[:, None] == np.unique(self.blocks), scaled])
+
+    @cached_property
+    def span(self) -> Span:
+        """Of those columns, for a row with no missing value."""
+        return Span(np.ones((1, self.is_treated.size), dtype=bool), self.nuisance)
 
     def count_labellings(self, two_sided: bool) -> int:
         """With the real one. To a two-sided test, a labelling and its opposite are the same."""

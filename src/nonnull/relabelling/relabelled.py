@@ -39,9 +39,11 @@ class Relabelled:
         """How many of the rows are on each step, with a row for each labelling."""
         matrix, size = self._matrix, len(labellings) * self._steps.count
         starts = np.arange(0, size, self._steps.count)
-        tally = np.zeros(size, np.int64)
+        tally, span = np.zeros(size, np.int64), None
         for batch in batches(matrix.values, rows, matrix.design, len(labellings)):
-            steps = self._steps.of(self._z_scores(batch, labellings))
+            if batch.span is not span:
+                span, inverse_lengths = batch.span, batch.span.inverse_lengths(labellings)
+            steps = self._steps.of(self._z_scores(batch, labellings, inverse_lengths))
             steps += starts
             tally += np.bincount(steps.ravel(), minlength=size)
             self._done += batch.rows.size
@@ -49,17 +51,17 @@ class Relabelled:
             progress.info(f"Relabelled {self._done:,} of {matrix.n:,} rows, for {aim}")
         return tally.reshape(len(labellings), -1)
 
-    def _z_scores(self, batch: Batch, labellings: Floats) -> np.ndarray:
+    def _z_scores(self, batch: Batch, labellings: Floats, inverse_lengths: Floats) -> np.ndarray:
         """As `z_scores`, but never below 0. It works in place, which halves the time."""
         noise, supposed, rows = batch.adjusted, self._supposed, batch.rows
         if supposed:
-            labels = batch.adjust(self._matrix.design.labels)
+            labels = batch.span.adjust(self._matrix.design.labels)
             noise = noise - supposed.effects[rows, None] * labels
         squares = (noise**2).sum(axis=1) + self._prior_squares[rows]
-        scale = (batch.dimensions > 1) / np.sqrt(np.maximum(squares, 1e-300))
+        scale = (batch.span.dimensions_left > 1) / np.sqrt(np.maximum(squares, 1e-300))
         # The product is in double precision, so that the order of its sums changes no step.
         along = ((noise * scale[:, None]) @ labellings.T).astype(np.float32)
-        along *= batch.inverse_lengths(labellings).astype(np.float32)
+        along *= inverse_lengths.astype(np.float32)
         unexplained = np.square(along)
         np.subtract(1, unexplained, out=unexplained).clip(1e-12, 1, out=unexplained)
         if supposed:
@@ -75,7 +77,7 @@ class Relabelled:
         z /= unexplained
         z += 1
         np.log(z, out=z)
-        z *= _column(np.maximum(batch.dimensions - 1 + self._prior_df, 1) - 0.5)
+        z *= _column(np.maximum(batch.span.dimensions_left - 1 + self._prior_df, 1) - 0.5)
         return np.sqrt(z, out=z)
 
 

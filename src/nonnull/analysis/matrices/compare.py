@@ -15,9 +15,12 @@ from nonnull.analysis.matrices.study import Study
 from nonnull.analysis.matrices.values import NORMALISATIONS
 from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
 from nonnull.bounds.sides import SIDES
+from nonnull.relabelling.at_zero import FOCUSES
 from nonnull.relabelling.bound import bound_matrix
 
 MOST_THRESHOLDS = 100
+# Features times thresholds.
+MOST_RANKS = 50_000_000
 MOST_RELABELLINGS = 20_000
 _USUAL_RELABELLINGS = 1000
 # Relabellings times alpha: with fewer, a share of alpha is no whole number of them.
@@ -39,6 +42,7 @@ def compare(
     side: str = "absolute",
     normalise: str = "auto",
     sets: Sets | None = None,
+    focus: str = "count",
     relabellings: int | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -61,6 +65,8 @@ def compare(
     normalise : "counts", "log", "median", "none", or "auto": the first for whole numbers, and
         otherwise the last.
     sets : a GMT file, or a mapping from the names of sets to their members.
+    focus : what the test at 0 is made sharp for: "count" for the whole matrix's, or "lists" for
+        top lists and sets. Choose it before seeing any result.
     relabellings : the most to draw; by default 1,000, or more for a small alpha.
     sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
 
@@ -79,8 +85,9 @@ def compare(
     check_probability(alpha, "alpha")
     check_choice(side, "side", SIDES)
     check_choice(normalise, "normalise", NORMALISATIONS)
-    cutoffs = None if thresholds is None else _checked_thresholds(thresholds, side)
-    most = _checked_relabellings(relabellings, alpha)
+    check_choice(focus, "focus", FOCUSES)
+    cutoffs = None if thresholds is None else checked_thresholds(thresholds, side)
+    most = checked_relabellings(relabellings, alpha)
     members = None if sets is None else members_of(sets)
     experiment = load_experiment(
         values,
@@ -100,11 +107,16 @@ def compare(
         study.paths.append(os.fspath(sets))
     if cutoffs is None:
         cutoffs = SIDES[side].sign * _USUAL_SIZES * study.usual_unit + 0.0
-    bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most)
+    if cutoffs.size * study.matrix.n > MOST_RANKS:
+        raise ValueError(
+            f"{study.matrix.n:,} features can have at most {MOST_RANKS // study.matrix.n} "
+            "thresholds; give fewer"
+        )
+    bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most, focus)
     return Comparison(study, bounds, alpha, most, members)
 
 
-def _checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
+def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
     cutoffs = finite_vector(thresholds, "thresholds") + 0.0
     if cutoffs.size > MOST_THRESHOLDS:
         raise ValueError(f"give at most {MOST_THRESHOLDS} thresholds for a matrix")
@@ -116,7 +128,7 @@ def _checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
     return cutoffs
 
 
-def _checked_relabellings(relabellings: int | None, alpha: float) -> int:
+def checked_relabellings(relabellings: int | None, alpha: float) -> int:
     least = math.ceil(_LEAST_IN_THE_TAIL / alpha)
     if least > MOST_RELABELLINGS:
         smallest = _LEAST_IN_THE_TAIL / MOST_RELABELLINGS

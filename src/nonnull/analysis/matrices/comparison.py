@@ -66,7 +66,7 @@ class Comparison:
         self.fraction: Floats = frozen(self.count / self.n)
         self.sets = None if sets is None else self._lists.sets(sets)
         self.read = tuple(study.notes.read)
-        self.assumptions = wording.assumptions(study, bounds)
+        self.assumptions = wording.assumptions(study, bounds, self.count)
         self.sentence = wording.sentence(study, bounds, self.count, alpha)
 
     def __repr__(self) -> str:

@@ -9,9 +9,9 @@ from nonnull.analysis.matrices.labels import NO_LABEL, listed
 from nonnull.analysis.matrices.study import Study
 from nonnull.arrays import Floats
 from nonnull.io.cells import quoted, to_number
-from nonnull.relabelling.fit import Batch
+from nonnull.relabelling.span import Span
 
-_MOST_ROWS = 5000
+_MOST_ROWS, _MOST_NUMBERS = 5000, 10**7
 _LEAST_ROWS = 50
 # A sample's residual variance, over that of a typical sample.
 _OUTLYING = 2.5**2
@@ -42,13 +42,18 @@ def principal_components(study: Study) -> Components:
 def outliers(study: Study) -> np.ndarray:
     """Whether each sample lies far from what the design predicts, in most rows."""
     matrix, design = study.matrix, study.matrix.design
-    rows = matrix.some_rows(_MOST_ROWS)
+    # With missing values, each row has a span of its own, which takes this much room.
+    room = 1 if matrix.fit.is_complete.all() else design.nuisance.size + design.labels.size
+    rows = matrix.some_rows(min(_MOST_ROWS, 1 + _MOST_NUMBERS // room))
     rows = rows[matrix.fit.residual[rows] > 0]
     if rows.size < _LEAST_ROWS or matrix.fit.df.max() < 3:
         return np.zeros(design.labels.size, dtype=bool)
-    batch = Batch(matrix.values, rows, np.column_stack([design.nuisance, design.labels]))
-    freedom = np.broadcast_to(batch.observed - batch.leverages, batch.adjusted.shape)
-    squares = np.ma.masked_where(freedom < 0.1, batch.adjusted**2 / np.maximum(freedom, 0.1))
+    values = matrix.values[rows]
+    observed = ~np.isnan(values)
+    columns = np.column_stack([design.nuisance, design.labels])
+    span = Span(observed[:1] if observed.all() else observed, columns)
+    freedom = np.broadcast_to(span.observed - span.leverages, values.shape)
+    squares = np.ma.masked_where(freedom < 0.1, span.adjust(values) ** 2 / np.maximum(freedom, 0.1))
     noise = np.ma.median(squares / matrix.fit.residual[rows, None], axis=0)
     return np.ma.filled(noise > _OUTLYING * np.ma.median(noise), False)
 

@@ -17,6 +17,7 @@ from nonnull.relabelling.matrix import Matrix
 
 # Values whose typical spread lies between these are taken to be on a scale like log2.
 _USUAL_SPREADS = (0.05, 3)
+_MOST_WORK = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,7 @@ class Study:
         )
         prepared = prepare(raw, normalise, notes)
         matrix, order = in_own_order(experiment, prepared)
+        _check_work(matrix)
         _account_for_estimates(matrix, notes)
         return cls(
             matrix=matrix,
@@ -105,6 +107,18 @@ def _refuse_results(columns: tuple[str, ...]) -> None:
         raise ValueError(
             f"the column {quoted(results[0])} shows that this is a table of results, and not a "
             "matrix of samples; use nonnull estimate"
+        )
+
+
+def _check_work(matrix: Matrix) -> None:
+    """A row with a missing value needs its own fit of the blocks and covariates."""
+    with_gaps = int(np.isnan(matrix.values).any(axis=1).sum())
+    samples, terms = matrix.design.nuisance.shape
+    if with_gaps * samples * terms > _MOST_WORK:
+        raise ValueError(
+            f"{with_gaps:,} features have missing values, and the limit for {samples:,} samples "
+            f"with {terms:,} blocks and covariates is {_MOST_WORK // (samples * terms):,}. Drop "
+            "such features or, for pairs, give their differences as one group"
         )
 
 

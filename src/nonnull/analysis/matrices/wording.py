@@ -35,7 +35,7 @@ def sentence(study: Study, bounds: MatrixBounds, counts: Integers, alpha: float)
     )
 
 
-def assumptions(study: Study, bounds: MatrixBounds) -> tuple[str, ...]:
+def assumptions(study: Study, bounds: MatrixBounds, counts: Integers) -> tuple[str, ...]:
     design = study.matrix.design
     allowed_for = [f"the {'pairs' if design.is_paired else 'batches'}"] * (study.blocks is not None)
     allowed_for += ["the covariates"] * bool(study.covariate_names)
@@ -55,6 +55,8 @@ def assumptions(study: Study, bounds: MatrixBounds) -> tuple[str, ...]:
     )
     if bounds.at_zero:
         sentences.append(_at_zero(study, bounds))
+        if counts[bounds.sets.thresholds == 0][0] > bounds.at_zero.count:
+            sentences[-1] += f" That gives {bounds.at_zero.count:,}, and a size's count raises it."
     if (bounds.sets.thresholds != 0).any():
         source = (
             "random rotations, which assume Gaussian noise, since there are few relabellings"
@@ -71,7 +73,7 @@ def _at_zero(study: Study, bounds: MatrixBounds) -> str:
     if at_zero.exact_count is None:
         return (
             f"These samples have only {labellings} relabellings, too few for this confidence. So "
-            "the count at 0 also uses random rotations, and assumes Gaussian noise."
+            "the test at 0 also uses random rotations, and assumes Gaussian noise."
         )
     if at_zero.is_rotated:
         return (
@@ -80,11 +82,11 @@ def _at_zero(study: Study, bounds: MatrixBounds) -> str:
         )
     if bounds.sets.side != "absolute":
         return (
-            f"The count at 0 comes from {labellings} relabellings. It is exact if no effect goes "
+            f"The test at 0 uses {labellings} relabellings. It is exact if no effect goes "
             "the other way, and otherwise its level is measured."
         )
     condition = ", if the groups were assigned at random" if study.covariate_names else ""
-    return f"The count at 0 is exact{condition}, from {labellings} relabellings."
+    return f"The test at 0 is exact{condition}, from {labellings} relabellings."
 
 
 def _resting_on(bounds: MatrixBounds) -> str:

@@ -29,7 +29,7 @@ _TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot", "design_options")
 # A dataset's options. All the others are for a table.
 _FOR_EITHER = {"thresholds", "alpha", "side", "sheet", "decimal", "skip"}
 _ABOUT_SAMPLES = {"group", "control", "treated", "block", "covariates"}
-_FOR_A_MATRIX = {*_ABOUT_SAMPLES, "normalise", "relabellings"}
+_FOR_A_MATRIX = {*_ABOUT_SAMPLES, "normalise", "focus", "relabellings"}
 
 
 def check_config(config: Config) -> None:
@@ -113,7 +113,9 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 
 
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
+    from nonnull.analysis.matrices.compare import checked_relabellings, checked_thresholds
     from nonnull.analysis.matrices.values import NORMALISATIONS
+    from nonnull.relabelling.at_zero import FOCUSES
 
     if misplaced := set(options) - _FOR_EITHER - _FOR_A_MATRIX:
         raise ValueError(
@@ -121,9 +123,13 @@ def _check_matrix(dataset: Dataset, options: Plain) -> None:
         )
     if not dataset.samples and (needy := _ABOUT_SAMPLES & set(options)):
         raise ValueError(f"{min(needy)} needs a sample sheet; give its path as samples")
-    for key, allowed in {"side": SIDES, "normalise": NORMALISATIONS, "decimal": ".,"}.items():
+    choices = {"side": SIDES, "normalise": NORMALISATIONS, "focus": FOCUSES, "decimal": ".,"}
+    for key, allowed in choices.items():
         if key in options:
             check_choice(options[key], key, list(allowed))
+    if "thresholds" in options:
+        checked_thresholds(options["thresholds"], options.get("side", "absolute"))
+    checked_relabellings(options.get("relabellings"), options["alpha"])
 
 
 @contextmanager

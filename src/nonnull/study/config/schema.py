@@ -172,6 +172,7 @@ class Dataset(Section):
     block: str | None = None
     covariates: Many[str] | None = None
     normalise: str | None = None
+    focus: str | None = None
     relabellings: Count | None = None
     sets: OrOff[FilePath] = None
     names: str | None = None
