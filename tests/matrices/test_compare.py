@@ -220,6 +220,7 @@ def spoiled(row, column, value):
         (-counts_of()[0], {"normalise": "log"}, "has no log"),
         (counts_of()[0], {"thresholds": [-1]}, "--side below"),
         (counts_of()[0], {"thresholds": range(101)}, "at most 100"),
+        (counts_of()[0], {"thresholds": [1e300]}, "within 1e.18 of 0"),
         (counts_of()[0], {"alpha": 1e-5}, "at least 0.00025"),
         (counts_of()[0], {"relabellings": 20}, "between 100 and 20,000"),
         (counts_of()[0], {"normalise": "tmm"}, "normalise must be one of"),

@@ -13,7 +13,8 @@ from nonnull.analysis.loading import load, naming_the_table
 from nonnull.analysis.models import Estimates
 from nonnull.analysis.plan_request import Request, plan_from, warn_of_costs
 from nonnull.formats.options import TableOptions
-from nonnull.planning.plans import Design, Plan
+from nonnull.planning.choices import Design
+from nonnull.planning.plans import Plan
 from nonnull.planning.sequential import WORTHWHILE_SAVING, Sequential
 from nonnull.report.document import Document
 from nonnull.report.plan import plan_document

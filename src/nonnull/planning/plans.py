@@ -23,6 +23,7 @@ from nonnull.bounds.simes import split_alpha
 from nonnull.families import Family
 from nonnull.families.mixtures import Mixture
 from nonnull.planning.arguments import checked_designs, groups_of, null_of
+from nonnull.planning.choices import Choices, Design
 from nonnull.planning.listed import ListedPromiser
 from nonnull.planning.paper_rule import paper_counts
 from nonnull.planning.pilots import larger_pilots
@@ -39,17 +40,8 @@ USUAL_DESIGNS = (*range(1, 17), 20, 24, 28, 32, 40, 48, 56, 64, 80, 96, 128, 192
 MOST_HYPOTHESES = 10**12
 
 
-@dataclass(frozen=True)
-class Design:
-    """`replicates` for each hypothesis and group, their `cost`, and the promised `discoveries`."""
-
-    replicates: int
-    cost: float
-    discoveries: int
-
-
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(Choices):
     """What each follow-up design is guaranteed to find.
 
     Attributes
@@ -124,22 +116,6 @@ class Plan:
         return "The pilot supports no guarantee. " + larger_pilots(
             self.n, self.follow_up.pilot_replicates, self.alpha
         )
-
-    def best_within(self, budget: float) -> Design | None:
-        """The most discoveries for this cost, as cheaply as they can be had; None if none."""
-        check_positive(budget, "budget")
-        most = self.discoveries[self.cost <= budget].max(initial=0)
-        return self.cheapest_for(int(most)) if most else None
-
-    def cheapest_for(self, discoveries: int) -> Design | None:
-        """The cheapest design that promises this many; None if none does."""
-        check_whole(discoveries, "discoveries")
-        enough = np.flatnonzero(self.discoveries >= discoveries)
-        if not enough.size:
-            return None
-        index = enough[self.replicates[enough].argmin()]
-        replicates = int(self.replicates[index])
-        return Design(replicates, self._cost_of(replicates), int(self.discoveries[index]))
 
     def for_top(self, k: int) -> Design | None:
         """A design that finds every one of the k largest effects, with probability 1 - alpha.

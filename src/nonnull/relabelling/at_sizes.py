@@ -15,7 +15,7 @@ from nonnull.relabelling.closed_sums import most_within_budget
 from nonnull.relabelling.matrix import Matrix
 from nonnull.relabelling.references import Reference
 from nonnull.relabelling.relabelled import Relabelled, Supposed
-from nonnull.relabelling.scores import Score, Steps
+from nonnull.relabelling.scores import USUAL_MARGIN, Score, Steps
 from nonnull.relabelling.variances import Errors
 
 _STEPS = 120
@@ -55,9 +55,8 @@ class _SizeTest:
     ) -> None:
         self._matrix, self._sizes, self._sign = matrix, sizes, sign
         self._labellings = np.vstack([reference.labellings for reference in references])
-        self._steps = Steps.suiting(_STEPS, matrix.n, references[0].level)
-        if len(references) > 1:
-            self._steps = Steps.suiting(_STEPS, matrix.n, references[0].level, _MARGIN_WITH_FEW)
+        margin = _MARGIN_WITH_FEW if len(references) > 1 else USUAL_MARGIN
+        self._steps = Steps.suiting(_STEPS, matrix.n, references[0].level, margin)
         self._scores = self._steps.scores(_SCORE)
         self._signs = sign or np.where(matrix.fit.effect < 0, -1, 1)
         estimates = self._signs * matrix.fit.effect

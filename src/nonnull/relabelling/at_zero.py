@@ -11,7 +11,7 @@ from nonnull.relabelling.closed_sums import ClosedSum
 from nonnull.relabelling.matrix import Matrix
 from nonnull.relabelling.references import Reference
 from nonnull.relabelling.relabelled import Relabelled
-from nonnull.relabelling.scores import Score, Steps
+from nonnull.relabelling.scores import USUAL_MARGIN, Score, Steps
 
 _STEPS = 36
 # Among few labellings, one that matches a hidden batch would outweigh the real one with a handful
@@ -46,9 +46,9 @@ class ZeroTest:
         self._matrix, self._sign, self._stages = matrix, sign, focus.stages
         self._prior = replace(matrix.blind_prior, df=focus.prior_share * matrix.blind_prior.df)
         self._evidence = matrix.evidence(0, sign, self._prior)
-        self._steps = Steps.suiting(_STEPS, matrix.n, alpha)
-        if matrix.design.count_labellings(two_sided=not sign) < _FEW_LABELLINGS:
-            self._steps = Steps.suiting(_STEPS, matrix.n, alpha, _MARGIN_WITH_FEW)
+        has_few = matrix.design.count_labellings(two_sided=not sign) < _FEW_LABELLINGS
+        margin = _MARGIN_WITH_FEW if has_few else USUAL_MARGIN
+        self._steps = Steps.suiting(_STEPS, matrix.n, alpha, margin)
         self._real = self._steps.of(self._evidence)
         self._at_or_above = np.bincount(self._real, minlength=_STEPS)[::-1].cumsum()[::-1]
 

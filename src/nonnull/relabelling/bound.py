@@ -18,8 +18,8 @@ from nonnull.relabelling.references import Reference
 _USUAL_SHARE, _LARGEST_SHARE = 0.4, 0.8
 # Of alpha. The sizes' test is approximate, and real noise is not Gaussian, so both keep a margin.
 _MOST_RELABELLED, _MOST_ROTATED = 0.9, 0.6
-# Rotations overrule a lone rival only for so many times the exact count.
-_WORTH_AN_ASSUMPTION = 2
+# A lone rival is worth a warning, or an assumption, only if it holds the count down this far.
+_TIMES_THE_EXACT, _MORE_THAN_EXACT = 2, 10
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class MatrixBounds:
 
 
 def bound_matrix(
-    matrix: Matrix, thresholds: Floats, side: str, alpha: float, most: int, focus: str = "count"
+    matrix: Matrix, thresholds: Floats, side: str, alpha: float, most: int, focus: str
 ) -> MatrixBounds:
     """With at `most` so many labellings, or so many rotations."""
     sign = 0 if SIDES[side].mirrored else SIDES[side].sign
@@ -72,14 +72,7 @@ def bound_matrix(
         at_zero = _any_effect(test, matrix.design, relabellings.at(level), level, most)
         rankings[0], left = at_zero.ranking, alpha - at_zero.spent
     if sizes.size:
-        references = [relabellings.at(min(left, _MOST_RELABELLED * alpha))]
-        if sizes_are_rotated := references[0].rank < 2:
-            references = [
-                Reference.rotations(min(left, _MOST_ROTATED * alpha), matrix.design, most)
-            ]
-        if relabellings.rank == 0 and relabellings.size > 1:
-            # The few relabellings still cap the error where the noise is far from Gaussian.
-            references.append(replace(relabellings, rank=1))
+        references, sizes_are_rotated = _for_sizes(relabellings, matrix.design, left, alpha, most)
         rankings |= zip(sizes, rank_at_sizes(matrix, sizes, sign, references), strict=True)
         if at_zero and at_zero.count == 0:
             # So that a matrix with no effects has the exact test's error rate and no more.
@@ -105,19 +98,34 @@ def _any_effect(
         return AnyEffect(test.ranking(true), level, is_rotated=True)
     true = test.true_by_step(relabellings)
     exact = AnyEffect(test.ranking(true), relabellings.level, exact_count=int(true[0]))
-    if relabellings.rank > 1 or true[0] == 0 or following.rank == following.size:
+    if relabellings.rank > 1 or following.rank == following.size:
         return exact
-    worthwhile = _WORTH_AN_ASSUMPTION * true[0] + 10
+    worthwhile = _TIMES_THE_EXACT * true[0] + _MORE_THAN_EXACT
     without_rival = test.true_by_step(following)
     if without_rival[0] < worthwhile:
         return exact
     exact = replace(exact, rival=test.closest_rival(relabellings))
-    if rotations.rank == 0:
+    # With no effects, the exact test alone decides.
+    if rotations.rank == 0 or true[0] == 0:
         return exact
     overruled = np.maximum(true, np.minimum(without_rival, test.true_by_step(rotations)))
     if overruled[0] < worthwhile:
         return exact
     return replace(exact, ranking=test.ranking(overruled), spent=level, is_rotated=True)
+
+
+def _for_sizes(
+    relabellings: Reference, design: Design, left: float, alpha: float, most: int
+) -> tuple[list[Reference], bool]:
+    """What sizes are compared with, given what is `left` of alpha, and whether it is rotations."""
+    reference = relabellings.at(min(left, _MOST_RELABELLED * alpha))
+    if reference.rank > 1:
+        return [reference], False
+    rotations = Reference.rotations(min(left, _MOST_ROTATED * alpha), design, most)
+    if relabellings.rank > 0 or relabellings.size == 1:
+        return [rotations], True
+    # The few relabellings still cap the error where the noise is far from Gaussian.
+    return [rotations, replace(relabellings, rank=1)], True
 
 
 def _level_beside_sizes(alpha: float, labellings: int) -> float:

@@ -8,11 +8,12 @@ from scipy.special import ndtr, ndtri
 from nonnull.arrays import Floats
 
 _UNITS = 1000
+USUAL_MARGIN = 100
 
 
 def z_scores(t: Floats, df: Floats) -> Floats:
     """Nearly the z with the same tail (Wallace 1959). Any rising function would be as valid."""
-    return np.sign(t) * np.sqrt((df - 0.5) * np.log1p(t**2 / df))
+    return np.sign(t) * np.sqrt((df - 0.5) * np.log1p(t.clip(-1e100, 1e100) ** 2 / df))
 
 
 def t_scores(z: Floats, df: float) -> Floats:
@@ -28,7 +29,7 @@ class Steps:
     width: float
 
     @classmethod
-    def suiting(cls, count: int, rows: int, alpha: float, margin: float = 100) -> "Steps":
+    def suiting(cls, count: int, rows: int, alpha: float, margin: float) -> "Steps":
         """The last starts where a tail is `margin` times smaller than Bonferroni's test needs."""
         beyond_doubt = max(-ndtri(alpha / rows / margin), 2)
         return cls(count, float(beyond_doubt - 1) / (count - 2))

@@ -12,7 +12,7 @@ from nonnull.analysis.loading import naming_the_table
 from nonnull.analysis.matrices.comparison import Comparison
 from nonnull.analysis.matrices.experiment import load_experiment
 from nonnull.analysis.matrices.study import Study
-from nonnull.analysis.matrices.values import NORMALISATIONS
+from nonnull.analysis.matrices.values import LARGEST_VALUE, NORMALISATIONS
 from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
 from nonnull.bounds.sides import SIDES
 from nonnull.relabelling.at_zero import FOCUSES
@@ -120,6 +120,8 @@ def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
     cutoffs = finite_vector(thresholds, "thresholds") + 0.0
     if cutoffs.size > MOST_THRESHOLDS:
         raise ValueError(f"give at most {MOST_THRESHOLDS} thresholds for a matrix")
+    if np.abs(cutoffs).max() > LARGEST_VALUE:
+        raise ValueError(f"thresholds for a matrix must be within {LARGEST_VALUE:g} of 0")
     if side == "absolute" and cutoffs.min() < 0:
         raise ValueError(
             f"an absolute size cannot be {cutoffs.min():g}; give thresholds of at least 0, or "

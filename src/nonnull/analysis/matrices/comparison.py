@@ -188,7 +188,7 @@ class Comparison:
         """The count at 0 with all of alpha, whatever thresholds were asked for."""
         if not self.thresholds.any():
             return int(self.count[0])
-        arguments = np.zeros(1), self.side, self.alpha, self._relabellings
+        arguments = np.zeros(1), self.side, self.alpha, self._relabellings, "count"
         return int(bound_matrix(self._study.matrix, *arguments).sets.within(np.arange(self.n))[0])
 
     @cached_property

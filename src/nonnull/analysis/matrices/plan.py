@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from nonnull import __version__
 from nonnull.analysis.matrices.comparison import Comparison
 from nonnull.arrays import check_positive, check_probability, check_whole
+from nonnull.planning.choices import Design
 from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
-from nonnull.planning.plans import Design
 from nonnull.planning.promises import MOST_REPLICATES
 from nonnull.report.document import Document
 from nonnull.report.plan import matrix_plan_document

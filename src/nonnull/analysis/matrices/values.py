@@ -14,7 +14,7 @@ from nonnull.io.cells import quoted
 NORMALISATIONS = ("auto", "counts", "log", "median", "none")
 LEAST_MEAN_COUNT = 10
 _PSEUDOCOUNT = 0.5
-_LARGEST_VALUE = 1e100
+LARGEST_VALUE = 1e18
 # No log2 intensity comes near this.
 _LARGEST_LOG = 100
 # Of the values that are not 0: so many whole ones, and so few negative ones, mean counts.
@@ -52,8 +52,8 @@ class Prepared:
 def prepare(raw: Raw, normalise: str, notes: Notes) -> Prepared:
     if empty := _samples_where(raw, np.asarray(np.isnan(raw.values).all(axis=0))):
         raise ValueError(f"{empty} has no values; leave it out by making its group empty or NA")
-    if max(np.nanmax(raw.values), -np.nanmin(raw.values)) > _LARGEST_VALUE:
-        _refuse_cell(raw, np.abs(raw.values) > _LARGEST_VALUE, "is too large; rescale the values")
+    if max(np.nanmax(raw.values), -np.nanmin(raw.values)) > LARGEST_VALUE:
+        _refuse_cell(raw, np.abs(raw.values) > LARGEST_VALUE, "is too large; rescale the values")
     if normalise == "auto":
         normalise = "counts" if not raw.are_intensities and _look_like_counts(raw) else "none"
     if raw.is_one_group and normalise != "none":

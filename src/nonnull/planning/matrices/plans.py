@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from nonnull.arrays import Floats, Integers, check_positive, check_whole, frozen
+from nonnull.arrays import Floats, Integers, frozen
+from nonnull.planning.choices import Choices
 from nonnull.planning.matrices.follow_up import FollowUp
 from nonnull.planning.matrices.projection import Projection, project
 from nonnull.planning.matrices.promise import promises
-from nonnull.planning.plans import Design
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ USUAL_DESIGNS = (3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixPlan:
+class MatrixPlan(Choices):
     """Follow-ups of a pilot matrix, with fresh samples in equal groups.
 
     Attributes
@@ -82,21 +82,6 @@ class MatrixPlan:
             f"a {paired}{sides} moderated t test, as in limma-trend, with {correction} at "
             f"{follow_up.level:g}"
         )
-
-    def best_within(self, budget: float) -> Design | None:
-        """The cheapest design with the most discoveries for this cost; None if none has any."""
-        check_positive(budget, "budget")
-        most = self.discoveries[self.cost <= budget].max(initial=0)
-        return self.cheapest_for(int(most)) if most else None
-
-    def cheapest_for(self, discoveries: int) -> Design | None:
-        """The cheapest design that promises this many; None if none does."""
-        check_whole(discoveries, "discoveries")
-        enough = np.flatnonzero(self.discoveries >= discoveries)
-        if not enough.size:
-            return None
-        i = enough[self.replicates[enough].argmin()]
-        return Design(int(self.replicates[i]), float(self.cost[i]), int(self.discoveries[i]))
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each design."""
