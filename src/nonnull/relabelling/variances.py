@@ -14,6 +14,8 @@ from nonnull.relabelling.fit import Fit
 _MOST_PRIOR_DF = 50.0
 # Past this ratio of the groups' noise, skewed rows no longer cancel out, so errors widen further.
 _MILD_RATIO = 1.6
+# Times the variance of the rows' log inflations: the margin on each one's own.
+_DOUBT = 1.5
 _LEAST_ROWS = 20
 _ROWS_FOR_A_TERM, _MOST_DEGREE = 200, 5
 
@@ -90,9 +92,11 @@ class Imbalance:
         shared_df = np.minimum(_satterthwaite(in_pooled, df), fit.df)
         # A ratio that comes from the row alone brings Welch's df.
         own_df = trust * _satterthwaite(in_estimate, df) + (1 - trust) * shared_df
+        # The more that rows differ in this, the less sure is each one's own allowance.
+        own_margin = margin * (1 + _DOUBT * np.var(np.log(inflation[usable])))
         return cls(
             Allowance(np.full(inflation.size, shared_widening), shared_df),
-            Allowance(np.sqrt(margin * np.maximum(inflation, 1)), np.minimum(own_df, fit.df)),
+            Allowance(np.sqrt(own_margin * np.maximum(inflation, 1)), np.minimum(own_df, fit.df)),
             ratio,
         )
 
