@@ -160,6 +160,14 @@ def test_an_outlier_and_a_batch_that_lines_up_are_named():
     assert "'day' lines up with the groups" in warnings[1]
 
 
+@pytest.mark.parametrize(("each", "rows"), [(3, 600), (8, 60)])
+def test_an_outlier_among_few_samples_or_in_few_rows(each, rows):
+    values, labels = with_effects(each=each)
+    assert not said(compare(values, labels).warnings, "Outlier")
+    values[:rows, 1] += 6 * np.random.default_rng(2).normal(size=rows)
+    assert said(compare(values, labels).warnings, "Outlier: '1' differs")
+
+
 def test_a_hidden_batch_that_holds_the_exact_count_down_is_named():
     rng, labels = np.random.default_rng(0), np.arange(8) < 4
     values = factor_noise(rng, 2000, 8, 0)

@@ -10,6 +10,10 @@ _SETS_IN_TEXT = 10
 _NAMES_IN_TEXT = 5
 _THRESHOLDS_IN_TEXT, _THRESHOLDS_ON_PAGE = 4, 8
 _NAME_WIDTH = 39
+_CAPTION = (
+    "Each threshold ranks the rows by its own test. The bound holds for every length at once, so "
+    "the length may be chosen from this figure."
+)
 
 
 def add_lists(
@@ -20,7 +24,7 @@ def add_lists(
     has_sizes: bool = True,
     caveat: str | None = None,
 ) -> None:
-    """From the record's `thresholds`, `side`, `top_lists` and `sets`.
+    """From the record's `thresholds`, `side`, `count`, `top_lists` and `sets`.
 
     The `caveat` stands beside any of them that claims something.
     """
@@ -31,7 +35,7 @@ def add_lists(
     words = SIDE_WORDS[record["side"]]
     beyond = {indices[t]: f"{words} {sign * t:g}" if has_sizes else "non-null" for t in outwards}
     caveats = [caveat] if caveat else []
-    _add_top_lists(document, record["top_lists"], beyond, draw, caveats)
+    _add_top_lists(document, record["top_lists"], beyond, draw, caveats, any(record["count"]))
     if record["sets"] is not None:
         _add_sets(document, record["sets"], beyond, caveats)
 
@@ -42,11 +46,14 @@ def _add_top_lists(
     beyond: dict[int, str],
     draw: Drawing,
     caveats: list[str],
+    has_effects: bool,
 ) -> None:
     heading = "The longest top lists that are at least 90% true"
     found = [index for index in beyond if top_lists[index]["length"]]
     if not found:
         document.add(heading, "There is none: no row stands out enough to be named.")
+        if has_effects:
+            document.add_figure(draw, _CAPTION)
         return
     claims = {
         i: f"At least {top_lists[i]['true']:,} of the top {top_lists[i]['length']:,} "
@@ -72,11 +79,7 @@ def _add_top_lists(
     shown = Table(pd.DataFrame(table), left=["effects", "the strongest"])
     document.add(None, claims[found[0]], shown, only="page")
     document.add(None, *caveats)
-    document.add_figure(
-        draw,
-        "Each threshold ranks the rows by its own test. The bound holds for every length at once, "
-        "so the length may be chosen from this figure.",
-    )
+    document.add_figure(draw, _CAPTION)
 
 
 def _add_sets(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from nonnull.arrays import Floats
+from nonnull.progress import progress
 
 _ROUNDS = 3
 _LEAST_ROWS = 100
@@ -21,7 +22,8 @@ def sample_offsets(logs: Floats) -> Floats:
     offsets = _medians(ratios)
     if len(logs) < _LEAST_ROWS:
         return offsets
-    for _ in range(_ROUNDS):
+    for done in range(_ROUNDS):
+        progress.info(f"Normalising, round {done + 1} of {_ROUNDS}")
         # Rounded, so that the order of a sum decides no tie.
         spreads = np.nanvar(ratios - offsets, axis=1).astype(np.float32)
         offsets = _medians(ratios[spreads <= np.median(spreads)])

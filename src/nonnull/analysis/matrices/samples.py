@@ -40,7 +40,7 @@ def principal_components(study: Study) -> Components:
 
 
 def outliers(study: Study) -> np.ndarray:
-    """Whether each sample lies far from what the design predicts, in most rows."""
+    """Whether each sample lies far from what the design predicts."""
     matrix, design = study.matrix, study.matrix.design
     # With missing values, each row has a span of its own, which takes this much room.
     room = 1 if matrix.fit.is_complete.all() else design.nuisance.size + design.labels.size
@@ -54,8 +54,15 @@ def outliers(study: Study) -> np.ndarray:
     span = Span(observed[:1] if observed.all() else observed, columns)
     freedom = np.broadcast_to(span.observed - span.leverages, values.shape)
     squares = np.ma.masked_where(freedom < 0.1, span.adjust(values) ** 2 / np.maximum(freedom, 0.1))
-    noise = np.ma.median(squares / matrix.fit.residual[rows, None], axis=0)
-    return np.ma.filled(noise > _OUTLYING * np.ma.median(noise), False)
+    usual = matrix.residual_prior.variance[rows, None]
+    squares /= np.where(usual > 0, usual, 1)
+    # The median sees a sample that is off in most rows, and the mean one that is far off in some.
+    is_outlier = np.zeros(design.labels.size, dtype=bool)
+    for noise in (np.ma.median(squares, axis=0), squares.mean(axis=0)):
+        # Below the median, since an outlier raises its group's residuals too.
+        typical = np.quantile(noise.compressed(), 0.4) if noise.count() else np.inf
+        is_outlier |= np.ma.filled(noise > max(_OUTLYING * typical, noise.max() / 2), False)
+    return is_outlier
 
 
 def sample_warnings(study: Study, is_outlier: np.ndarray, has_effects: bool) -> list[str]:

@@ -13,6 +13,7 @@ from nonnull.analysis.notes import Notes
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import role_of
+from nonnull.progress import progress
 from nonnull.relabelling.matrix import Matrix
 
 # Values whose typical spread lies between these are taken to be on a scale like log2.
@@ -60,6 +61,7 @@ class Study:
             is_one_group=experiment.control is None,
         )
         prepared = prepare(raw, normalise, notes)
+        progress.info(f"Fitting {prepared.used.size:,} features")
         matrix, order = in_own_order(experiment, prepared)
         _check_work(matrix)
         _account_for_estimates(matrix, notes)

@@ -118,6 +118,8 @@ def plot_comparison(
     )
     for values, style in zip((counts.lower, holm, if_independent), styles, strict=True):
         counts.draw(ax, values, style | {"clip_on": False})
+    if counts.thresholds.size == 1:
+        ax.set_xticks(counts.thresholds)
     _finish_curves(ax, unit, None)
     return ax
 
