@@ -36,6 +36,16 @@ def test_of_all_splits_of_heavy_tailed_samples_exactly_one_has_a_finding():
     assert np.count_nonzero(counts) == 1
 
 
+def test_noise_that_fools_rotations_gives_a_size_in_at_most_three_of_all_splits():
+    # Some rows are on in four samples and off in the rest, so most splits separate one in full.
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(300, 8))
+    noise[:60] += rng.permuted(np.tile([0, 30], (60, 4)), axis=1)
+    splits = [np.isin(range(8), [0, *others]) for others in combinations(range(1, 8), 3)]
+    counts = [nonnull.compare(noise + s, s, control=False, thresholds=[1]).count[0] for s in splits]
+    assert np.count_nonzero(counts) <= 3
+
+
 def two_groups(rng):
     labels, effects = np.arange(12) < 6, rng.choice([0, 0, 4], ROWS)
     return is_wrong(factor_noise(rng, ROWS, 12) + np.outer(effects, labels), labels, effects, [0])

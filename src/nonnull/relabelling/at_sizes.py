@@ -55,7 +55,7 @@ class _SizeTest:
     ) -> None:
         self._matrix, self._sizes, self._sign = matrix, sizes, sign
         self._labellings = np.vstack([reference.labellings for reference in references])
-        margin = _MARGIN_WITH_FEW if len(references) > 1 else USUAL_MARGIN
+        margin = _MARGIN_WITH_FEW if references[-1].rank == 1 else USUAL_MARGIN
         self._steps = Steps.suiting(_STEPS, matrix.n, references[0].level, margin)
         self._scores = self._steps.scores(_SCORE)
         self._signs = sign or np.where(matrix.fit.effect < 0, -1, 1)

@@ -17,7 +17,9 @@ from nonnull.relabelling.references import Reference
 # Of alpha, for threshold 0 beside sizes: as a rule, and at most, if that keeps it exact.
 _USUAL_SHARE, _LARGEST_SHARE = 0.4, 0.8
 # Of alpha. The sizes' test is approximate, and real noise is not Gaussian, so both keep a margin.
-_MOST_RELABELLED, _MOST_ROTATED = 0.9, 0.6
+_MOST_RELABELLED, _MOST_ROTATED, _MOST_ROTATED_AT_SIZES = 0.9, 0.6, 0.5
+# Of alpha. Any lower, and the one or two relabellings that match a hidden batch would set the cap.
+_CAP_BESIDE_ROTATIONS = 1.8
 # A lone rival is worth a warning, or an assumption, only if it holds the count down this far.
 _TIMES_THE_EXACT, _MORE_THAN_EXACT = 2, 10
 
@@ -121,11 +123,12 @@ def _for_sizes(
     reference = relabellings.at(min(left, _MOST_RELABELLED * alpha))
     if reference.rank > 1:
         return [reference], False
-    rotations = Reference.rotations(min(left, _MOST_ROTATED * alpha), design, most)
-    if relabellings.rank > 0 or relabellings.size == 1:
+    rotations = Reference.rotations(min(left, _MOST_ROTATED_AT_SIZES * alpha), design, most)
+    if relabellings.size == 1:
         return [rotations], True
-    # The few relabellings still cap the error where the noise is far from Gaussian.
-    return [rotations, replace(relabellings, rank=1)], True
+    # Rotations cannot see heavy tails, so the few relabellings cap the error too.
+    rank = max(relabellings.at(_CAP_BESIDE_ROTATIONS * alpha).rank, 1)
+    return [rotations, replace(relabellings, rank=rank)], True
 
 
 def _level_beside_sizes(alpha: float, labellings: int) -> float:
