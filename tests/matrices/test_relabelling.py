@@ -135,10 +135,30 @@ def test_the_prior_recovers_its_df_and_trend():
 def test_a_small_noisy_group_widens_the_error_as_welch_would():
     design = design_of([1] * 4 + [0] * 12)
     values = np.random.default_rng(0).normal(size=(5000, 16)) * np.where(design.is_treated, 1.5, 1)
-    imbalance = Imbalance.fit(Fit.of(values, design))
+    imbalance = Imbalance.fit(Fit.of(values, design), design.is_treated)
     welch, pooled = 1.5**2 / 4 + 1 / 12, (3 * 1.5**2 + 11) / 14 * (1 / 4 + 1 / 12)
     assert imbalance.ratio == pytest.approx(1.5, rel=0.03)
     assert imbalance.shared.widening == pytest.approx((welch / pooled) ** 0.5, rel=0.03)
+
+
+def test_a_samples_noise_is_its_share_of_the_residuals():
+    rng, design = np.random.default_rng(0), design_of([1] * 3 + [0] * 5)
+    values = rng.normal(size=(50, 8)) * rng.lognormal(size=8)
+    groups = values[:, :3], values[:, 3:]
+    squares = np.hstack([(group - group.mean(axis=1, keepdims=True)) ** 2 for group in groups])
+    shares = squares / (squares.sum(axis=1, keepdims=True) / 6)
+    expected = shares.mean(axis=0) / np.repeat([2 / 3, 4 / 5], [3, 5])
+    assert Fit.of(values, design).sample_noise == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("treated", "least", "most"), [(4, 1.08, 1.3), (8, 1, 1.001)])
+def test_uneven_samples_widen_the_error_only_if_the_groups_differ_in_size(treated, least, most):
+    # Both groups have the same mix of samples, so their ratio is near 1, but it is unsure.
+    design = design_of(np.arange(16) < treated)
+    values = np.random.default_rng(0).normal(size=(5000, 16)) * np.tile([1, 2], 8)
+    imbalance = Imbalance.fit(Fit.of(values, design), design.is_treated)
+    assert imbalance.ratio == pytest.approx(1, abs=0.04)
+    assert least <= imbalance.shared.widening.mean() <= most
 
 
 def test_t_scores_undo_z_scores():

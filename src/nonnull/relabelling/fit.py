@@ -12,6 +12,8 @@ from nonnull.relabelling.span import Span
 # So many numbers at a time stay in the processor's cache.
 _BATCH_NUMBERS = 250_000
 _ROUNDING = 1e-12
+# A sample that is alone in its batch has no residuals, but for rounding.
+_LEAST_DF = 1e-3
 
 
 class Batch:
@@ -39,7 +41,7 @@ def batches(values: Floats, rows: Integers, design: Design, width: int = 0) -> I
 
 @dataclass(frozen=True)
 class Fit:
-    """One entry for each row.
+    """One entry for each row, except in `sample_noise`.
 
     Attributes
     ----------
@@ -50,6 +52,7 @@ class Fit:
     group_squares, group_df : the residual sum of squares and its df, for control and treated.
     treated_share : of the estimate's variance, had both groups the same noise.
     is_complete : whether no value is missing.
+    sample_noise : for each sample, its squared residuals over the rows' variances, on average.
     """
 
     effect: Floats
@@ -61,6 +64,7 @@ class Fit:
     group_df: Floats
     treated_share: Floats
     is_complete: np.ndarray
+    sample_noise: Floats
 
     @classmethod
     def of(cls, values: Floats, design: Design) -> "Fit":
@@ -68,6 +72,7 @@ class Fit:
         effect, precision, level, total, df, treated_share = np.zeros((6, n))
         group_squares, group_df = np.zeros((2, n, 2))
         is_complete = np.zeros(n, dtype=bool)
+        sample_squares, sample_df = np.zeros((2, values.shape[1]))
         groups = np.column_stack([~design.is_treated, design.is_treated]).astype(float)
         for batch in batches(values, np.arange(n), design):
             rows, span = batch.rows, batch.span
@@ -81,15 +86,20 @@ class Fit:
                 _squares(batch.adjusted),
                 np.maximum(span.dimensions_left - 1, 0),
             )
-            group_squares[rows] = (batch.adjusted - along * direction) ** 2 @ groups
-            group_df[rows] = (span.observed - span.leverages - direction**2) @ groups
+            squares = (batch.adjusted - along * direction) ** 2
+            cell_df = np.broadcast_to(span.observed - span.leverages - direction**2, squares.shape)
+            group_squares[rows], group_df[rows] = squares @ groups, cell_df @ groups
+            residual = squares.sum(axis=1)
+            is_noisy = residual > _ROUNDING * total[rows]
+            sample_squares += (df[rows][is_noisy] / residual[is_noisy]) @ squares[is_noisy]
+            sample_df += is_noisy @ cell_df
             treated_share[rows] = direction**2 @ groups[:, 1]
             is_complete[rows] = span.observed.all(axis=1)
             if design.groups == 2:
                 level[rows] = np.nanmean(values[rows], axis=1)
-        return cls(
-            effect, precision, level, total, df, group_squares, group_df, treated_share, is_complete
-        )
+        sample_noise = sample_squares / np.where(sample_df > _LEAST_DF, sample_df, np.nan)
+        by_group = group_squares, group_df, treated_share
+        return cls(effect, precision, level, total, df, *by_group, is_complete, sample_noise)
 
     @property
     def residual(self) -> Floats:

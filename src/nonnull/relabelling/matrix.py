@@ -35,7 +35,7 @@ class Matrix:
 
     @cached_property
     def imbalance(self) -> Imbalance:
-        return Imbalance.fit(self.fit)
+        return Imbalance.fit(self.fit, self.design.is_treated)
 
     @cached_property
     def blind_prior(self) -> Prior:

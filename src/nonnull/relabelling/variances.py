@@ -16,6 +16,8 @@ _MOST_PRIOR_DF = 50.0
 _MILD_RATIO = 1.6
 # Times the variance of the rows' log inflations: the margin on each one's own.
 _DOUBT = 1.5
+# Standard errors: the margin on the ratio that rows share, which few samples leave unsure.
+_SHARED_DOUBT = 1.5
 _LEAST_ROWS = 20
 _ROWS_FOR_A_TERM, _MOST_DEGREE = 200, 5
 
@@ -75,20 +77,20 @@ class Imbalance:
     ratio: float
 
     @classmethod
-    def fit(cls, fit: Fit) -> "Imbalance":
+    def fit(cls, fit: Fit, is_treated: np.ndarray) -> "Imbalance":
         usable = (fit.group_df > 0.5).all(axis=1) & (fit.residual > 0)
         if not usable.any():
             none = Allowance(np.ones(fit.df.size), fit.df)
             return cls(none, none, 1.0)
         log_ratios, trust = _log_variance_ratios(fit, usable)
-        variances = np.column_stack([np.ones(log_ratios.size), np.exp(log_ratios)])
         df = np.maximum(fit.group_df, 1e-9)
-        in_estimate = variances * np.column_stack([1 - fit.treated_share, fit.treated_share])
-        in_pooled = variances * df / df.sum(axis=1, keepdims=True)
-        inflation = in_estimate.sum(axis=1) / in_pooled.sum(axis=1)
+        in_estimate, in_pooled = _parts_of_variance(fit, log_ratios)
+        inflation = _inflation(fit, log_ratios)
+        doubt = _SHARED_DOUBT * _shared_ratio_error(fit.sample_noise, is_treated)
+        shared = max(_inflation(fit, log_ratios + way * doubt)[usable].mean() for way in (-1, 1))
         ratio = math.exp(log_ratios.mean() / 2)
         margin = max(ratio / _MILD_RATIO, 1 / ratio / _MILD_RATIO, 1)
-        shared_widening = math.sqrt(margin * max(inflation[usable].mean(), 1))
+        shared_widening = math.sqrt(margin * max(shared, 1))
         shared_df = np.minimum(_satterthwaite(in_pooled, df), fit.df)
         # A ratio that comes from the row alone brings Welch's df.
         own_df = trust * _satterthwaite(in_estimate, df) + (1 - trust) * shared_df
@@ -132,6 +134,30 @@ def _log_variance_ratios(fit: Fit, usable: np.ndarray) -> tuple[Floats, float]:
     ratios = np.full(usable.size, own.mean())
     ratios[usable] = trust * own + (1 - trust) * own.mean()
     return ratios, trust
+
+
+def _shared_ratio_error(sample_noise: Floats, is_treated: np.ndarray) -> float:
+    """Of the log ratio. Rows share their noise, so only more samples make it smaller."""
+    groups = [np.log(sample_noise[(sample_noise > 0) & (is_treated == side)]) for side in (0, 1)]
+    if min(group.size for group in groups) < 2:
+        return 0.0
+    squares = sum(group.size * group.var() for group in groups)
+    variance = squares / sum(group.size - 1 for group in groups)
+    return math.sqrt(variance * sum(1 / group.size for group in groups))
+
+
+def _parts_of_variance(fit: Fit, log_ratios: Floats) -> tuple[Floats, Floats]:
+    """What each group adds to the estimate's true variance, and to the pooled one."""
+    variances = np.column_stack([np.ones(log_ratios.size), np.exp(log_ratios)])
+    df = np.maximum(fit.group_df, 1e-9)
+    in_estimate = variances * np.column_stack([1 - fit.treated_share, fit.treated_share])
+    return in_estimate, variances * df / df.sum(axis=1, keepdims=True)
+
+
+def _inflation(fit: Fit, log_ratios: Floats) -> Floats:
+    """The estimate's true variance over the pooled one."""
+    in_estimate, in_pooled = _parts_of_variance(fit, log_ratios)
+    return in_estimate.sum(axis=1) / in_pooled.sum(axis=1)
 
 
 def _satterthwaite(parts: Floats, df: Floats) -> Floats:
