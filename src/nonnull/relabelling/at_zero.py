@@ -32,9 +32,20 @@ class Focus:
     prior_share: float
 
 
-_STRONG, _MIDDLING, _MODEST = Score(2.5, 0.05), Score(2.0, 0.006), Score(1.0, 0.005)
+_STRONG = Score(2.5, 0.05)
+# The more rows that a set leaves out, the weaker are the effects that remain in it.
+_STRONG_TO_MODEST = (
+    (0.0, Score(3.0, 0.05)),
+    (0.002, Score(3.0, 0.02)),
+    (0.005, Score(2.5, 0.02)),
+    (0.01, Score(2.5, 0.004)),
+    (0.02, Score(2.0, 0.003)),
+    (0.04, Score(1.5, 0.003)),
+    (0.08, Score(1.0, 0.003)),
+    (0.16, Score(0.5, 0.003)),
+)
 FOCUSES = {
-    "count": Focus(((0.0, _STRONG), (0.005, _MIDDLING), (0.08, _MODEST)), prior_share=0.5),
+    "count": Focus(_STRONG_TO_MODEST, prior_share=0.5),
     "lists": Focus(((0.0, _STRONG),), prior_share=1.0),
 }
 
