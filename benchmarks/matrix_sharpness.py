@@ -5,21 +5,28 @@ python benchmarks/matrix_sharpness.py
 
 import numpy as np
 import pandas as pd
+from plain_peers import calibrated_simes, fishers_sum, relabelled_welch, simes
 from real_matrices import log_values, read, shared_folder, trend_test
 from scipy import stats
 
 import nonnull
 
 SIZES = (0.5, 1, 2)
-
-
-def simes(effects, se, df, size):
-    """Closed testing with Simes' test: the count, and the longest top list that is 90% true."""
-    p = np.sort(np.minimum(2 * stats.t.sf((np.abs(effects) - size) / se, df), 1))
-    lengths = np.arange(1, p.size + 1)
-    passing = next(h for h in lengths[::-1] if (p[-h:] * h > 0.05 * lengths[:h]).all())
-    true = np.maximum.accumulate(lengths - np.ceil(p * passing / 0.05) + 1)
-    return p.size - passing, int(np.max(lengths * (true >= 0.9 * lengths)))
+# The matrix, its two groups, and the most samples that are taken of each.
+OTHER_CONTRASTS = (
+    ("leukaemia", "NEG", "BCR/ABL", 100),
+    ("leukaemia", "NEG", "ALL1/AF4", 100),
+    ("leukaemia", "NEG", "T", 6),
+    ("leukaemia", "NEG", "T", 15),
+    ("leukaemia", "BCR/ABL", "ALL1/AF4", 10),
+    ("bladder", "Normal", "sTCC-CIS", 8),
+    ("bladder", "mTCC", "sTCC-CIS", 100),
+    ("bladder", "sTCC+CIS", "sTCC-CIS", 100),
+    *(("influenza", f"asx {hours}", f"sx {hours}", 100) for hours in (45, 60, 77, 93)),
+    ("myoblasts", "0 hours", "24 hours", 10),
+    ("myoblasts", "0 hours", "24 hours", 30),
+    ("myoblasts", "24 hours", "72 hours", 40),
+)
 
 
 def against_peers():
@@ -56,6 +63,33 @@ def against_peers():
         print(f"{name}: least {min(values):.2f}, geometric mean {stats.gmean(values):.2f}, {below}")
 
 
+def on_other_matrices():
+    rows = []
+    for name, control, treated, most in OTHER_CONTRASTS:
+        groups = read(name)[1]["group"]
+        groups = groups[groups.isin([control, treated])].groupby(groups).head(most)
+        values, is_treated = log_values(name, groups.index), (groups == treated).to_numpy()
+        values = values[np.ptp(values, axis=1) > 0]
+        p, test = relabelled_welch(values, is_treated), trend_test(values, is_treated)
+        row = {"matrix": name, "groups": f"{control}, {treated}", "samples": groups.size}
+        row |= {"calibrated Simes": calibrated_simes(p), "Fisher's sum": fishers_sum(p)}
+        for size in (0, *SIZES):
+            result = nonnull.compare(values, is_treated, control=False, thresholds=[size])
+            row |= {f"Simes {size}": simes(*test, size)[0], f"ours {size}": result.count[0]}
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    peers = table[["calibrated Simes", "Fisher's sum", "Simes 0"]]
+    table["of the best"] = (table["ours 0"] / peers.max(axis=1)).round(3)
+    print(f"\n{table.to_string(index=False)}")
+    for peer in peers:
+        print(f"{peer}: median {np.median(peers[peer] / peers.max(axis=1)):.2f} of the best")
+    ratios = table["of the best"]
+    print(f"ours: median {ratios.median():.2f}, {(ratios < 0.8).sum()} of {ratios.size} below 0.8")
+    ours, theirs = (table[[f"{who} {s}" for s in SIZES]].to_numpy() for who in ("ours", "Simes"))
+    ratios = ours[theirs > 0] / theirs[theirs > 0]
+    print(f"a size: median {np.median(ratios):.2f}, {(ratios < 1).sum()} of {ratios.size} below 1")
+
+
 def spiked():
     matrix, sheet = read("ups_spikein")
     is_spiked = matrix.index.str.contains("UPS")
@@ -74,3 +108,4 @@ def spiked():
 
 against_peers()
 spiked()
+on_other_matrices()

@@ -1,13 +1,13 @@
 """How often `compare` is wrong about any set, on null splits of real matrices with effects added.
 
-python benchmarks/matrix_validity.py [SPLITS [SCENARIO ...]]
+python benchmarks/matrix_validity.py [SPLITS [SCENARIO ...] [MATRIX ...]]
 """
 
 import sys
 
 import numpy as np
 from joblib import Parallel, delayed
-from real_matrices import pool, split
+from real_matrices import ALREADY_LOGS, pool, split
 
 import nonnull
 
@@ -16,6 +16,10 @@ SIZES = {
     "pickrell": (3, 4, 10),
     "golub": (3, 4, 10),
     "bottomly": (3, 4),
+    "leukaemia": (3, 4, 10),
+    "bladder": (3, 4, 8),
+    "influenza": (3, 4, 8),
+    "myoblasts": (3, 4, 10),
 }
 THRESHOLDS = {
     "none": [0],
@@ -57,15 +61,17 @@ def is_wrong(name, size, scenario, seed):
     return any(result.within(np.abs(effects) <= t)[i] for i, t in enumerate(result.thresholds))
 
 
-def main(splits=500, *scenarios):
+def main(splits=500, *chosen):
+    scenarios = [word for word in chosen if word not in SIZES] or THRESHOLDS
+    matrices = [word for word in chosen if word in SIZES] or SIZES
     print(f"Share of {splits} splits with any wrong count, at alpha = 0.05")
     with Parallel(-1) as parallel:
-        for scenario in scenarios or THRESHOLDS:
-            for name, sizes in SIZES.items():
-                if (name, scenario) == ("golub", "thinned"):
+        for scenario in scenarios:
+            for name in matrices:
+                if scenario == "thinned" and name in ALREADY_LOGS:
                     continue
                 rates = []
-                for size in sizes:
+                for size in SIZES[name]:
                     trials = (
                         delayed(is_wrong)(name, size, scenario, s) for s in range(int(splits))
                     )

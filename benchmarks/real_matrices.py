@@ -7,7 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from packaged_matrices import RECIPES, export
 from scipy import optimize, special, stats
+
+ALREADY_LOGS = ("golub", *RECIPES)
 
 
 def shared_folder():
@@ -19,6 +22,8 @@ def shared_folder():
 @cache
 def read(name):
     """The matrix and its sample sheet."""
+    if name in RECIPES:
+        return export(name)
     folder = shared_folder() / "data" / "matrices"
     matrix = pd.read_csv(folder / f"{name}.tsv.gz", sep="\t", index_col=0)
     return matrix, pd.read_csv(folder / f"{name}.samples.tsv", sep="\t", index_col="sample")
@@ -27,7 +32,7 @@ def read(name):
 def log_values(name, samples):
     """As the peers had them: counts are filtered, normalised by median ratios, and logged."""
     values = read(name)[0][samples].to_numpy(float)
-    if name == "golub":
+    if name in ALREADY_LOGS:
         return values
     counts = values[values.mean(axis=1) >= 10]
     logs = np.log(counts[(counts > 0).all(axis=1)])
