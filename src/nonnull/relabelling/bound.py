@@ -17,7 +17,7 @@ from nonnull.relabelling.references import Reference
 # Of alpha, for threshold 0 beside sizes: as a rule, and at most, if that keeps it exact.
 _USUAL_SHARE, _LARGEST_SHARE = 0.4, 0.8
 # Of alpha. The sizes' test is approximate, and real noise is not Gaussian, so both keep a margin.
-_MOST_RELABELLED, _MOST_ROTATED, _MOST_ROTATED_AT_SIZES = 0.9, 0.6, 0.5
+_MOST_RELABELLED, _MOST_ROTATED, _MOST_ROTATED_AT_SIZES = 0.9, 0.6, 0.4
 # Of alpha. Any lower, and the one or two relabellings that match a hidden batch would set the cap.
 _CAP_BESIDE_ROTATIONS = 1.8
 # A lone rival is worth a warning, or an assumption, only if it holds the count down this far.
