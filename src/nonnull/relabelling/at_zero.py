@@ -35,8 +35,8 @@ class Focus:
 _STRONG = Score(2.5, 0.05)
 # The more rows that a set leaves out, the weaker are the effects that remain in it.
 _STRONG_TO_MODEST = (
-    (0.0, Score(3.0, 0.05)),
-    (0.002, Score(3.0, 0.02)),
+    (0.0, Score(2.5, 0.05)),
+    (0.002, Score(2.5, 0.02)),
     (0.005, Score(2.5, 0.02)),
     (0.01, Score(2.5, 0.004)),
     (0.02, Score(2.0, 0.003)),

@@ -15,7 +15,7 @@ _MOST_PRIOR_DF = 50.0
 # Past this ratio of the groups' noise, skewed rows no longer cancel out, so errors widen further.
 _MILD_RATIO = 1.6
 # Times the variance of the rows' log inflations: the margin on each one's own.
-_DOUBT = 1.5
+_DOUBT = 2.5
 # Standard errors: the margin on the ratio that rows share, which few samples leave unsure.
 _SHARED_DOUBT = 1.5
 _LEAST_ROWS = 20
