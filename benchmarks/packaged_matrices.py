@@ -1,4 +1,4 @@
-"""Matrices of logs from Debian's R packages, which no constant of the method was fitted to.
+"""Matrices of logs from Debian's R packages: four studies beyond the reference's.
 
 apt-get install r-bioc-all r-bioc-bladderbatch r-bioc-qusage r-bioc-hsmmsinglecell
 """
