@@ -10,6 +10,16 @@ class Notes:
     """`alpha` is what is left for the bound. `doubt` says why no answer should be quoted, and
     `relaxed` that the exact model is ruled out, so the noise is only at most as stated.
     `estimated_errors` says that the noise should not be taken as exact unless that is asked for.
+
+    Attributes
+    ----------
+    remarks : those of the `warnings` that call for no action.
+    caveats : sentences without which the finding must not be quoted.
+    approximate : why sizes are only approximate, if they are.
+    no_sizes : why the table gives no sizes and no plan, and what would.
+    rows_are : what the hypotheses are, in the plural.
+    scale : the thresholds' units in a few words, if they have a name.
+    log_base : if effects are logarithms of ratios, their base.
     """
 
     alpha: float
@@ -22,3 +32,14 @@ class Notes:
     fitted_sigma: bool = False
     replicates: int | None = None
     spread: Spread | None = None
+    remarks: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    approximate: str | None = None
+    no_sizes: str | None = None
+    rows_are: str = "rows"
+    scale: str | None = None
+    log_base: float | None = None
+
+    def remark(self, warning: str) -> None:
+        self.warnings.append(warning)
+        self.remarks.append(warning)

@@ -8,7 +8,7 @@ from typing import Any
 from nonnull.arrays import check_choice, check_flag, check_positive
 from nonnull.families import Family
 
-FAMILY_NAMES = ("gaussian", "t", "poisson", "binomial", "p")
+FAMILY_NAMES = ("gaussian", "t", "poisson", "binomial", "p", "log10p", "chi2", "f")
 # The families that each option means something to.
 _APPLIES = {
     "se": ("gaussian", "t"),
@@ -35,6 +35,9 @@ class TableOptions:
     replicate_columns: Sequence[str] = ()
     scale: str | None = None
     exclude: Sequence[str] = ()
+    only: Sequence[str] = ()
+    by: str | None = None
+    numerator_df: float | None = None
     drop_invalid: bool = False
     sheet: str | None = None
     decimal: str | None = None
@@ -46,7 +49,7 @@ class TableOptions:
         for name, allowed in choices.items():
             if getattr(self, name) is not None:
                 check_choice(getattr(self, name), name, allowed)
-        for name in ("replicate_columns", "exclude"):
+        for name in ("replicate_columns", "exclude", "only"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, [getattr(self, name)])
         if self.sigma not in (None, "auto"):
