@@ -296,11 +296,14 @@ def estimate(
     family: str | Family | None = None,
     sigma: float | str | None = None,
     df: float | None = None,
+    numerator_df: float | None = None,
     trials: int | str | None = None,
     exposure: str | None = None,
     frequency: str | None = None,
     scale: str | None = None,
     exclude: Sequence[str] = (),
+    only: Sequence[str] = (),
+    by: str | None = None,
     drop_invalid: bool = False,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -322,13 +325,16 @@ def estimate(
     column, se : the statistics, estimates or counts, and the estimates' standard errors.
         By default they are found by their names.
     replicate_columns : columns to average, in place of `column`.
-    family : "gaussian", "t", "poisson", "binomial", "p", or an instance of `Family`.
+    family : "gaussian", "t", "poisson", "binomial", "p", "log10p", "chi2", "f", or an instance
+        of `Family`.
     sigma : the noise, or a factor on the standard errors; "auto" fits it.
-    df : the degrees of freedom of t statistics.
+    df, numerator_df : the degrees of freedom of t or chi-square statistics; for F, its second and
+        its first.
     trials, exposure : of binomial counts (a number or a column) and Poisson counts (a column).
     frequency : the column that says how often each row occurs.
     scale : of the thresholds: "effect" for the column's units, or "z" for standard errors.
-    exclude : rows to leave out, each as "COLUMN=VALUE".
+    exclude, only : rows to leave out, and the only rows to keep, each as "COLUMN=VALUE".
+    by : a column, such as the cluster, for each of whose values to answer.
     drop_invalid : whether to leave out invalid rows, and report them.
     sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
 
@@ -368,6 +374,9 @@ def estimate(
         frequency=frequency,
         scale=scale,
         exclude=exclude,
+        only=only,
+        by=by,
+        numerator_df=numerator_df,
         drop_invalid=drop_invalid,
         sheet=sheet,
         decimal=decimal,

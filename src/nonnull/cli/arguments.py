@@ -64,6 +64,8 @@ def _table(command: argparse.ArgumentParser) -> None:
     add("--replicate-columns", type=names, metavar="A,B", help="columns to average")
     add("--frequency", metavar="NAME", help="how often each row occurs")
     add("--exclude", action="append", metavar="NAME=VALUE", help="leave out rows, such as controls")
+    add("--only", action="append", metavar="NAME=VALUE", help="keep only rows, such as one term's")
+    add("--by", metavar="NAME", help="answer for each value of this column, such as each cluster")
     add("--drop-invalid", action="store_true", help="leave out invalid rows, and report them")
     if "estimate" in command.prog:
         add("--names", metavar="NAME", help="the column that names the rows")
@@ -123,9 +125,15 @@ def _lists(command: argparse.ArgumentParser) -> None:
 
 def _model(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the model").add_argument
-    add("--family", type=str.lower, choices=["gaussian", "t", "poisson", "binomial", "p"])
+    add(
+        "--family",
+        type=str.lower,
+        choices=["gaussian", "t", "poisson", "binomial", "p", "log10p", "chi2", "f"],
+        help="what the column holds; log10p is -log10 of a p-value",
+    )
     add("--sigma", type=sigma, help="the noise, or a factor on standard errors; auto fits it")
-    add("--df", type=number, help="the degrees of freedom of t statistics")
+    add("--df", type=number, help="the degrees of freedom of t or chi-square, or F's second")
+    add("--numerator-df", type=number, metavar="DF", help="the first degrees of freedom of F")
     add("--trials", metavar="N|NAME", help="binomial trials: a number, or a column")
     add("--exposure", metavar="NAME", help="each Poisson count's exposure")
 
@@ -212,6 +220,7 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--format", choices=["text", "json", "csv"], default="text", help="default: text")
     add("--plot", metavar="PATH", default=None, help="write a figure: .png, .pdf or .svg")
     add("--report", metavar="PATH", default=None, help="write one offline HTML page")
+    add("--verbose", action="store_true", default=False, help="also show all that it rests on")
     add("--quiet", action="store_true", default=False, help="show no progress")
 
 

@@ -1,19 +1,11 @@
-"""What each command does."""
+"""What each command does. Each loads only the code that it needs, so that it starts quickly."""
 
 from dataclasses import asdict, fields
 from typing import Any
 
-from nonnull.analysis.estimate import estimate
-from nonnull.analysis.matrices.compare import compare
-from nonnull.analysis.matrices.plan import MatrixRequest, PlanAnswer
-from nonnull.analysis.plan import plan_table
-from nonnull.analysis.plan_request import Request
 from nonnull.cli.arguments import refuse_for_a_matrix
-from nonnull.cli.demo import demo
 from nonnull.cli.output import Output
 from nonnull.formats.options import split_options
-from nonnull.planning.pilots import size_pilot
-from nonnull.report.pilot import pilot_document
 from nonnull.report.record import record
 
 _MATRIX_OPTIONS = {
@@ -38,14 +30,27 @@ def run(options: dict[str, Any]) -> None:
 
 
 def _estimate(options: dict[str, Any], output: Output) -> None:
+    from nonnull.analysis.estimate import estimate
+
     output.show_counts(estimate(options.pop("file"), **options))
 
 
 def _compare(options: dict[str, Any], output: Output) -> None:
+    from nonnull.analysis.matrices.compare import compare
+
     output.show_counts(compare(options.pop("file"), options.pop("group", None), **options))
 
 
+def _demo(options: dict[str, Any], output: Output) -> None:
+    from nonnull.cli.demo import demo
+
+    demo(options, output)
+
+
 def _plan(options: dict[str, Any], output: Output) -> None:
+    from nonnull.analysis.plan import plan_table
+    from nonnull.analysis.plan_request import Request
+
     if _MATRIX_OPTIONS & set(options):
         _plan_from_matrix(options, output)
         return
@@ -61,6 +66,9 @@ def _plan(options: dict[str, Any], output: Output) -> None:
 
 
 def _plan_from_matrix(options: dict[str, Any], output: Output) -> None:
+    from nonnull.analysis.matrices.compare import compare
+    from nonnull.analysis.matrices.plan import MatrixRequest, PlanAnswer
+
     asked = {f.name: options.pop(f.name) for f in fields(MatrixRequest) if f.name in options}
     if "cost_per_replicate" in options:
         raise ValueError("a matrix's follow-up is paid for by sample; give --cost-per-sample")
@@ -72,6 +80,9 @@ def _plan_from_matrix(options: dict[str, Any], output: Output) -> None:
 
 
 def _pilot(options: dict[str, Any], output: Output) -> None:
+    from nonnull.planning.pilots import size_pilot
+    from nonnull.report.pilot import pilot_document
+
     sizes = size_pilot(**options)
     table = sizes.to_frame()
     facts = {"best": sizes.best, "requirement": asdict(sizes.requirement), "asked": options}
@@ -85,7 +96,7 @@ def _pilot(options: dict[str, Any], output: Output) -> None:
 _COMMANDS = {
     "estimate": _estimate,
     "compare": _compare,
-    "demo": demo,
+    "demo": _demo,
     "plan": _plan,
     "pilot": _pilot,
 }

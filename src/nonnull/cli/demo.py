@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from nonnull.analysis.estimate import estimate
-from nonnull.analysis.matrices.compare import compare
 from nonnull.arrays import Floats
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
@@ -45,6 +44,8 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
 
 
 def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
+    from nonnull.analysis.matrices.compare import compare
+
     refuse_for_a_matrix(set(options) - {"thresholds", "side", "alpha"})
     counts, samples, effects = _simulated_counts()
     genes = counts.index.to_numpy()

@@ -8,17 +8,20 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from nonnull.analysis.estimate import Estimate
-from nonnull.analysis.matrices.comparison import Comparison
 from nonnull.io.files import check_output, written_whole
 from nonnull.progress import progress
 from nonnull.report.csv_text import csv_text
 from nonnull.report.document import Document, Drawing
 from nonnull.report.page import printable
 from nonnull.report.record import Record
+
+if TYPE_CHECKING:
+    from nonnull.analysis.estimate import Estimate
+    from nonnull.analysis.matrices.comparison import Comparison
 
 _IMAGES = (".png", ".pdf", ".svg")
 _QUIET_SECONDS = 2
@@ -30,6 +33,7 @@ class Output:
     plot: str | None
     report: str | None
     features: str | None
+    verbose: bool
     quiet: bool
 
     def check(self, sources: list[str]) -> None:
@@ -44,7 +48,9 @@ class Output:
                 if (other := flags.setdefault(Path(path).resolve(), flag)) != flag:
                     raise ValueError(f"{other} and {flag} name the same file; give each its own")
 
-    def show_counts(self, result: Estimate | Comparison, document: Document | None = None) -> None:
+    def show_counts(
+        self, result: "Estimate | Comparison", document: Document | None = None
+    ) -> None:
         files = {} if self.features is None else {self.features: csv_text(result.features).encode()}
         document = document or result.document()
         self.show(document, result.to_dict(), result.to_frame(), result.plot, files)
@@ -66,7 +72,7 @@ class Output:
             print(*map(printable, notes), sep="\n", file=sys.stderr)
         else:
             encoding = sys.stdout.encoding or "utf-8"
-            print(document.text().encode(encoding, "replace").decode(encoding), end="")
+            print(document.text(self.verbose).encode(encoding, "replace").decode(encoding), end="")
         sys.stdout.flush()
 
     def _write_files(

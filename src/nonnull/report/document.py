@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 _WIDTH = 100
 Drawing = Callable[["Axes"], object]
+Only = Literal["short", "text", "verbose", "page"]
+# The marks of the parts that each form shows, beside those with no mark.
+_SHOWS = {"short": ("short", "text"), "long": ("text", "verbose"), "page": ("verbose", "page")}
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,12 @@ class Document:
     # Each has its kind, its content, and the only form that shows it, if not both do.
     parts: list[tuple[str, Any, str | None]] = field(default_factory=list)
 
-    def add(
-        self, heading: str | None, *parts: Part, only: Literal["text", "page"] | None = None
-    ) -> None:
-        """Paragraphs, lists and tables. Without a heading, they go under the last one."""
+    def add(self, heading: str | None, *parts: Part, only: Only | None = None) -> None:
+        """Paragraphs, lists and tables. Without a heading, they go under the last one.
+
+        They may be `only` for the "short" text, for either "text", for the "verbose" text and the
+        page, or for the "page".
+        """
         if heading is not None:
             self.parts.append(("heading", heading, only))
         for part in parts:
@@ -55,10 +60,11 @@ class Document:
         self.add("Read", record["read"])
         self.add("Assumed", [*record["assumptions"], *assumptions])
 
-    def text(self) -> str:
+    def text(self, verbose: bool = False) -> str:
         lines: list[str] = []
         warnings: list[tuple[str, Any]] = [("heading", "Warnings"), ("list", self.warnings)]
-        for kind, part in self._shown_in("text") + (warnings if self.warnings else []):
+        shown = self._shown_in("long" if verbose else "short")
+        for kind, part in shown + (warnings if self.warnings else []):
             if kind == "heading":
                 lines += ["", _wrapped(part, "", "")]
             elif kind == "str":
@@ -87,7 +93,7 @@ class Document:
         return page.page(self.title, blocks)
 
     def _shown_in(self, form: str) -> list[tuple[str, Any]]:
-        return [(kind, part) for kind, part, only in self.parts if only in (None, form)]
+        return [(kind, part) for kind, part, only in self.parts if only in (None, *_SHOWS[form])]
 
 
 def _wrapped(text: str, first: str, later: str) -> str:

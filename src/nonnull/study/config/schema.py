@@ -181,12 +181,15 @@ class Dataset(Section):
     se: str | None = None
     sigma: Annotated[float | str, BeforeValidator(_number_or_auto)] | None = None
     df: Positive | None = None
+    numerator_df: Positive | None = None
     trials: str | None = None
     exposure: str | None = None
     frequency: str | None = None
     replicate_columns: Many[str] | None = None
     scale: str | None = None
     exclude: Many[str] | None = None
+    only: Many[str] | None = None
+    by: str | None = None
     drop_invalid: bool | None = None
     sheet: str | None = None
     decimal: str | None = None
