@@ -12,6 +12,7 @@ from nonnull.analysis.loading import load
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
 from nonnull.io.cells import to_number
+from nonnull.io.opening import open_table
 
 Z = np.random.default_rng(0).normal(size=300).round(4)
 CLEAN = "gene,z,note\n" + "".join(f"g{i},{z},x\n" for i, z in enumerate(Z))
@@ -169,3 +170,32 @@ def test_any_number_survives_its_spelling(value, mark):
 
 def test_a_comma_before_three_digits_is_never_guessed():
     assert [to_number("1,234", mark) for mark in (None, ".", ",")] == [None, 1234, 1.234]
+
+
+LIMITS = {"<0.001": 0.001, "< 2e-16": 2e-16, "<.0001": 1e-4, "<=0.05": 0.05, "\u22640.01": 0.01}
+LIMITS |= {">0.99": 1.0, "> 0.05": 1.0}
+
+
+@pytest.mark.parametrize("form", ["text", "decimal commas", "one column", "workbook", "frame"])
+def test_limits_on_p_values(tmp_path, monkeypatch, form):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
+    frame = pd.DataFrame({"gene": "g", "p": [*LIMITS, "0.25"] * 40})
+    source = tmp_path / "table.xlsx"
+    if form == "workbook":
+        frame.to_excel(source, index=False)
+    elif form == "frame":
+        source = frame
+    else:
+        text = (frame[["p"]] if form == "one column" else frame).to_csv(index=False, sep=";")
+        source.write_text(text.replace(".", ",") if form == "decimal commas" else text)
+
+    def blocks(limits):
+        with open_table(source, None, None, 0) as (opened, _):
+            assert opened.layout.numeric == [column]
+            return list(opened.blocks(table.Wanted([column], [], frozenset(), limits=limits)))
+
+    column = int(form != "one column")
+    read = blocks(frozenset([column]))
+    assert np.concatenate([b.numbers[0] for b in read]).tolist() == [*LIMITS.values(), 0.25] * 40
+    assert np.concatenate([b.limited[column] for b in read]).tolist() == ([True] * 7 + [False]) * 40
+    assert sum(len(block.faults) for block in blocks(frozenset())) == 280

@@ -19,6 +19,7 @@ _GROUPED = {
 }
 _INFINITE = re.compile(r"[+-]?(inf|infinity|\u221e)", re.IGNORECASE)
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_LIMIT = re.compile(r"\s*(?:([<\u2264\u2a7d\uff1c])|[>\u2265\u2a7e\uff1e])=?")
 
 
 def to_number(cell: str, decimal: str | None) -> float | None:
@@ -37,6 +38,22 @@ def to_number(cell: str, decimal: str | None) -> float | None:
     return float(cell.replace(",", "."))
 
 
+def to_limit(cell: str, decimal: str | None) -> float | None:
+    """The most that a p-value such as <0.001 or >0.05 can be. None for any other cell."""
+    sign = _LIMIT.match(cell)
+    value = to_number(cell[sign.end() :], decimal) if sign else None
+    if sign is None or value is None or not 0 <= value <= 1:
+        return None
+    return value if sign[1] else 1.0
+
+
+def without_limit(cell: str) -> str:
+    """0.001 for <0.001, and any other cell as it is."""
+    sign = _LIMIT.match(cell)
+    is_limit = sign and any(to_limit(cell, mark) is not None for mark in ".,")
+    return cell[sign.end() :] if sign and is_limit else cell
+
+
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
     values = (to_number(cell, mark) for mark in ".,")
@@ -50,7 +67,7 @@ def is_text(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most cells use. One such as 1,234 is no evidence for either."""
     votes = {".": 0, ",": 0}
-    for cell in (cell.translate(_TIDY).strip() for cell in cells):
+    for cell in (without_limit(cell).translate(_TIDY).strip() for cell in cells):
         mark = max(".,", key=cell.rfind)
         if mark in cell and not _MAYBE_GROUPED.fullmatch(cell) and is_number(cell):
             votes[mark] += 1

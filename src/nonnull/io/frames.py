@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from nonnull.io.cells import decimal_mark, is_number, is_text
+from nonnull.io.cells import decimal_mark, is_number, is_text, without_limit
 from nonnull.io.layout import Layout
 from nonnull.io.table import SAMPLE_ROWS, Block, Table, Wanted, check_row_count
 
@@ -26,8 +26,7 @@ class FrameTable(Table):
         numeric = [
             index
             for index, cells in enumerate(sample)
-            if _holds_numbers(self._columns[index])
-            or sum(map(is_number, cells[:200])) > sum(map(is_text, cells[:200]))
+            if _holds_numbers(self._columns[index]) or _mostly_numbers(cells[:200])
         ]
         mark = decimal_mark(
             cell for i in numeric if not _holds_numbers(self._columns[i]) for cell in sample[i]
@@ -36,27 +35,33 @@ class FrameTable(Table):
         super().__init__(Layout(names, 0, numeric, mark, True, 0), rows, decimal)
 
     def sample_numbers(self, column: int) -> np.ndarray:
-        values = self._values(self._columns[column].iloc[:SAMPLE_ROWS], column, {})
+        if not _holds_numbers(self._columns[column]):
+            return super().sample_numbers(column)
+        values = self._columns[column].iloc[:SAMPLE_ROWS].to_numpy(float, na_value=np.nan)
         return np.where(np.isfinite(values), values, np.nan)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
         faults: dict[int, str] = {}
+        limited: dict[int, np.ndarray] = {}
+
+        def values(index: int) -> np.ndarray:
+            column = self._columns[index]
+            if _holds_numbers(column):
+                return column.to_numpy(float, na_value=np.nan)
+            return self._parsed(_texts(column), index, wanted, faults, limited)
+
         yield Block(
             np.arange(len(self._columns[0])),
-            [
-                self._values(
-                    self._columns[index], index, {} if index in wanted.optional else faults
-                )
-                for index in wanted.numbers
-            ],
+            [values(index) for index in wanted.numbers],
             [np.array(_texts(self._columns[index]), dtype=object) for index in wanted.texts],
             faults,
+            limited,
         )
 
-    def _values(self, column: pd.Series, index: int, faults: dict[int, str]) -> np.ndarray:
-        if _holds_numbers(column):
-            return column.to_numpy(float, na_value=np.nan)
-        return self._parsed(_texts(column), index, faults)
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    cells = list(map(without_limit, cells))
+    return sum(map(is_number, cells)) > sum(map(is_text, cells))
 
 
 def _holds_numbers(column: pd.Series) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from nonnull.io.cells import decimal_mark, is_number, is_text
+from nonnull.io.cells import decimal_mark, is_number, is_text, without_limit
 from nonnull.io.column_names import LABELS, role_of
 
 # The number of the line that a row starts on, and its cells.
@@ -44,7 +44,7 @@ def find_layout(rows: list[Row]) -> Layout | None:
     rows = [row for row in rows if not is_blank(row[1])]
     body = [row for row in rows if not is_comment(row[1])]
     size = min(max(_SAMPLE_CELLS // max((len(c) for _, c in body), default=1), 4), 200)
-    sample = [cells for _, cells in body[:size] + body[size :: 1 + len(body) // size]]
+    sample = [_bare(cells) for _, cells in body[:size] + body[size :: 1 + len(body) // size]]
     with_numbers = [cells for cells in sample if any(map(is_number, cells))]
     if not with_numbers or 4 * len(with_numbers) < sum(all(map(is_text, c)) for c in sample) - 8:
         return None
@@ -57,7 +57,10 @@ def find_layout(rows: list[Row]) -> Layout | None:
     filled = [i for i, column in enumerate(columns) if not is_blank(list(column))]
 
     opening = body[: min(_MOST_TITLE_ROWS, 2 * size)]
-    is_data = [len(c) == width and any(is_number(c[i]) for i in numeric) for _, c in opening]
+    is_data = [
+        len(cells) == width and any(is_number(without_limit(cells[i])) for i in numeric)
+        for _, cells in opening
+    ]
     header = _header(opening, is_data, len(filled))
     if header is None:
         start = next((line for line, cells in body if not _is_title(cells, len(filled))), 0)
@@ -77,9 +80,13 @@ def find_layout(rows: list[Row]) -> Layout | None:
     return Layout(names, line + 1, numeric, decimal, len(cells) == width, titles)
 
 
+def _bare(cells: list[str]) -> list[str]:
+    return list(map(without_limit, cells))
+
+
 def _is_title(cells: list[str], filled: int) -> bool:
     texts = [cell for cell in cells if cell.strip()]
-    return len(texts) < filled and all(map(is_text, texts))
+    return len(texts) < filled and all(map(is_text, _bare(texts)))
 
 
 def _header(rows: list[Row], is_data: list[bool], filled: int) -> Row | None:

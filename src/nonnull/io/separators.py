@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from nonnull.io.cells import is_number
+from nonnull.io.cells import is_number, without_limit
 from nonnull.io.layout import Layout, Row, find_layout, is_blank, is_comment
 from nonnull.io.streams import MOST_LINE_BYTES
 
@@ -12,7 +12,7 @@ SPACES = " "
 # For a single column: no text holds it.
 NONE = "\x1f"
 _SNIFFED_LINES = 400
-_DECIMAL_COMMA = re.compile(r"\s*[+\-\u2212]?\d+(,\d+([eE][+-]?\d+)?)?\s*")
+_DECIMAL_COMMA = re.compile(r"\s*(?:[+\-\u2212]|[<>\u2264\u2265]=? ?)?\d+(,\d+([eE][+-]?\d+)?)?\s*")
 
 
 def split_rows(text: str, separator: str, first_line: int = 1) -> Iterator[Row]:
@@ -77,7 +77,8 @@ def _score(rows: list[Row], layout: Layout) -> tuple[bool, float, bool]:
     body = [cells for line, cells in rows if line >= layout.first_line and not is_blank(cells)]
     regular = [cells for cells in body if len(cells) == len(layout.names)]
     sample = regular[: 1 + 50_000 // len(layout.names)]
-    digits = [len(c[i].strip()) for c in sample for i in layout.numeric if is_number(c[i])]
+    cells = (without_limit(row[i]) for row in sample for i in layout.numeric)
+    digits = [len(cell.strip()) for cell in cells if is_number(cell)]
     return len(regular) > 0.8 * len(body), sum(digits) / max(len(sample), 1), layout.header_fits
 
 

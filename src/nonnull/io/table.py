@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_number
+from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_limit, to_number
 from nonnull.io.column_names import plain
 from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
 
@@ -19,23 +19,29 @@ TOTALS = ("total", "totals", "grand total")
 @dataclass(frozen=True)
 class Wanted:
     """The columns to read. In those `numbers` that are `optional`, text counts as missing, and
-    the words in `missing` do so in all.
+    the words in `missing` do so in all. Those in `limits` hold p-values, and may hold <0.001,
+    which is read as 0.001, or >0.05, which is read as 1.
     """
 
     numbers: list[int]
     texts: list[int]
     optional: frozenset[int]
     missing: tuple[str, ...] = ()
+    limits: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
 class Block:
-    """Some rows, with one array for each column asked for. `faults` are by position."""
+    """Some rows, with one array for each column asked for. `faults` are by position.
+
+    `limited` marks the rows that hold a limit, for each of the table's columns that has one.
+    """
 
     lines: Integers
     numbers: list[Floats]
     texts: list[np.ndarray]
     faults: dict[int, str] = field(default_factory=dict)
+    limited: dict[int, np.ndarray] = field(default_factory=dict)
 
 
 class Table(ABC):
@@ -46,6 +52,8 @@ class Table(ABC):
         self.layout = layout
         self.names = layout.names
         self.plain_names = set(map(plain, self.names))
+        # What the file itself says about the analysis, such as scanpy's method.
+        self.facts: dict[str, str] = {}
         self._stated_decimal = decimal
         self._decimals: dict[int, str | None] = {}
         self._sample = [
@@ -55,6 +63,12 @@ class Table(ABC):
     @abstractmethod
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
         """All the rows, once."""
+
+    def name_columns(self, names: Iterable[str]) -> None:
+        """For a table without a header, whose tool is known."""
+        self.names = [name for name, _ in zip(names, self.names, strict=True)]
+        self.plain_names = set(map(plain, self.names))
+        self.layout = replace(self.layout, names=self.names)
 
     def label(self, column: int) -> str:
         return quoted(self.names[column]) if self.names[column] else f"number {column + 1}"
@@ -70,7 +84,7 @@ class Table(ABC):
         return [cells[column].strip() if column < len(cells) else "" for cells in self._sample]
 
     def sample_numbers(self, column: int) -> Floats:
-        """NaN wherever there is no finite number."""
+        """NaN wherever there is no finite number, as for <0.001."""
         mark = self.decimal(column)
         values = [to_number(cell, mark) for cell in self.sample_texts(column)]
         numbers = np.array(values, dtype=float)
@@ -93,29 +107,37 @@ class Table(ABC):
             elif cells[0].strip().lower() in TOTALS:
                 faults[len(kept)] = "it is a total, not a hypothesis"
             kept.append((line, cells))
+        limited: dict[int, np.ndarray] = {}
         return Block(
             np.array([line for line, _ in kept], dtype=np.int64),
             [
-                self._parsed(
-                    [cells[i] for _, cells in kept],
-                    i,
-                    faults if i in needed else {},
-                    wanted.missing,
-                )
+                self._parsed([cells[i] for _, cells in kept], i, wanted, faults, limited)
                 for i in wanted.numbers
             ],
             [np.array([cells[i].strip() for _, cells in kept], dtype=object) for i in wanted.texts],
             faults,
+            limited,
         )
 
     def _parsed(
-        self, cells: list[str], column: int, faults: dict[int, str], missing: tuple[str, ...] = ()
+        self,
+        cells: list[str],
+        column: int,
+        wanted: Wanted,
+        faults: dict[int, str],
+        limited: dict[int, np.ndarray],
     ) -> Floats:
+        """Adds to a block's `faults` and `limited`."""
         mark = self.decimal(column)
         values = [to_number(cell, mark) for cell in cells]
         for position in (p for p, value in enumerate(values) if value is None):
             cell = cells[position]
-            if cell.strip() in missing:
+            if column in wanted.limits and (limit := to_limit(cell, mark)) is not None:
+                if column not in limited:
+                    limited[column] = np.zeros(len(cells), dtype=bool)
+                values[position], limited[column][position] = limit, True
+                continue
+            if column in wanted.optional or cell.strip() in wanted.missing:
                 continue
             kind = "a number whose decimal mark is in doubt (set --decimal)"
             faults.setdefault(

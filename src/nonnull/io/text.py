@@ -95,14 +95,20 @@ class TextTable(Table):
         except ValueError:
             return None
         irregular = {column for column in numbers if frame[column].dtype.kind not in "if"}
-        if len(frame) != widths.size or irregular - wanted.optional:
+        if len(frame) != widths.size or irregular - wanted.optional - wanted.limits:
             return None
+        faults: dict[int, str] = {}
+        limited: dict[int, np.ndarray] = {}
         for column in irregular:
-            frame[column] = self._parsed(list(map(str, frame[column])), column, {})
+            cells = list(map(str, frame[column]))
+            frame[column] = self._parsed(cells, column, wanted, faults, limited)
+        if faults:
+            return None
         return Block(
             first + np.arange(widths.size),
             [frame[column].to_numpy(float) for column in numbers],
             [frame[column].to_numpy(object) for column in texts],
+            limited=limited,
         )
 
 
