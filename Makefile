@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all setup test lint test-slurm test-minimum
+.PHONY: all setup test lint docs test-slurm test-minimum
 all: setup
 	$(BIN)/snakemake --cores all
 
@@ -25,6 +25,12 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# From scratch each time, since Sphinx warns only about the pages that it reads again.
+docs: setup
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/.doctrees . site
+	@echo "Open site/index.html"
 
 # Opt-in: it needs root, and starts Slurm on this machine.
 test-slurm: setup
