@@ -2,6 +2,10 @@
 
 `fraction` and `effect` describe two spikes: that share of the effects (the paper's zeta) have
 that size (gamma), and the rest are 0. `delta` is the chance of falling short.
+
+>>> import nonnull
+>>> nonnull.theory.detection_sample_size(fraction=0.1, effect=2)
+1583
 """
 
 import math
@@ -100,6 +104,9 @@ def estimation_sample_size(
 
     The corollary gives only the order. The constant here is the one that its proof yields, and
     is generous; `sample_size` is far tighter.
+
+    >>> estimation_sample_size(0.1, 1)
+    7377759
     """
     _check(fraction, effect, sigma, delta, small_effect=True)
     distance = _ESTIMATION_DISTANCE * fraction * (effect / sigma) ** 2
@@ -109,14 +116,23 @@ def estimation_sample_size(
 def testing_lower_bound(
     fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
 ) -> float:
-    """The mean n that any test needs to tell two spikes from none, as the paper cites it."""
+    """The mean n that any test needs to tell two spikes from none, as the paper cites it.
+
+    >>> round(testing_lower_bound(0.1, 1))
+    150
+    """
     _check(fraction, effect, sigma, delta, small_effect=True)
     return max((1 - delta) / fraction, math.log(1 / delta) * (sigma / fraction / effect) ** 2 / 2)
 
 
 @dataclass(frozen=True)
 class PilotRequirement:
-    """A pilot needs at least this many `hypotheses`, and `budget` replicates in all."""
+    """A pilot needs at least this many `hypotheses`, and `budget` replicates in all.
+
+    >>> needed = pilot_requirement(0.1, 0.5)
+    >>> needed.budget // needed.hypotheses
+    15
+    """
 
     hypotheses: int
     budget: int

@@ -30,6 +30,11 @@ def ashr_plugin(
     """The mass above each threshold of ashr's fitted prior. No guarantee.
 
     `components` is "halfuniform", which lets the two sides differ, or the symmetric "uniform".
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> nonnull.baselines.ashr_plugin(x, thresholds=[2]).fraction.round(2)
+    array([0.09])
     """
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
     prior = fit_ashr(ordered, family, components)
@@ -45,7 +50,13 @@ def ashr_lower_bound(
     *,
     components: str = "halfuniform",
 ) -> Bound:
-    """The hypotheses whose one-sided 1 - alpha credible bound is above each threshold."""
+    """The hypotheses whose one-sided 1 - alpha credible bound is above each threshold.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> nonnull.baselines.ashr_lower_bound(x, thresholds=[2]).fraction.round(2)
+    array([0.04])
+    """
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
     prior, n = fit_ashr(ordered, family, components), ordered.size
 

@@ -21,7 +21,13 @@ def mle(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """The mass above each threshold of the most likely distribution of effects. No guarantee."""
+    """The mass above each threshold of the most likely distribution of effects. No guarantee.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> nonnull.baselines.mle(x, thresholds=[2]).fraction.round(2)
+    array([0.1])
+    """
     ordered, cutoffs = checked_inputs(x, family, thresholds, alpha)
     mixture = fit_npmle(ordered, family)
     fraction = np.minimum((mixture.effects > cutoffs[:, None]) @ mixture.weights, 1)

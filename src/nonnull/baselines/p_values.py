@@ -25,7 +25,13 @@ def fwer(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """Bonferroni's count: the p-values below alpha / n."""
+    """Bonferroni's count: the p-values below alpha / n.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> nonnull.baselines.fwer(x, thresholds=[0]).count
+    array([40])
+    """
     return _best_count("fwer", lambda p, k, n: k * (p < alpha / n), x, family, thresholds, alpha)
 
 
@@ -35,7 +41,13 @@ def fdp(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """The simultaneous bound on the false discovery proportion of Katsevich and Ramdas."""
+    """The simultaneous bound on the false discovery proportion of Katsevich and Ramdas.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> nonnull.baselines.fdp(x, thresholds=[0]).count
+    array([81])
+    """
 
     def rule(p: Floats, k: Integers, n: int) -> np.ndarray:
         if alpha > FDP_LARGEST_ALPHA:
@@ -52,7 +64,13 @@ def meinshausen_rice(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """The bound of Meinshausen and Rice, with the one-sided DKW bounding function."""
+    """The bound of Meinshausen and Rice, with the one-sided DKW bounding function.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> nonnull.baselines.meinshausen_rice(x, thresholds=[0]).count
+    array([55])
+    """
 
     def rule(p: Floats, k: Integers, n: int) -> np.ndarray:
         return k - np.floor(n * p + math.sqrt(-n * math.log(alpha) / 2))

@@ -36,6 +36,14 @@ class Bound:
     side : "above", "below" or "absolute": which effects are beyond a threshold.
     simultaneous : True if the guarantee covers all thresholds at once, False if each separately.
     noise : "exact", or "at_most" if the noise was only assumed to be no wider than stated.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> bound = nonnull.lower_bound(x, thresholds=[0, 2])
+    >>> bound.count, bound.n
+    (array([67, 49]), 1000)
     """
 
     thresholds: Floats
@@ -78,6 +86,14 @@ class Interval:
     lower_count, upper_count : the same times `n`, rounded outwards.
 
     The others are those of `Bound`.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
+    >>> both = nonnull.interval(x, thresholds=[2])
+    >>> both.lower_count, both.upper_count
+    (array([47]), array([187]))
     """
 
     thresholds: Floats

@@ -15,7 +15,13 @@ _FEW = 40
 
 @dataclass(frozen=True)
 class Binomial(StabilisedFamily):
-    """Successes out of `trials`: the effect is the probability of success."""
+    """Successes out of `trials`: the effect is the probability of success.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).binomial(20, [0.5] * 900 + [0.9] * 100)
+    >>> nonnull.lower_bound(x, nonnull.Binomial(trials=20), thresholds=[0.5]).count
+    array([74])
+    """
 
     trials: int
     effect_range = (0.0, 1.0)

@@ -14,7 +14,13 @@ _LARGE_COUNT = 2e5
 
 @dataclass(frozen=True)
 class Poisson(StabilisedFamily):
-    """Counts distributed as Poisson(effect): the effect is the rate."""
+    """Counts distributed as Poisson(effect): the effect is the rate.
+
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).poisson([1] * 900 + [10] * 100)
+    >>> nonnull.lower_bound(x, nonnull.Poisson(), thresholds=[1, 3]).count
+    array([67, 47])
+    """
 
     effect_range = (0.0, math.inf)
     discrete = True

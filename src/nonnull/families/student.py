@@ -24,6 +24,12 @@ class StudentT(StabilisedFamily):
     """Noncentral t statistics with `df` degrees of freedom.
 
     The effect is the noncentrality: the true mean over its true standard error.
+
+    >>> import numpy as np, nonnull
+    >>> family = nonnull.StudentT(df=6)
+    >>> x = family.sample(np.repeat([0.0, 5.0], [900, 100]), np.random.default_rng(0))
+    >>> nonnull.lower_bound(x, family, thresholds=[0]).count
+    array([72])
     """
 
     df: float
