@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import chdtr, chdtrc, chdtri, nctdtr, ndtr, roots_hermitenorm, stdtr
+from numpy.polynomial.hermite_e import hermegauss
+from scipy.special import chdtr, chdtrc, chdtri, nctdtr, ndtr, stdtr
 
 from nonnull.arrays import Floats, check_positive
 from nonnull.families.gaussian import NORMAL_CURVATURE
 from nonnull.families.stabilised import StabilisedFamily
 
-_NODES, _WEIGHTS = roots_hermitenorm(32)
+_NODES, _WEIGHTS = hermegauss(32)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 # Past these, quadrature is exact to 1e-13. SciPy's series can take minutes for a large effect.
 _LARGE_EFFECT, _LARGE_DF = 20, 200

@@ -6,6 +6,7 @@ so a seeded simulation that depends on n alone gives their joint limit.
 
 import math
 from functools import lru_cache
+from threading import Lock
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +42,7 @@ def calibrated(n: int, alpha: float, focuses: tuple[Focus, ...]) -> tuple[Floats
     weights, floors = weights / slopes[:, None], _quantile(depth, skewness) / slopes
 
     single, single_floors = weights.astype(np.float32), floors.astype(np.float32)[:, None]
-    blocks = _simulated_gaps(n, 100_000 if alpha > 0.002 else 160_000)
+    blocks = _simulation(n).blocks(100_000 if alpha > 0.002 else 160_000)
     shortfalls = np.concatenate([(single_floors - single @ b).max(axis=0) for b in blocks])
     shift = np.sort(shortfalls)[-1 - allowed_failures(shortfalls.size, alpha)]
     return weights, floors - _ROUNDING * (math.ceil(shift / _ROUNDING) + 1)
@@ -59,12 +60,24 @@ def _quantile(depth: Floats, skewness: Floats) -> Floats:
     return 2 / skewness * (np.maximum(1 - depth * skewness / 6 - skewness**2 / 36, 0.05) ** 3 - 1)
 
 
-@lru_cache(maxsize=2)
-def _simulated_gaps(n: int, trials: int) -> list[NDArray[np.float32]]:
-    """Blocks of Dirichlet gaps less their means, one trial to a column."""
-    rng, sizes = np.random.default_rng([_SEED, n]), gap_sizes(n)[:, None]
-    blocks = []
-    for _ in range(trials // _BLOCK):
-        gaps = rng.standard_gamma(sizes.astype(float), (sizes.size, _BLOCK))
-        blocks.append((gaps / gaps.sum(axis=0) - sizes / (n + 1)).astype(np.float32))
-    return blocks
+class _Simulation:
+    """Dirichlet gaps less their means. More trials continue the same stream."""
+
+    def __init__(self, n: int) -> None:
+        self._n, self._rng = n, np.random.default_rng([_SEED, n])
+        self._blocks: list[NDArray[np.float32]] = []
+        self._lock = Lock()
+
+    def blocks(self, trials: int) -> list[NDArray[np.float32]]:
+        """With one trial to a column."""
+        sizes = gap_sizes(self._n)[:, None]
+        with self._lock:
+            while len(self._blocks) < trials // _BLOCK:
+                gaps = self._rng.standard_gamma(sizes.astype(float), (sizes.size, _BLOCK))
+                gaps /= gaps.sum(axis=0)
+                gaps -= sizes / (self._n + 1)
+                self._blocks.append(gaps.astype(np.float32))
+        return self._blocks[: trials // _BLOCK]
+
+
+_simulation = lru_cache(maxsize=2)(_Simulation)

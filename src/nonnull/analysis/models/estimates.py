@@ -52,7 +52,7 @@ class Estimates(PerThresholdModel):
         df: Floats | None = None,
         rounding: RoundingErrors | None = None,
     ) -> None:
-        self._estimates, self._errors, self._df = values, errors, df
+        self._estimates, self.errors, self.df = values, errors, df
         self._rounding = rounding or RoundingErrors()
         self.family, self.unit, self.usual = family, unit, usual
         self.values, self.label = _ratios(values, errors), "Estimate / standard error"
@@ -60,7 +60,7 @@ class Estimates(PerThresholdModel):
     @cached_property
     def score_rounding(self) -> float:
         """How far rounding can move a score of 1, on average."""
-        errors = (self._rounding.estimates + self._rounding.errors) / self._errors
+        errors = (self._rounding.estimates + self._rounding.errors) / self.errors
         return float(np.minimum(errors, 1).mean())
 
     @property
@@ -73,20 +73,20 @@ class Estimates(PerThresholdModel):
         moderated = "moderated " if isinstance(self.family, ShiftedT) else ""
         unit = f"the effect, in {moderated}standard errors"
         limits = None
-        if self._df is not None or self._rounding_matters:
+        if self.df is not None or self._rounding_matters:
             limits = self._least_scores(threshold, 1), -self._least_scores(threshold, -1)
-        if limits and self._df is not None and isinstance(self.family, StudentT):
-            return UnevenT(limits, self._df, self.family, unit, self.label)
+        if limits and self.df is not None and isinstance(self.family, StudentT):
+            return UnevenT(limits, self.df, self.family, unit, self.label)
         # Rounded towards the threshold.
         differences = self._estimates - threshold
         differences -= np.clip(differences, -self._rounding.estimates, self._rounding.estimates)
-        scores = _ratios(differences, self._errors + self._rounding.errors)
+        scores = _ratios(differences, self.errors + self._rounding.errors)
         if not keep_order:
             scores.sort()
         return Statistics(scores, self.family, unit, self.label, limits)
 
     def check(self, question: Question, relaxed: bool) -> None:
-        if not (relaxed or self._rounding_matters or self._df is not None):
+        if not (relaxed or self._rounding_matters or self.df is not None):
             lower_bound(self.values, self.family, 0, _FIT_SHARE * question.alpha)
 
     def spendable(self, question: Question) -> float:
@@ -119,7 +119,7 @@ class Estimates(PerThresholdModel):
     def _least_scores(self, threshold: float, sign: int) -> Floats:
         """The least that sign x (estimate - threshold) / se can have been before rounding."""
         differences = sign * (self._estimates - threshold) - self._rounding.estimates
-        errors = self._errors + np.copysign(self._rounding.errors, differences)
+        errors = self.errors + np.copysign(self._rounding.errors, differences)
         return _ratios(differences, np.maximum(errors, 1e-300))
 
     def tests(self, relaxed: bool) -> "Estimates":
@@ -133,7 +133,7 @@ class Estimates(PerThresholdModel):
 
     def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
         scores = self._test_scores(threshold, sign)
-        weakness = -scores if self._df is None else self._p_values(scores, slice(None))
+        weakness = -scores if self.df is None else self._p_values(scores, slice(None))
         rows = smallest(weakness, count)
         # Narrower noise crowds the p-values towards a half, so only those below it are valid.
         return rows, np.where(scores[rows] > 0, self._p_values(scores, rows), 1.0)
@@ -147,11 +147,11 @@ class Estimates(PerThresholdModel):
     def _p_values(self, scores: Floats, rows: np.ndarray | slice) -> Floats:
         if isinstance(self.family, Gaussian):
             return ndtr(-scores[rows])
-        return stdtr(self.family.df if self._df is None else self._df[rows], -scores[rows])
+        return stdtr(self.family.df if self.df is None else self.df[rows], -scores[rows])
 
     def largest_effect(self) -> float:
         for margin in (2, 0):
-            sizes = np.abs(self._estimates) - margin * self._errors
+            sizes = np.abs(self._estimates) - margin * self.errors
             rank = self.n - 1 - min(9, self.n // 10)
             if (size := float(np.partition(sizes, rank)[rank])) > 0:
                 break
@@ -159,7 +159,7 @@ class Estimates(PerThresholdModel):
 
     def assumption(self, relaxed: bool) -> str:
         if isinstance(self.family, StudentT):
-            return t_assumption(self.family, relaxed, own_df=self._df is not None)
+            return t_assumption(self.family, relaxed, own_df=self.df is not None)
         times = "" if self.family.sigma == 1 else f"{self.family.sigma:.4g} times "
         most = "at most" if relaxed else "equal to"
         return f"Gaussian noise {most} {times}each row's standard error"
@@ -167,8 +167,8 @@ class Estimates(PerThresholdModel):
     def widened(self, factor: float) -> "Estimates":
         if isinstance(self.family, StudentT):
             rounding = replace(self._rounding, errors=self._rounding.errors * factor)
-            about = self.family, self.unit, self.usual, self._df, rounding
-            return Estimates(self._estimates, self._errors * factor, *about)
+            about = self.family, self.unit, self.usual, self.df, rounding
+            return Estimates(self._estimates, self.errors * factor, *about)
         wider = copy(self)
         wider.family = Gaussian(self.family.sigma * factor)
         return wider

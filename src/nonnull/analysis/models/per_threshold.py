@@ -64,7 +64,7 @@ class PerThresholdModel(Model):
         return Fractions(thresholds, ends[0], ends[1] if question.interval else None)
 
     def lower_at(self, question: Question, threshold: float, relaxed: bool) -> float:
-        alpha, sign = self._alpha_at(question, threshold), SIDES[question.side].sign
+        alpha, sign = self.alpha_at(question, threshold), SIDES[question.side].sign
         if question.side != "absolute":
             return self.one_sided(threshold, sign, alpha, question, relaxed)
         return 1.0 if threshold < 0 else self.two_sided(threshold, alpha, question, relaxed)
@@ -77,9 +77,10 @@ class PerThresholdModel(Model):
         def least(mirror: int, sign: int, alpha: float) -> Floats:
             return np.array(self.one_sided(mirror * threshold, sign, alpha, question, relaxed))
 
-        return float(SIDES[question.side].upper_bounds(least, self._alpha_at(question, threshold)))
+        return float(SIDES[question.side].upper_bounds(least, self.alpha_at(question, threshold)))
 
-    def _alpha_at(self, question: Question, threshold: float) -> float:
+    def alpha_at(self, question: Question, threshold: float) -> float:
+        """The share of alpha that one of the question's thresholds gets."""
         alpha = self.spendable(question) / (1 + question.interval)
         if not question.simultaneous:
             return alpha

@@ -49,10 +49,14 @@ class Statistics(Model):
         """It takes a copy of the rows, which only sets and top lists need."""
         self._unsorted = None
 
+    def by_p_values(self, relaxed: bool) -> bool:
+        """Whether the model is too weak for any bound but that from the rows' p-values."""
+        return bool(self._limits) or (relaxed and not isinstance(self.family, Gaussian))
+
     def bounds(self, question: Question, relaxed: bool) -> Fractions:
         x, family = self.values, self.family
         q = replace(question, thresholds=self.thresholds(question))
-        if self._limits or (relaxed and not isinstance(family, Gaussian)):
+        if self.by_p_values(relaxed):
             return self._from_p_values(q, self.tests(relaxed))
         arguments = x, family, q.thresholds, q.alpha, q.method
         options: dict[str, Any] = {"side": q.side, "simultaneous": q.simultaneous}

@@ -58,14 +58,14 @@ class UnevenT(PerThresholdModel):
     def __init__(
         self, limits: tuple[Floats, Floats], df: Floats, family: StudentT, unit: str, label: str
     ) -> None:
-        self._limits, self._df = limits, df
+        self._limits, self.df = limits, df
         self.family, self.unit, self.label = family, unit, label
         self.values = (limits[0] + limits[1]) / 2
 
     def with_one_df(self) -> Statistics:
         """With the least df of most rows. The others are set to 0, where they count for nothing."""
-        least = float(np.quantile(self._df, _GIVEN_UP, method="lower"))
-        values = np.where(self._df >= least, np.clip(0, *self._limits), 0)
+        least = float(np.quantile(self.df, _GIVEN_UP, method="lower"))
+        values = np.where(self.df >= least, np.clip(0, *self._limits), 0)
         return Statistics(values, type(self.family)(least), self.unit, self.label)
 
     def check(self, question: Question, relaxed: bool) -> None:
@@ -82,7 +82,7 @@ class UnevenT(PerThresholdModel):
         return non_null_fraction(2 * np.minimum(*tails), alpha, question.method)
 
     def tests(self, relaxed: bool) -> UnevenTests:
-        return UnevenTests(self._limits, self._df, self.family, relaxed)
+        return UnevenTests(self._limits, self.df, self.family, relaxed)
 
     def largest_effect(self) -> float:
         return float(np.abs(self.values).max())
@@ -92,4 +92,4 @@ class UnevenT(PerThresholdModel):
 
     def widened(self, factor: float) -> "UnevenT":
         limits = self._limits[0] / factor, self._limits[1] / factor
-        return UnevenT(limits, self._df, self.family, self.unit, self.label)
+        return UnevenT(limits, self.df, self.family, self.unit, self.label)
