@@ -1,17 +1,19 @@
-"""Each method's median as a share of the limit, on the rows of a CSV file.
+"""Each method's median as a share of the limit, in the settings of limit_settings.py.
 
-python benchmarks/sharpness.py $NONNULL_SHARED/reference/power_limit.csv
+python benchmarks/sharpness.py [TRIALS]
 """
 
 import sys
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from limit_settings import REPORTED
 
 import nonnull
 
-TRIALS = 201
+TRIALS = int(sys.argv[1]) if sys.argv[1:] else 201
 METHODS = {"ks": {"method": "ks"}, "sharp": {}, "one_threshold": {"simultaneous": False}}
 COLUMNS = [*METHODS, "table"]
 
@@ -25,20 +27,20 @@ def bound_or_nothing(x, threshold, options):
 
 def from_table(x, threshold):
     """It spends part of alpha on never falling below Holm's count."""
-    return nonnull.estimate(x, thresholds=threshold).fraction[0]
+    return nonnull.estimate(x, thresholds=threshold, family="gaussian", side="above").fraction[0]
 
 
-def shares(seed, row):
+def shares(seed, setting):
     rng, bounds = np.random.default_rng(seed), []
     for _ in range(TRIALS):
-        x = rng.normal(row["effect"] * (rng.random(row["n"]) < row["zeta"]))
-        from_library = [bound_or_nothing(x, row["threshold"], o) for o in METHODS.values()]
-        bounds.append([*from_library, from_table(x, row["threshold"])])
-    return row | dict(zip(COLUMNS, np.median(bounds, axis=0) / row["limit"], strict=True))
+        x = setting.draw(rng)
+        from_library = [bound_or_nothing(x, setting.threshold, o) for o in METHODS.values()]
+        bounds.append([*from_library, from_table(x, setting.threshold)])
+    medians = np.median(bounds, axis=0) / setting.limit
+    return asdict(setting) | {"limit": setting.limit} | dict(zip(COLUMNS, medians, strict=True))
 
 
-rows = pd.read_csv(sys.argv[1])[["n", "zeta", "effect", "threshold", "limit"]].to_dict("records")
-table = pd.DataFrame(Parallel(-1)(delayed(shares)(*pair) for pair in enumerate(rows)))
+table = pd.DataFrame(Parallel(-1)(delayed(shares)(*pair) for pair in enumerate(REPORTED)))
 print(table.round(4).to_string(index=False))
 print(table[COLUMNS].mean().round(4).to_string())
 print(f"Least sharp / KS: {(table['sharp'] / table['ks']).min():.3f}")

@@ -1,12 +1,17 @@
 """The docs' commands and code run, and print what the docs show."""
 
 import argparse
+import inspect
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
 import sys
 
+import pandas as pd
 import pytest
+import yaml
 from pydantic import BaseModel
 from running import ROOT
 
@@ -15,8 +20,9 @@ from nonnull.cli import main
 from nonnull.cli.arguments import parser
 from nonnull.study.config import schema
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"```(console|python|sh)\n(.*?)```", re.DOTALL)
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+WORKED_CASE = ROOT / "docs/worked-case.md"
+BLOCK = re.compile(r"```(console|python|sh|r)\n(.*?)```", re.DOTALL)
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
 
 
@@ -41,17 +47,9 @@ def test_a_wrong_number_or_word_is_noticed():
     assert not says("at least 1,000 are above 0", "most 1,000 are")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if re.search("```(console|python)", page.read_text())],
-    ids=lambda page: page.stem,
-)
-def test_examples(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "argv", ["make_tables.py", "."])
-    if page.parent.name == "inputs":
-        runpy.run_path(ROOT / "examples/make_tables.py")
+def run_examples(page, capsys):
     for language, block in BLOCK.findall(page.read_text()):
+        passages = []
         if language == "python":
             exec(block, {})
             passages = re.findall(r"# (\[.*)", block)
@@ -59,22 +57,74 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             command, _, shown = block.partition("\n")
             assert main(shlex.split(command)[2:]) == 0
             passages = shown.split("...\n")
-        else:
+        elif language == "sh":
             for command in re.findall(r"^nonnull ([^#\n]*)", block, re.MULTILINE):
                 assert main(shlex.split(command)) == 0
-            passages = re.findall(r"at least \d+|\d+ replicates", block)
+            passages = re.findall(r"least \d+|\d+ replicates", block)
+        else:
+            run_in_r(block)
         output = capsys.readouterr().out
         assert [passage for passage in passages if not says(output, passage)] == []
 
 
+def run_in_r(code):
+    needs = "quit(status = !nzchar(system.file(package = 'DESeq2')))"
+    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", needs]).returncode:
+        pytest.skip("the rest of the page needs R with DESeq2")
+    subprocess.run(["Rscript", "-"], input=code, text=True, capture_output=True, check=True)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if re.search("```(console|python)", p.read_text()) and p != WORKED_CASE],
+    ids=lambda page: page.stem,
+)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["make_tables.py", "."])
+    if page.parent.name == "inputs":
+        runpy.run_path(ROOT / "examples/make_tables.py")
+    run_examples(page, capsys)
+
+
+def test_the_worked_case(shared, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    counts = pd.read_csv(shared / "data/matrices/pasilla.tsv.gz", sep="\t", index_col=0)
+    counts.to_csv("pasilla_gene_counts.tsv", sep="\t", index_label="gene_id")
+    (sheet,) = re.findall(r"```text\n(.*?)```", WORKED_CASE.read_text(), re.DOTALL)
+    (tmp_path / "samples.csv").write_text(sheet)
+    run_examples(WORKED_CASE, capsys)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    for target, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([\w-]*)', page.read_text()):
+    links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([\w-]*)', page.read_text())
+    for target, anchor in links:
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_has_an_example():
+    """Pytest runs them, as doctests."""
+    modules = (nonnull, nonnull.baselines, nonnull.theory)
+    public = {name: getattr(module, name) for module in modules for name in module.__all__}
+    assert [name for name, thing in public.items() if ">>>" not in (thing.__doc__ or "")] == []
+
+
+def test_the_api_page_has_every_argument():
+    text = (ROOT / "docs/api.md").read_text()
+    for name in ("lower_bound", "estimate", "compare", "plan", "size_pilot"):
+        (shown,) = re.findall(rf"^    {name}\((.*?)\) ->", text, re.MULTILINE | re.DOTALL)
+        arguments = re.findall(r"(?:^|,\s+)([a-z]\w*)", shown)
+        assert arguments == list(inspect.signature(getattr(nonnull, name)).parameters)
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == nonnull.__version__
+    assert f"\n## {nonnull.__version__}\n" in (ROOT / "CHANGELOG.md").read_text()
 
 
 def test_the_references_are_complete():

@@ -1,0 +1,69 @@
+"""Sphinx's settings, for `make docs`.
+
+The source folder is the repository's root, so that the pages' links mean the same in both places.
+"""
+
+import re
+import shutil
+
+from pygments.lexers.python import PythonLexer
+
+from nonnull import __version__
+
+project, release = "nonnull", __version__
+author = project_copyright = "the nonnull developers"
+
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+root_doc = "README"
+include_patterns = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "docs/**"]
+exclude_patterns = [".*", "data", "results*", "site"]
+myst_enable_extensions = ["html_image"]
+myst_heading_anchors = 4
+smartquotes = False  # It would join the hyphens of an option.
+default_role = "literal"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+
+html_theme = "furo"
+html_title = f"nonnull {release}"
+html_copy_source = False
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+
+# Sphinx warns of a page that is not listed here.
+NAVIGATION = {
+    "Start": ["tutorial", "choosing", "worked-case"],
+    "Tables": ["tables", "tools", "files", "inputs/*"],
+    "Matrices, sets and plans": ["matrices", "matrix-files", "sets", "planning"],
+    "The paper": ["workflow", "config", "cluster"],
+    "Method": ["method", "relabelling", "measurements"],
+    "Reference": ["command", "api", "docstrings"],
+    "Project": ["architecture", "../CONTRIBUTING", "../CHANGELOG"],
+}
+
+
+def add_navigation(app, page, source):
+    """It is kept out of the README, where it would show as code."""
+    if page == root_doc:
+        for caption, pages in NAVIGATION.items():
+            lines = [":hidden:", ":glob:", f":caption: {caption}", *(f"docs/{p}" for p in pages)]
+            source[0] += "\n```{toctree}\n" + "\n".join(lines) + "\n```\n"
+
+
+def mark_up_docstring(app, what, name, target, options, lines):
+    """Their lists say "name : description". Napoleon would take the description for a type."""
+    text = re.sub(r"(?m)^(\w[\w ]*)\n-{3,}$", r".. rubric:: \1\n", "\n".join(lines))
+    text = re.sub(r"(?m)^(\w+(?:, \w+)*) : ", r"``\1``\n    ", text)
+    lines[:] = text.split("\n")
+
+
+def copy_front_page(app, error):
+    if not error:
+        shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+
+
+def setup(app):
+    app.add_lexer("snakemake", PythonLexer)
+    app.connect("source-read", add_navigation)
+    app.connect("autodoc-process-docstring", mark_up_docstring)
+    app.connect("build-finished", copy_front_page)
