@@ -47,8 +47,8 @@ def test_a_wrong_number_or_word_is_noticed():
     assert not says("at least 1,000 are above 0", "most 1,000 are")
 
 
-def run_examples(page, capsys):
-    for language, block in BLOCK.findall(page.read_text()):
+def run_examples(text, capsys):
+    for language, block in BLOCK.findall(text):
         passages = []
         if language == "python":
             exec(block, {})
@@ -70,7 +70,7 @@ def run_examples(page, capsys):
 def run_in_r(code):
     needs = "quit(status = !nzchar(system.file(package = 'DESeq2')))"
     if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", needs]).returncode:
-        pytest.skip("the rest of the page needs R with DESeq2")
+        pytest.skip("needs R with DESeq2")
     subprocess.run(["Rscript", "-"], input=code, text=True, capture_output=True, check=True)
 
 
@@ -84,16 +84,17 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["make_tables.py", "."])
     if page.parent.name == "inputs":
         runpy.run_path(ROOT / "examples/make_tables.py")
-    run_examples(page, capsys)
+    run_examples(page.read_text(), capsys)
 
 
-def test_the_worked_case(shared, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("part", [0, 1], ids=["matrix", "table"])
+def test_the_worked_case(part, shared, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     counts = pd.read_csv(shared / "data/matrices/pasilla.tsv.gz", sep="\t", index_col=0)
     counts.to_csv("pasilla_gene_counts.tsv", sep="\t", index_label="gene_id")
     (sheet,) = re.findall(r"```text\n(.*?)```", WORKED_CASE.read_text(), re.DOTALL)
     (tmp_path / "samples.csv").write_text(sheet)
-    run_examples(WORKED_CASE, capsys)
+    run_examples(WORKED_CASE.read_text().split("## From DESeq2's table")[part], capsys)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
