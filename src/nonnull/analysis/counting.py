@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +12,14 @@ from nonnull.analysis.models import Question
 from nonnull.arrays import Floats
 from nonnull.bounds.results import whole_count
 from nonnull.bounds.sets import Ranking, SetBounds
-from nonnull.bounds.simes import HOLM_SHARE, simes_counts, simes_interval, simes_sets, split_alpha
+from nonnull.bounds.simes import (
+    HOLM_SHARE,
+    simes_count_at,
+    simes_counts,
+    simes_interval,
+    simes_sets,
+    split_alpha,
+)
 
 T = TypeVar("T")
 
@@ -58,7 +66,7 @@ def count_at(
 ) -> int:
     """The lower count at one of the answer's thresholds, without solving for the others."""
     model = dataset.model
-    singles = int(_simes(simes_counts, dataset, question, thresholds, relaxed)[index])
+    singles = _simes(partial(simes_count_at, index=index), dataset, question, thresholds, relaxed)
     if dataset.rows == "correlated":
         return singles
     fraction = model.lower_at(_for_population(dataset, question), float(thresholds[index]), relaxed)

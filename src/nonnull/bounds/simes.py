@@ -77,6 +77,24 @@ def simes_counts(
     return (SIDES[side].at_least(counts) if simultaneous else counts)[positions]
 
 
+def simes_count_at(
+    tests: Tests,
+    thresholds: Floats,
+    side: str,
+    alpha: float,
+    *,
+    index: int,
+    in_advance: bool,
+    simultaneous: bool = True,
+    holm_alpha: float = 0.0,
+) -> int:
+    """One of `simes_counts`. No p-value is smaller at a further threshold, so those add nothing."""
+    distinct, positions = np.unique(thresholds, return_inverse=True)
+    scope = in_advance, simultaneous, holm_alpha
+    *_, (_, p, limit) = _limits(tests, distinct, side, alpha, *scope, only=positions[index])
+    return int(limit.surely_true(p).max(initial=0))
+
+
 def simes_sets(
     tests: Tests,
     thresholds: Floats,
@@ -109,8 +127,12 @@ def _limits(
     in_advance: bool,
     simultaneous: bool,
     holm_alpha: float,
+    only: int | None = None,
 ) -> Iterator[tuple[int, Floats, _Limit]]:
-    """For each of the rising thresholds: its index, its small p-values, and its limit."""
+    """For each of the rising thresholds: its index, its small p-values, and its limit.
+
+    With `only`, that one comes last, after any that it depends on.
+    """
     # At every threshold at once, Holm's count can be wrong this many times as often as at one.
     most_cost = 1 + math.log(tests.n)
     holm_alpha = min(holm_alpha, alpha / (most_cost + 1))
@@ -120,6 +142,9 @@ def _limits(
         alpha -= holm_alpha * min(others, most_cost)
     short_of_it = tests.n
     outermost_first = np.arange(distinct.size)[:: -SIDES[side].sign].tolist()
+    if only is not None:
+        furthest = outermost_first[:1] if in_advance and simultaneous else []
+        outermost_first = list(dict.fromkeys([*furthest, only]))
     for index in outermost_first:
         p = small_p_values(tests, float(distinct[index]), side, alpha)
         if in_advance and (index == outermost_first[0] or not simultaneous):

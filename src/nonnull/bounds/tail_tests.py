@@ -1,6 +1,5 @@
 """Each row's own test of whether its effect is beyond a threshold."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,6 +8,8 @@ import numpy as np
 from nonnull.arrays import Floats, Integers
 from nonnull.families import Family, StudentT
 from nonnull.regions.cells import Cells
+
+_PROBES = 64
 
 
 class Tests(Protocol):
@@ -80,11 +81,11 @@ class FamilyTests:
 
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
         x = self.outwards(sign)
-
-        def is_small(value: Floats) -> bool:
-            return bool(self.p_values(value[None], threshold, sign)[0] <= level)
-
-        return self.p_values(x[bisect_left(x, True, key=is_small) :], threshold, sign)
+        # The p-values fall along x, so a few probes show about where the small ones start.
+        probes = self.n - np.geomspace(1, self.n, _PROBES).astype(np.int64)
+        large = probes[self.p_values(x[probes], threshold, sign) > level]
+        p = self.p_values(x[large.max(initial=-1) + 1 :], threshold, sign)
+        return p[p <= level]
 
     def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
         least, most = self.unsorted or (self.least, self.most)

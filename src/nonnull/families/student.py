@@ -10,6 +10,7 @@ from scipy.special import chdtr, chdtrc, chdtri, nctdtr, ndtr, stdtr
 
 from nonnull.arrays import Floats, check_positive
 from nonnull.families.gaussian import NORMAL_CURVATURE
+from nonnull.families.noncentral import LARGEST_EFFECT, cdf_table
 from nonnull.families.stabilised import StabilisedFamily
 
 _NODES, _WEIGHTS = hermegauss(32)
@@ -43,7 +44,20 @@ class StudentT(StabilisedFamily):
             )
 
     def cdf(self, x: Floats, effect: Floats) -> Floats:
-        x, effect = np.broadcast_arrays(np.asarray(x, float), np.asarray(effect, float))
+        x, effect = np.asarray(x, float), np.asarray(effect, float)
+        if np.broadcast(x, effect).size != x.size * effect.size:
+            return self._pair_by_pair(x, effect)
+        points, effects = x.ravel(), effect.ravel()
+        usual, table = np.abs(effects) < LARGEST_EFFECT, np.empty((effect.size, x.size))
+        table[usual] = cdf_table(self.df, points, effects[usual])
+        if not usual.all():
+            table[~usual] = self._pair_by_pair(points, effects[~usual, None])
+        return table[
+            np.arange(effect.size).reshape(effect.shape), np.arange(x.size).reshape(x.shape)
+        ]
+
+    def _pair_by_pair(self, x: Floats, effect: Floats) -> Floats:
+        x, effect = np.broadcast_arrays(x, effect)
         least, most = (x * scale for scale in _extreme_scales(self.df))
         values = np.array(np.minimum(least, most) > effect + _CERTAIN, dtype=float)
         unsure = (values == 0) & (np.maximum(least, most) > effect - _CERTAIN)
@@ -112,6 +126,8 @@ class ShiftedT(StudentT):
 
 def noncentral_tails(t: Floats, df: Floats, effect: float) -> Floats:
     """P(statistic >= t) at one noncentrality, where each t has its own df."""
+    if effect == 0:
+        return stdtr(df, -t)
     tails = nctdtr(df, -effect, -t) if abs(effect) < _LARGE_EFFECT else np.full(t.size, np.nan)
     unknown = np.isnan(tails)
     for one_df in np.unique(df[unknown]).tolist():

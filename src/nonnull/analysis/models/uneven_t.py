@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import ndtri, stdtr
 
 from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
@@ -32,15 +32,22 @@ class UnevenTests:
     def n(self) -> int:
         return self.df.size
 
-    def p_values(self, threshold: float, sign: int) -> Floats:
+    def p_values(self, threshold: float, sign: int, level: float = 1.0) -> Floats:
+        """Those that are plainly above `level` are raised to 1, to save working them out."""
         t, null = self.limits[0] if sign > 0 else -self.limits[1], sign * threshold
-        if isinstance(self.family, ShiftedT):
-            return stdtr(self.df, null - t)
-        # Across 0, narrower noise can make a tail heavier.
-        return noncentral_tails(t, self.df, max(null, 0) if self.relaxed else null)
+        is_shifted, p = isinstance(self.family, ShiftedT), np.ones(self.n)
+        if self.relaxed and not is_shifted:
+            # Across 0, narrower noise can make a tail heavier.
+            null = max(null, 0)
+        # On the side away from 0, a t has a heavier tail than a z.
+        can_skip = level <= 0.5 and (is_shifted or null >= 0)
+        rows = t > null - ndtri(level) - 1e-6 if can_skip else slice(None)
+        t, df = t[rows], self.df[rows]
+        p[rows] = stdtr(df, null - t) if is_shifted else noncentral_tails(t, df, null)
+        return p
 
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
-        p = self.p_values(threshold, sign)
+        p = self.p_values(threshold, sign, level)
         return p[p <= level]
 
     def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
@@ -74,11 +81,11 @@ class UnevenT(PerThresholdModel):
     def one_sided(
         self, threshold: float, sign: int, alpha: float, question: Question, relaxed: bool
     ) -> float:
-        p = self.tests(relaxed).p_values(threshold, sign)
+        p = self.tests(relaxed).p_values(threshold, sign, 0.5)
         return non_null_fraction(p, alpha, question.method)
 
     def two_sided(self, threshold: float, alpha: float, question: Question, relaxed: bool) -> float:
-        tails = [self.tests(relaxed).p_values(sign * threshold, sign) for sign in (1, -1)]
+        tails = [self.tests(relaxed).p_values(sign * threshold, sign, 0.25) for sign in (1, -1)]
         return non_null_fraction(2 * np.minimum(*tails), alpha, question.method)
 
     def tests(self, relaxed: bool) -> UnevenTests:
