@@ -134,9 +134,10 @@ def test_the_references_are_complete():
     models = [m for m in vars(schema).values() if isinstance(m, type) and issubclass(m, BaseModel)]
     keys = {key for m in models if m not in (BaseModel, schema.Dataset) for key in m.model_fields}
     for name, words in (
-        ("command", flags - {"-h", "--help"}),
-        ("config", keys),
-        ("api", nonnull.__all__),
+        ("command.md", flags - {"-h", "--help"}),
+        ("config.md", keys),
+        ("api.md", nonnull.__all__),
+        ("docstrings.rst", nonnull.__all__),
     ):
-        text = (ROOT / f"docs/{name}.md").read_text()
+        text = (ROOT / f"docs/{name}").read_text()
         assert [word for word in words if not re.search(rf"{word}\b", text)] == []
