@@ -66,7 +66,7 @@ def test_the_power_after_a_moderated_t_allows_for_its_true_error():
 
 def test_a_correlated_table_is_guaranteed_only_its_own_promise():
     answer = from_table({"SNP": range(2000), "z": two_spike(2000, 0.3, 4)}, replicates=[64])
-    record, text = answer.to_dict(), " ".join(answer.document().text().split())
+    record, text = answer.to_dict(), " ".join(answer.document().text(verbose=True).split())
     (promised,), (other,) = record["discoveries"], record["discoveries_if_independent"]
     assert 0 < promised == record["discoveries_if_correlated"][0] < other
     assert f"guaranteed if independent projected 64 128,000 {promised} {other}" in text
@@ -82,7 +82,8 @@ def test_the_top_are_said_to_be_ranked_in_standard_errors():
 def test_uneven_df_support_a_plan():
     df = np.repeat([1, 30], [40, 960])
     t = stats.nct.rvs(df, 12.0 * (np.arange(1000) >= 900), random_state=0)
-    assert 80 < from_table({"t": t, "df": df}, replicates=[64]).plan.discoveries[0] <= 100
+    answer = from_table({"t": t, "df": df}, pilot_replicates=16, replicates=[64])
+    assert 80 < answer.plan.discoveries[0] <= 100
 
 
 def test_a_filtered_table_is_promised_nothing():

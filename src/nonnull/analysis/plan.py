@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nonnull import __version__
 from nonnull.analysis.dataset import Dataset
 from nonnull.analysis.loading import load, naming_the_table
-from nonnull.analysis.models import Estimates
-from nonnull.analysis.plan_request import Request, plan_from, warn_of_costs
+from nonnull.analysis.pilot_design import PilotDesign
+from nonnull.analysis.plan_findings import Wording
+from nonnull.analysis.plan_request import Request, pilot_of, plan_from
+from nonnull.families import Gaussian
 from nonnull.formats.options import TableOptions
 from nonnull.planning.choices import Design
 from nonnull.planning.plans import Plan
@@ -19,17 +20,20 @@ from nonnull.planning.sequential import WORTHWHILE_SAVING, Sequential
 from nonnull.report.document import Document
 from nonnull.report.plan import plan_document
 from nonnull.report.record import record
-from nonnull.report.wording import confidence, money
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+# Of designs and findings, so that the short text fits one screen.
+_MOST_ROWS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class TablePlan:
     request: Request
     dataset: Dataset
+    pilot: PilotDesign
     if_independent: Plan | None
     if_correlated: Plan
 
@@ -43,7 +47,7 @@ class TablePlan:
         """The plan's, with nothing found if the table is in doubt."""
         table = self.plan.to_frame()
         if self.dataset.doubt:
-            table[table.columns.difference(["replicates", "cost"])] = 0
+            table[table.columns.difference(["replicates", "larger_group", "cost"])] = 0
         return table
 
     @cached_property
@@ -72,38 +76,52 @@ class TablePlan:
     def sequential(self) -> Sequential | None:
         return self.plan.sequential(self.focus.replicates) if self.focus else None
 
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording(self.request, self.dataset, self.plan)
+
     @property
-    def test(self) -> str:
-        request = self.request
-        name = "Bonferroni" if request.correction == "bonferroni" else "Benjamini-Hochberg"
-        null = f"{self.plan.follow_up.null:g}"
-        sides = f"two-sided against {null}"
-        if request.side != "absolute":
-            sides = f"one-sided, for effects {request.side} {null}"
-        return f"{name} at {request.level:g}, {sides}"
+    def caveats(self) -> list[str]:
+        """What no promise may be quoted without."""
+        notes = self.dataset.notes
+        approximate = notes.approximate and f"The plan is approximate: {notes.approximate}"
+        said = [self.pilot.caveat, approximate and approximate.rstrip(".") + ".", *notes.caveats]
+        return [caveat for caveat in said if caveat]
 
     @cached_property
     def findings(self) -> list[str]:
+        """Each can be quoted alone."""
+        return self._findings(formal=True)
+
+    def _findings(self, *, formal: bool) -> list[str]:
         if doubt := self.dataset.doubt:
             return [f"No plan can be trusted, because {doubt}."]
-        found = [self._finding(name, design) for name, design in self.choices.items()]
-        if self.plan.advice:
-            return [*(found if any(self.choices.values()) else []), self.plan.advice]
-        return found or [self._finding("", self.focus)]
+        advice, asked = self.plan.advice, self.choices or {"": self.focus}
+        if advice and not any(asked.values()):
+            return [advice]
+        found = []
+        for question, design in asked.items():
+            finding = self.wording.finding(question, design, formal=formal)
+            found.append(" ".join([finding, *self.caveats]) if formal and design else finding)
+        if not formal and self.caveats:
+            found.append(" ".join(self.caveats))
+        return [*found, advice] if advice else found
 
     def to_dict(self) -> dict[str, Any]:
         request, follow_up, saved = self.request, self.plan.follow_up, self.sequential
         settings = ("alpha", "method", "side", "correction", "level", "cost_per_replicate")
+        terms, sizes = ("ratio", "paired", "covariates"), self.pilot.sizes
         choices = {name: design and asdict(design) for name, design in self.choices.items()}
         return record(
             "plan",
             {"n": self.plan.n, "total": self.plan.total, "paper_rule": None}
             | {str(name): column for name, column in self.to_frame().to_dict("list").items()}
             | {name: getattr(request, name) for name in settings}
-            | {name: getattr(follow_up, name) for name in ("pilot_replicates", "groups", "null")}
+            | {name: getattr(follow_up, name) for name in ("groups", "null", *terms)}
+            | {"pilot_replicates": sizes[0] if self.pilot.is_equal else list(sizes)}
             | {"choices": choices}
             | {"sequential": saved and asdict(saved) | {"saving": saved.saving}}
-            | {"findings": self.findings}
+            | {"findings": self.findings, "caveats": self.caveats}
             | self._comparison()
             | self.dataset.to_dict(),
         )
@@ -115,11 +133,16 @@ class TablePlan:
 
     def document(self) -> Document:
         """The plan as people read it."""
-        table = self._side_by_side()
+        table, is_listed = self._side_by_side(), self.request.replicates is not None
+        findings = self._findings(formal=False)
         return plan_document(
             self.to_dict(),
-            table.iloc[self._worth_showing()] if self.request.replicates is None else table,
-            test=self.test,
+            findings,
+            table.iloc[self._worth_showing()],
+            table.iloc[self._worth_showing(None if is_listed else _MOST_ROWS - len(findings))],
+            test=self.wording.test,
+            notes=[self.wording.test_in_brief, *filter(None, [self.pilot.note])],
+            costs_one_of_two=self.wording.costs_one_of_two,
             withheld=self.dataset.doubt is not None,
             worthwhile_saving=WORTHWHILE_SAVING,
             draw_rows=self.dataset.plot,
@@ -137,7 +160,7 @@ class TablePlan:
         table = self.to_frame()
         for rows, promises in self._promises().items():
             if rows != self.dataset.rows and promises:
-                table.insert(3, f"if_{rows}", promises)
+                table.insert(list(table).index("discoveries") + 1, f"if_{rows}", promises)
         return table
 
     def _comparison(self) -> dict[str, Any]:
@@ -155,70 +178,39 @@ class TablePlan:
             "which_to_believe": None if self.dataset.doubt else advice
         }
 
-    def _worth_showing(self) -> np.ndarray:
-        """Doublings up to where the promise stops growing, and the designs that were chosen."""
+    def _worth_showing(self, most: int | None = None) -> np.ndarray:
+        """Doublings up to where the promise stops growing, and the designs that were chosen.
+
+        Past the `most` rows, those furthest from the design in focus are left out.
+        """
         replicates, promised = self.plan.replicates, self.plan.discoveries
         steps = replicates // replicates.min()
         doubling = (steps & (steps - 1) == 0) & (replicates % replicates.min() == 0)
-        plateau = replicates[promised == promised.max()].min() if promised.any() else 8
+        plateau = replicates[promised == promised.max()].min() if promised.any() else 0
         chosen = [design.replicates for design in (self.focus, *self.choices.values()) if design]
-        return np.flatnonzero((doubling & (replicates < 2 * plateau)) | np.isin(replicates, chosen))
+        is_chosen = np.isin(replicates, chosen)
+        shown = is_chosen | (doubling & (replicates < 2 * (plateau or 8 * replicates.min())))
+        rows = np.flatnonzero(shown | (self.request.replicates is not None))
+        distances = np.abs(np.log(replicates / (chosen[0] if chosen else 1))) * ~is_chosen
+        return np.sort(rows[np.argsort(distances[rows], kind="stable")[:most]])
 
-    def _finding(self, question: str, design: Design | None) -> str:
-        request, result = self.request, self.plan
-        if design is None:
-            return self._refusal(question)
-        found = f"at least {design.discoveries:,} true discoveries"
-        if question == "top":
-            found = f"all of the {design.discoveries:,} {self._ranking}"
-        opening = {
-            "budget": f"Within a budget of {money(request.budget or 0)}: ",
-            "discoveries": f"For {request.discoveries or 0:,} discoveries: ",
-            "top": f"For the top {request.top or 0:,}: ",
-        }.get(question, "For example: ")
-        word = "replicate" if design.replicates == 1 else "replicates"
-        if result.groups == 2:
-            word += " per group"
-        return (
-            f"{opening}{design.replicates:,} {word} of each of {result.total:,} "
-            f"hypotheses, at a cost of {money(design.cost)}, will find {found} with "
-            f"{confidence(request.alpha)} confidence ({self.test}; nonnull {__version__}, assuming "
-            f"{self.dataset.rows_in_words} and {self.dataset.model_in_words})."
+
+def plan_dataset(dataset: Dataset, request: Request) -> TablePlan:
+    pilot, notes = pilot_of(dataset, request), dataset.notes
+    both = dataset.solve_both(request.noise, partial(plan_from, request=request, pilot=pilot))
+    if pilot.warning:
+        notes.warnings.insert(0, pilot.warning)
+    if pilot.note:
+        notes.assumptions.append(pilot.note)
+    if notes.replicates and notes.relaxed and isinstance(dataset.model.family, Gaussian):
+        notes.warnings.append(
+            "The replicates only limit sigma from above, which makes the promises far smaller. "
+            "If you know sigma, give it with --sigma."
         )
-
-    @property
-    def _ranking(self) -> str:
-        """A plan knows each effect only on the scale of its statistic."""
-        model = self.dataset.model
-        if isinstance(model, Estimates) or model.unit.endswith("standard errors"):
-            return "effects that are largest relative to their standard errors"
-        return "largest effects"
-
-    def _refusal(self, question: str) -> str:
-        request, result = self.request, self.plan
-        if question == "top":
-            return (
-                f"The pilot does not show how large the top {request.top:,} effects are, so no "
-                "design is sure to find them all. Ask for fewer, or run a larger pilot."
-            )
-        if question == "discoveries":
-            return (
-                f"No design guarantees {request.discoveries:,} discoveries: the most is "
-                f"{result.discoveries.max():,}. Ask for fewer, or run a larger pilot."
-            )
-        least = result.cheapest_for(1)
-        price = f" The cheapest that does costs {money(least.cost)}." if least else ""
-        return f"No design within {money(request.budget or 0)} guarantees a discovery.{price}"
+    return TablePlan(request, dataset, pilot, *both)
 
 
 def plan_table(table: Any, options: TableOptions, request: Request) -> TablePlan:
-    if request.pilot_replicates is None and not options.replicate_columns:
-        raise ValueError(
-            "say how many replicates are behind each row with --pilot-replicates "
-            "(for each group, if there are two)"
-        )
     dataset = load(table, options, request.alpha, request.rows)
     with naming_the_table(table):
-        both = dataset.solve_both(request.noise, partial(plan_from, request=request))
-    warn_of_costs(dataset, request, both[1])
-    return TablePlan(request, dataset, *both)
+        return plan_dataset(dataset, request)

@@ -176,7 +176,14 @@ def _bound(command: argparse.ArgumentParser) -> None:
 
 def _design(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the follow-up").add_argument
-    add("--pilot-replicates", type=whole, metavar="N", help="behind each row, in each group")
+    add(
+        "--pilot-replicates",
+        type=group_sizes,
+        metavar="N|N,M",
+        help="in each group, as 4; for unequal groups, as 3,5",
+    )
+    add("--paired", action="store_true", help="the two groups' replicates come in pairs")
+    add("--trust-pilot-size", action="store_true", help="even if the table's df disagree with it")
     add("--budget", type=number, help="find the most discoveries for this cost")
     add("--discoveries", type=whole, metavar="N", help="find the cheapest design for this many")
     add(
@@ -189,6 +196,7 @@ def _design(command: argparse.ArgumentParser) -> None:
     add("--cost-per-sample", type=number, metavar="COST", help="for a matrix; default: 1")
     add("--replicates", type=numbers, metavar="LIST", help="the designs, as 1,2,4 or FROM:TO:STEP")
     add("--groups", type=whole, choices=[1, 2], help="that each get the replicates")
+    add("--ratio", type=number, metavar="K", help="of the larger group to the smaller; default: 1")
     add("--total", type=whole, metavar="N", help="hypotheses in all, if the pilot is a subset")
     add("--correction", type=str.lower, choices=["bonferroni", "bh"], help="default: bonferroni")
     add("--level", type=number, help="of the follow-up's tests; default: 0.05")
@@ -238,6 +246,23 @@ def whole(text: str) -> int:
     if (value := number(text)) != int(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
     return int(value)
+
+
+def group_sizes(text: str) -> int | tuple[int, ...]:
+    advice = f"{text!r} is neither the size of each group, as 4, nor those of two groups, as 3,5"
+    try:
+        sizes = tuple(whole(part) for part in text.split(","))
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(advice) from None
+    # 1,200 may be one number.
+    if re.fullmatch(r"\d{1,3},0\d\d|\d,\d{3}", text):
+        raise argparse.ArgumentTypeError(
+            f"write one number with no comma, as {text.replace(',', '')}; for two groups, put the "
+            "larger first"
+        )
+    if len(sizes) > 2:
+        raise argparse.ArgumentTypeError(f"{advice}; give only the two groups that are compared")
+    return sizes if len(sizes) == 2 else sizes[0]
 
 
 def sigma(text: str) -> float | str:

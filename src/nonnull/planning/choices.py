@@ -10,7 +10,15 @@ from nonnull.arrays import check_positive, check_whole
 
 @dataclass(frozen=True)
 class Design:
-    """`replicates` for each hypothesis and group, their `cost`, and the promised `discoveries`."""
+    """`replicates` for each hypothesis and group, their `cost`, and the promised `discoveries`.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 1800 + [3] * 200)
+    >>> nonnull.plan(x, replicates=[2, 8]).cheapest_for(50).replicates
+    2
+    """
 
     replicates: int
     cost: float

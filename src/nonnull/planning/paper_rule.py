@@ -9,6 +9,7 @@ from nonnull.bounds.estimator import lower_bound
 from nonnull.bounds.results import whole_count
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Gaussian
+from nonnull.planning.groups import as_equal_groups
 from nonnull.planning.power import FollowUp
 
 
@@ -31,9 +32,11 @@ def paper_counts(
         bound = lower_bound(scores, Gaussian(), sign * sizes, alpha, "ks", side=follow_up.side)
     except ModelMismatchError:
         return None
+    pilot = as_equal_groups(follow_up.pilot_replicates)
+    worth = np.array([as_equal_groups(follow_up.sizes(r)) for r in replicates.tolist()])
     counts = np.zeros(replicates.size, dtype=np.int64)
     for size, fraction in zip(sizes, bound.fraction, strict=True):
         if fraction > 0:
-            needed = rule_replicates(total, fraction, size / math.sqrt(follow_up.pilot_replicates))
-            counts = np.maximum(counts, (replicates >= needed) * whole_count(fraction, total))
+            needed = rule_replicates(total, fraction, size / math.sqrt(pilot))
+            counts = np.maximum(counts, (worth >= needed) * whole_count(fraction, total))
     return counts

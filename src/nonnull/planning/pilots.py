@@ -37,6 +37,15 @@ class PilotSizes:
     meets_proposition : whether Proposition 3.1 guarantees detection, with probability 1 - alpha.
     requirement : what the proposition asks for.
     best : the index of the design to run.
+
+    Examples
+    --------
+    >>> import nonnull
+    >>> sizes = nonnull.size_pilot(0.2, 1, budget=2000, total=500, simulations=5)
+    >>> sizes.hypotheses[:3], sizes.replicates[:3]
+    (array([500, 250, 125]), array([ 4,  8, 16]))
+    >>> sizes.meets_proposition[:3]
+    array([ True, False, False])
     """
 
     hypotheses: Integers
@@ -88,6 +97,8 @@ def size_pilot(
     `fraction` and `effect` are the smallest worth finding, `sigma` is the Gaussian noise of one
     replicate, and `total` is how many hypotheses there are to sample from.
 
+    Examples
+    --------
     >>> sizes = size_pilot(0.1, 1, budget=8000, total=2000, simulations=20)
     >>> int(sizes.hypotheses[sizes.best]), int(sizes.replicates[sizes.best])
     (1000, 8)
@@ -147,7 +158,7 @@ def _bound_or_zero(scores: Floats, alpha: float) -> float:
         return 0.0
 
 
-def larger_pilots(n: int, replicates: int, alpha: float) -> str:
+def larger_pilots(n: int, replicates: float, alpha: float) -> str:
     """In words, the pilots that would show effects half as large as this pilot's noise."""
     sized = min(n, MOST_SIMULATED)
     needs = [

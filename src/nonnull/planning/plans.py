@@ -11,6 +11,7 @@ from nonnull.arrays import (
     Floats,
     Integers,
     check_choice,
+    check_flag,
     check_positive,
     check_probability,
     check_whole,
@@ -22,8 +23,15 @@ from nonnull.bounds.estimator import check_options
 from nonnull.bounds.simes import split_alpha
 from nonnull.families import Family
 from nonnull.families.mixtures import Mixture
-from nonnull.planning.arguments import checked_designs, groups_of, null_of
+from nonnull.planning.arguments import (
+    check_ratio,
+    checked_designs,
+    checked_pilot,
+    groups_of,
+    null_of,
+)
 from nonnull.planning.choices import Choices, Design
+from nonnull.planning.groups import Sizes, as_equal_groups
 from nonnull.planning.listed import ListedPromiser
 from nonnull.planning.paper_rule import paper_counts
 from nonnull.planning.pilots import larger_pilots
@@ -46,8 +54,9 @@ class Plan(Choices):
 
     Attributes
     ----------
-    replicates : for each hypothesis and, if there are two `groups`, for each group.
-    cost : `total * groups * replicates * cost_per_replicate`.
+    replicates : for each hypothesis and, if there are two `groups`, for each group; with a
+        `ratio`, for the smaller group.
+    cost : `total * cost_per_replicate`, times the replicates of all the groups.
     discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
     n, total : the hypotheses in the pilot, and in the follow-up.
     rows : "independent" or "correlated": what the promises assume.
@@ -55,6 +64,16 @@ class Plan(Choices):
     projected : the true discoveries under the best-fitting effects. No guarantee, and the fit
         takes the rows to be independent.
     advice : if nothing is guaranteed, how large a pilot would be needed; otherwise None.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 1800 + [3] * 200)
+    >>> planned = nonnull.plan(x, replicates=[2, 4, 8, 16], cost_per_replicate=0.5)
+    >>> planned.best_within(5000)
+    Design(replicates=4, cost=4000.0, discoveries=86)
+    >>> planned.cheapest_for(1000) is None
+    True
     """
 
     replicates: Integers
@@ -114,7 +133,7 @@ class Plan(Choices):
                 "out from the noise can be promised, so a pilot with more replicates is needed."
             )
         return "The pilot supports no guarantee. " + larger_pilots(
-            self.n, self.follow_up.pilot_replicates, self.alpha
+            self.n, as_equal_groups(self.follow_up.pilot_replicates), self.alpha
         )
 
     def for_top(self, k: int) -> Design | None:
@@ -141,7 +160,11 @@ class Plan(Choices):
 
         names = ("replicates", "cost", "discoveries", "paper_rule", "projected")
         columns = {name: getattr(self, name) for name in names}
-        return pd.DataFrame({name: c for name, c in columns.items() if c is not None})
+        table = pd.DataFrame({name: c for name, c in columns.items() if c is not None})
+        if self.follow_up.ratio != 1:
+            larger = [self.follow_up.sizes(r)[1] for r in self.replicates.tolist()]
+            table.insert(1, "larger_group", larger)
+        return table
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw discoveries against cost, on `ax` or on a new figure."""
@@ -161,14 +184,15 @@ class Plan(Choices):
         return rank * test.level / self.total
 
     def _cost_of(self, replicates: int) -> float:
-        return float(f"{self.total * self.groups * replicates * self.cost_per_replicate:.14g}")
+        in_all = sum(self.follow_up.sizes(replicates))
+        return float(f"{self.total * in_all * self.cost_per_replicate:.14g}")
 
 
 def plan(
     x: ArrayLike,
     family: Family = STANDARD_NORMAL,
     replicates: ArrayLike = USUAL_DESIGNS,
-    pilot_replicates: int = 1,
+    pilot_replicates: Sizes = 1,
     correction: str = "bonferroni",
     level: float = 0.05,
     alpha: float = 0.05,
@@ -181,6 +205,9 @@ def plan(
     method: str = "sharp",
     noise: str = "exact",
     rows: str = "independent",
+    ratio: float = 1.0,
+    paired: bool = False,
+    covariates: int = 0,
 ) -> Plan:
     """Guarantee a number of true discoveries for each design of a fresh follow-up.
 
@@ -192,14 +219,19 @@ def plan(
     x, family : the pilot's statistics, and how they are distributed.
     replicates : the designs. Against the pilot's, they divide a Gaussian's variance, and multiply
         binomial trials or Poisson exposure. With two groups they are per group.
-    pilot_replicates : how many replicates are behind each statistic in `x`.
+    pilot_replicates : how many replicates are behind each statistic in `x`, in each group; or a
+        pair, such as `(3, 5)`, for two groups that differ in size but not in noise.
     correction, level : the follow-up's multiple test, "bonferroni" or "bh", and its level.
     side : test for effects "above" the null, "below" it, or on both sides ("absolute").
     null : the effect under the null. By default 0, or 0.5 for `Binomial` and 1 for `Poisson`.
-    groups : 1 or 2. By default 1, or 2 if a t's df is `2 * (pilot_replicates - 1)`.
+    groups : 1 or 2. By default 1, or 2 if there is a pair of sizes, a `ratio`, or a t whose df
+        is `2 * (pilot_replicates - 1)`.
     total : the hypotheses in the follow-up, if the pilot is a random subset of them.
     cost_per_replicate : of one hypothesis in one group.
     alpha, method, noise, rows : as in `lower_bound`. A t too may have noise "at_most".
+    ratio : the follow-up's second group has this many times `replicates`, rounded up.
+    paired, covariates : for a t, whether two groups' replicates come in pairs, and how many other
+        terms are fitted. Both leave the follow-up fewer degrees of freedom.
 
     Examples
     --------
@@ -207,6 +239,11 @@ def plan(
     >>> x = np.random.default_rng(0).normal([0] * 9000 + [3] * 1000)
     >>> nonnull.plan(x, nonnull.Gaussian(sigma=1), replicates=[1, 4, 16]).discoveries
     array([ 38, 744, 806])
+
+    After a pilot of 3 against 5, with two controls for each case in the follow-up:
+
+    >>> nonnull.plan(x, replicates=[4, 16], pilot_replicates=(3, 5), ratio=2).discoveries
+    array([121, 805])
     """
     check_options(method, side, True, "highs", rows)
     check_choice(correction, "correction", CORRECTIONS)
@@ -220,10 +257,19 @@ def plan(
         raise ValueError(
             f"total must lie between the pilot's {ordered.size:,} rows and 1e12, got {total:,}"
         )
-    relaxed = is_relaxed(family, noise)
-    groups = groups_of(family, pilot_replicates, groups)
+    check_ratio(ratio)
+    sizes = checked_pilot(pilot_replicates)
+    _check_terms(sizes, ratio, paired, covariates)
     follow_up = FollowUp(
-        family, int(pilot_replicates), null_of(family, null), side, groups, relaxed
+        family,
+        sizes[0] if sizes[0] == sizes[-1] else (sizes[0], sizes[1]),
+        null_of(family, null),
+        side,
+        groups_of(family, sizes, groups, ratio),
+        is_relaxed(family, noise),
+        float(ratio),
+        bool(paired),
+        int(covariates),
     )
     test = MultipleTest(follow_up, int(total), correction, level)
     rows = "correlated" if rows == "correlated" else "independent"
@@ -234,6 +280,14 @@ def plan(
     return Plan(
         frozen(designs), discoveries, alpha, cost_per_replicate, rows, ordered, test, promisers
     )
+
+
+def _check_terms(sizes: tuple[int, ...], ratio: float, paired: bool, covariates: int) -> None:
+    check_flag(paired, "paired")
+    if covariates != 0:
+        check_whole(covariates, "covariates, unless 0,")
+    if paired and (sizes[0] != sizes[-1] or ratio != 1):
+        raise ValueError("paired groups are equal; give the number of pairs, and no ratio")
 
 
 def _promisers_for(

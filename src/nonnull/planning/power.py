@@ -12,6 +12,7 @@ from nonnull.arrays import Floats
 from nonnull.bounds.sides import SIDES
 from nonnull.families import Binomial, Family, Gaussian, Poisson, ShiftedT, StudentT
 from nonnull.families.student import MOST_DF
+from nonnull.planning.groups import as_equal_groups, group_sizes, residual_df
 from nonnull.solver.targets import Beyond
 
 USUAL_NULLS: dict[type[Family], float] = {
@@ -30,30 +31,43 @@ _POWER_STEPS = 200
 class FollowUp:
     """Fresh tests of the pilot's hypotheses. Effects are on the scale of the pilot's family.
 
-    If `relaxed`, the noise is only known to be at most as stated.
+    If `relaxed`, the noise is only known to be at most as stated. `pilot_replicates` is a pair
+    only if the pilot's two groups differ in size. The last three are as in `plan`.
     """
 
     pilot: Family
-    pilot_replicates: int
+    pilot_replicates: int | tuple[int, int]
     null: float
     side: str
     groups: int = 1
     relaxed: bool = False
+    ratio: float = 1.0
+    paired: bool = False
+    covariates: int = 0
 
     @property
     def signs(self) -> tuple[int, ...]:
         return SIDES[self.side].signs
 
+    def sizes(self, replicates: int) -> tuple[int, ...]:
+        return group_sizes(replicates, self.groups, self.ratio)
+
+    def growth(self, replicates: int) -> float:
+        """The variance of an estimate in the pilot, over that in this design."""
+        return as_equal_groups(self.sizes(replicates)) / as_equal_groups(self.pilot_replicates)
+
     def statistic(self, replicates: int) -> tuple[Family | None, float]:
         """Its family, and the factor on each effect. None if these replicates allow no test."""
-        growth = replicates / self.pilot_replicates
+        growth = self.growth(replicates)
         match self.pilot:
             case Gaussian(sigma):
                 return Gaussian(sigma / math.sqrt(growth)), 1
             case StudentT():
-                df = min(self.groups * (replicates - 1), MOST_DF)
-                return StudentT(df) if df else None, math.sqrt(growth)
+                df = residual_df(replicates if self.paired else self.sizes(replicates))
+                df = min(df - self.covariates, MOST_DF)
+                return StudentT(df) if df > 0 else None, math.sqrt(growth)
             case Binomial(trials):
+                assert isinstance(self.pilot_replicates, int)
                 more = int(trials) * replicates // self.pilot_replicates
                 return Binomial(more) if more else None, 1
         return Poisson(), growth

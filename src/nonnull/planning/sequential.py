@@ -35,6 +35,13 @@ class Sequential:
     rounds : the most rounds of sampling that it takes.
     saving : the share of the fixed design's cost that it saves; negative if it costs more.
     worthwhile : whether that is at least a quarter.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> x = np.random.default_rng(0).normal([0] * 1800 + [3] * 200)
+    >>> nonnull.plan(x, replicates=[16]).sequential(16).worthwhile
+    True
     """
 
     replicates: int
@@ -52,7 +59,7 @@ class Sequential:
 
 def project(follow_up: FollowUp, effects: Mixture, replicates: int, level: float) -> Sequential:
     """The cheapest of some sequential tests at this level that keeps 99% of the discoveries."""
-    drifts = _drifts(follow_up, effects.effects)
+    drifts = _drifts(follow_up, effects.effects, replicates)
     level /= len(follow_up.signs)
     fixed = effects.weights @ ((drifts > 0) * ndtr(drifts * math.sqrt(replicates) + ndtri(level)))
     batch = math.ceil(replicates / _ROUNDS_IN_FIXED)
@@ -72,11 +79,11 @@ def project(follow_up: FollowUp, effects: Mixture, replicates: int, level: float
     return Sequential(replicates, float(min(options)[1]), sizes.size)
 
 
-def _drifts(follow_up: FollowUp, effects: Floats) -> Floats:
+def _drifts(follow_up: FollowUp, effects: Floats, replicates: int) -> Floats:
     """How far one replicate moves each score, in the tested direction."""
     family, null = follow_up.pilot, np.array(follow_up.null)
     scale = np.asarray if isinstance(family, StudentT) else family.stabilise  # type: ignore[attr-defined]
-    drifts = (scale(effects) - scale(null)) / math.sqrt(follow_up.pilot_replicates)
+    drifts = (scale(effects) - scale(null)) * math.sqrt(follow_up.growth(replicates) / replicates)
     return np.max([sign * drifts for sign in follow_up.signs], axis=0)
 
 

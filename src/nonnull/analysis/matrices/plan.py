@@ -71,17 +71,8 @@ class PlanAnswer:
 
     @cached_property
     def findings(self) -> list[str]:
-        plan = self.plan
-        if not plan.shown:
-            return [
-                "The pilot supports no guarantee: it cannot be told from one with no effects, so "
-                "the projection may be all noise. Run a pilot with more samples."
-            ]
-        if self.choices:
-            return [self._finding(question, design) for question, design in self.choices.items()]
-        if not plan.discoveries.any():
-            return [self._refusal("")]
-        return [self._finding("", plan.cheapest_for(math.ceil(plan.discoveries.max() / 2)))]
+        """Each can be quoted alone."""
+        return self._findings(formal=True)
 
     def to_dict(self) -> dict[str, Any]:
         plan, request = self.plan, self.request
@@ -96,12 +87,23 @@ class PlanAnswer:
         )
 
     def document(self) -> Document:
-        return matrix_plan_document(self.to_dict(), self.plot)
+        return matrix_plan_document(self.to_dict(), self._findings(formal=False), self.plot)
 
     def plot(self, ax: "Axes") -> None:
         self.plan.plot(ax, budget=self.request.budget)
 
-    def _finding(self, question: str, design: Design | None) -> str:
+    def _findings(self, *, formal: bool) -> list[str]:
+        plan = self.plan
+        if not plan.shown:
+            return [
+                "The pilot supports no guarantee: it cannot be told from one with no effects, so "
+                "the projection may be all noise. Run a pilot with more samples."
+            ]
+        half = max(math.ceil(plan.discoveries.max() / 2), 1)
+        asked = self.choices or {"": plan.cheapest_for(half)}
+        return [self._finding(question, design, formal) for question, design in asked.items()]
+
+    def _finding(self, question: str, design: Design | None, formal: bool) -> str:
         if design is None:
             return self._refusal(question)
         plan, request = self.plan, self.request
@@ -109,14 +111,19 @@ class PlanAnswer:
             "budget": f"Within a budget of {money(request.budget or 0)}",
             "discoveries": f"For {request.discoveries or 0:,} discoveries",
         }.get(question, "For example")
-        i = plan.replicates.tolist().index(design.replicates)
-        return (
+        promise = (
             f"{opening}: {design.replicates:,} samples{' a group' if plan.groups == 2 else ''}, at "
             f"a cost of {money(design.cost)}, will find at least {design.discoveries:,} true "
-            f"discoveries with {confidence(plan.alpha)} confidence, by {plan.test} (nonnull "
-            f"{__version__}, for any correlation between features, assuming Gaussian noise). The "
-            f"projection, which is no guarantee, is {plan.projected[i]:,} (90% interval "
-            f"{plan.projected_low[i]:,} to {plan.projected_high[i]:,})."
+            f"discoveries with {confidence(plan.alpha)} confidence"
+        )
+        if not formal:
+            return f"{promise}."
+        i = plan.replicates.tolist().index(design.replicates)
+        return (
+            f"{promise}, by {plan.test} (nonnull {__version__}, for any correlation between "
+            "features, assuming Gaussian noise). The projection, which is no guarantee, is "
+            f"{plan.projected[i]:,} (90% interval {plan.projected_low[i]:,} to "
+            f"{plan.projected_high[i]:,})."
         )
 
     def _refusal(self, question: str) -> str:

@@ -32,6 +32,16 @@ class MatrixPlan(Choices):
     projected_low, projected_high : a 90% interval for those, which allows for correlation.
     shown : how many effects the pilot itself shows. No promise exceeds it.
     test : the test that the follow-up is assumed to use.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> values = np.random.default_rng(0).normal(size=(500, 10))
+    >>> values[:100, 4:] += 5
+    >>> pilot = nonnull.compare(values, ["a"] * 4 + ["b"] * 6, control="a", thresholds=[0])
+    >>> planned = pilot.plan([4, 8], cost_per_sample=100)
+    >>> planned.cost, planned.discoveries
+    (array([ 800., 1600.]), array([ 0, 65]))
     """
 
     replicates: Integers

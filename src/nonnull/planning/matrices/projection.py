@@ -13,6 +13,7 @@ from scipy.special import ndtri, stdtrit
 from nonnull.arrays import Floats, Integers
 from nonnull.baselines.likelihood import fit_weights
 from nonnull.families.mixtures import Mixture
+from nonnull.planning.groups import as_equal_groups
 from nonnull.planning.matrices.follow_up import FollowUp
 from nonnull.relabelling.design import Design
 from nonnull.relabelling.fit import Fit
@@ -50,7 +51,8 @@ def project(follow_up: FollowUp, designs: Integers) -> Projection:
 
     error, df = _jackknife(pilot)
     margin = (error + _MISFIT) * stdtrit(df, (1 + COVERAGE) / 2)
-    pilot_replicates = pilot.design.is_treated.size / pilot.design.groups
+    _, sizes = np.unique(pilot.design.is_treated, return_counts=True)
+    pilot_replicates = as_equal_groups(sizes.tolist())
     best, ends = fitted(0), []
     for replicates in designs.tolist():
         # The follow-up's statistics run high or low too.

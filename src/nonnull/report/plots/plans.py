@@ -31,15 +31,11 @@ def plot_plan(table: pd.DataFrame, ax: Axes | None = None, legend: bool = True) 
     ax.set(xscale="log", xlabel="Cost", ylabel="True discoveries")
     ax.set_ylim(0, max(ax.get_ylim()[1], 1))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    unit = float(table["cost"].iloc[0] / table["replicates"].iloc[0])
-    top = ax.secondary_xaxis(
-        "top", functions=(lambda c: np.asarray(c) / unit, lambda r: np.asarray(r) * unit)
-    )
-    marks = table["replicates"]
-    marks = marks[np.log2(marks / marks.min()) % 1 == 0] if len(marks) > 8 else marks
-    top.set_xticks(marks, [f"{mark:,}" for mark in marks])
+    top, marks = ax.secondary_xaxis("top"), table["replicates"]
+    marked = table[np.log2(marks / marks.min()) % 1 == 0] if len(marks) > 8 else table
+    top.set_xticks(marked["cost"], [f"{mark:,}" for mark in marked["replicates"]])
     top.xaxis.set_minor_locator(NullLocator())
-    top.set_xlabel("Replicates")
+    top.set_xlabel("Replicates in the smaller group" if "larger_group" in table else "Replicates")
     if legend:
         ax.legend(frameon=False)
     return ax
