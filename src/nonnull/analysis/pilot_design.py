@@ -135,6 +135,12 @@ def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset)
     each = {size - 1 for size in stated.sizes}
     room = stated.df_as_two_groups + (_MOST_GROUPS - 2) * max(each)
     fact = f"table has {df}, but {stated.flag} leaves only {left:,}."
+    advice = df.advice
+    if left < df.most <= stated.df_as_two_groups:
+        advice = (
+            "For two separate groups give --groups 2, without --paired; for one group, or pairs, "
+            f"give --pilot-replicates {round(df.most) + 1}."
+        )
     if df.moderated:
         if df.most <= left + _USUAL_PRIOR or _has_large_prior(dataset, df.most, left):
             return stated
@@ -146,7 +152,7 @@ def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset)
     # A prior, or a mixed model's df for each row, could explain any number.
     if not (is_explained or df.moderated or df.by_row):
         raise ValueError(
-            f"the {fact} If the pilot was larger, every promise would be too high. {df.advice} "
+            f"the {fact} If the pilot was larger, every promise would be too high. {advice} "
             f"If the size is right, as when other groups were fitted too, add {_TRUST}"
         )
     if is_explained and dataset.format.compares_groups:
@@ -157,7 +163,7 @@ def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset)
         return replace(stated, note=note)
     return replace(
         stated,
-        warning=f"The {fact} {df.advice} If other groups were fitted too, add {_TRUST}.",
+        warning=f"The {fact} {advice} If other groups were fitted too, add {_TRUST}.",
         caveat="This is too high if the pilot was larger than stated, as its degrees of freedom "
         "suggest.",
     )
