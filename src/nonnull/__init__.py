@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
     from nonnull import theory as theory
-    from nonnull.analysis.estimate import Estimate as Estimate
     from nonnull.analysis.estimate import estimate as estimate
     from nonnull.analysis.matrices.compare import compare as compare
     from nonnull.analysis.matrices.comparison import Comparison as Comparison
+    from nonnull.analysis.result import Estimate as Estimate
     from nonnull.bounds.estimator import interval as interval
     from nonnull.bounds.estimator import lower_bound as lower_bound
     from nonnull.bounds.results import Bound as Bound
@@ -34,7 +34,7 @@ _HOMES = {
     "Bound": "bounds.results",
     "Comparison": "analysis.matrices.comparison",
     "ConvergenceWarning": "errors",
-    "Estimate": "analysis.estimate",
+    "Estimate": "analysis.result",
     "Family": "families",
     "Gaussian": "families",
     "Interval": "bounds.results",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -52,10 +53,21 @@ class Dataset:
         model, notes = self.if_other
         return replace(self, model=model, notes=notes, rows=rows, if_other=(self.model, self.notes))
 
+    def with_own_notes(self) -> "Dataset":
+        """For another question: solving writes in the notes."""
+        notes, other_notes = deepcopy((self.notes, self.if_other[1]))
+        return replace(self, notes=notes, if_other=(self.if_other[0], other_notes))
+
     @property
     def doubt(self) -> str | None:
         """Why no answer should be given, under either choice of rows."""
         return self.notes.doubt or self.if_other[1].doubt
+
+    @property
+    def signed(self) -> bool:
+        """Whether effects can go up and down."""
+        family = self.model.family
+        return bool(family.effect_range[0] < 0 if family else self.model.tests(False).signed)
 
     @property
     def has_light_tails(self) -> bool:
@@ -112,6 +124,7 @@ class Dataset:
             "rows": self.rows,
             "noise": self.noise,
             "warnings": list(self.notes.warnings),
+            "remarks": list(self.notes.remarks),
             "assumptions": list(self.assumptions),
             "read": self.notes.read,
             "input": self.source,
@@ -150,8 +163,7 @@ class Dataset:
             raise ValueError(
                 "the table only limits the noise from above, so --noise exact needs --sigma or --df"
             )
-        is_estimated = notes.estimated_errors and model.has_noise_scale
-        notes.relaxed = notes.relaxed or noise == "at_most" or (noise == "auto" and is_estimated)
+        notes.relaxed = self._starts_relaxed(noise)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RuntimeWarning)
             try:
@@ -160,11 +172,24 @@ class Dataset:
                 if noise == "exact" or not model.has_noise_scale:
                     raise
                 notes.warnings.insert(0, _rejection(error, model))
+                notes.remarks.append(notes.warnings[0])
                 notes.relaxed = True
                 result = attempt(True)
         stopped = (str(w.message) for w in caught if issubclass(w.category, ConvergenceWarning))
-        notes.warnings += dict.fromkeys(stopped)
+        for warning in dict.fromkeys(stopped):
+            notes.remark(warning)
         return result
+
+    def other_can_wait(self, noise: str) -> bool:
+        """Whether solving for the other choice of rows can change no result, warning or error."""
+        if self.if_other[1] is not self.notes:
+            return False
+        cannot_be_rejected = isinstance(self.model, PValues) or self._starts_relaxed(noise)
+        return self.rows == "independent" or cannot_be_rejected
+
+    def _starts_relaxed(self, noise: str) -> bool:
+        is_estimated = self.notes.estimated_errors and self.model.has_noise_scale
+        return self.notes.relaxed or noise == "at_most" or (noise == "auto" and is_estimated)
 
     def solve_both(self, noise: str, attempt: Callable[["Dataset", bool], T]) -> tuple[T | None, T]:
         """For independent rows, and for correlated ones.

@@ -38,21 +38,21 @@ class Sentence:
         scope = "" if question.simultaneous else " for a threshold chosen in advance"
         return (
             f"{opening} (nonnull {__version__}, {method} bound{scope}, assuming "
-            f"{dataset.rows_in_words} and {dataset.model_in_words}).{self._caveat()}"
-        )
+            f"{dataset.rows_in_words} and {dataset.model_in_words})."
+        ) + "".join(f" {caveat}" for caveat in self.caveats())
+
+    def caveats(self) -> list[str]:
+        """They belong to the finding, so that the number is not quoted without them."""
+        notes, doubt = self._dataset.notes, self._doubt_on_tails()
+        caveats = list(notes.caveats)
+        if doubt and 0 < self._counts[self.headlines[0]] <= self._n / 100:
+            caveats.append(f"Do not rely on so small a count yet: {doubt}")
+        return caveats + ([notes.approximate] if notes.approximate else [])
 
     def caveat_on_lists(self) -> str | None:
         """However large the whole count is, a few false rows can be all of a set's."""
         doubt = self._doubt_on_tails()
         return doubt and f"Do not rely on a small count in a set or a short top list yet: {doubt}"
-
-    def _caveat(self) -> str:
-        """It belongs to the finding, so that the number is not quoted without it."""
-        doubt, is_small = (
-            self._doubt_on_tails(),
-            0 < self._counts[self.headlines[0]] <= self._n / 100,
-        )
-        return f" Do not rely on so small a count yet: {doubt}" if doubt and is_small else ""
 
     def _doubt_on_tails(self) -> str | None:
         tool = self._dataset.format
@@ -78,7 +78,8 @@ class Sentence:
 
     def _beyond(self, index: int) -> str:
         if isinstance(self._dataset.model, PValues):
-            return "non-null"
+            ways = {"above": "above 0", "below": "below 0"} if self._dataset.model.signed else {}
+            return ways.get(self._question.side, "non-null")
         return f"{SIDE_WORDS[self._question.side]} {self._counted.thresholds[index]:g}"
 
     def _claim(self, index: int) -> str:

@@ -1,8 +1,10 @@
 """The `nonnull` command."""
 
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from nonnull.cli.arguments import parse
 from nonnull.cli.reproduce import reproduce
@@ -16,7 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(words)
     try:
         # Loaded late, so that help and usage errors come at once.
-        from nonnull.cli.commands import run
+        with _without_collecting() if arguments is None else nullcontext():
+            from nonnull.cli.commands import run
 
         run(options)
     except BrokenPipeError:
@@ -28,3 +31,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"nonnull: {error or 'out of memory; use fewer rows'}", file=sys.stderr)
         return 3 if isinstance(error, ModelMismatchError) else 2
     return 0
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Imports leave no garbage, and searching them for it takes a fifth of a quick command."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

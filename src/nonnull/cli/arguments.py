@@ -157,7 +157,7 @@ def _bound(command: argparse.ArgumentParser) -> None:
     add(
         "--side",
         choices=["above", "below", "absolute"],
-        help="default: above; for a matrix, absolute",
+        help="default: estimate shows all three; a plan takes above, or absolute for a matrix",
     )
     add("--alpha", type=number, help="the chance that it is wrong; default: 0.05")
     add("--method", choices=["sharp", "ks"], help="default: sharp; ks is the paper's")

@@ -1,8 +1,9 @@
-"""What each command does. Each loads only the code that it needs, so that it starts quickly."""
+"""What each command does. The matrix and planning code is loaded late: `estimate` needs none."""
 
 from dataclasses import asdict, fields
 from typing import Any
 
+from nonnull.analysis.estimate import pose
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
 from nonnull.formats.options import split_options
@@ -30,9 +31,9 @@ def run(options: dict[str, Any]) -> None:
 
 
 def _estimate(options: dict[str, Any], output: Output) -> None:
-    from nonnull.analysis.estimate import estimate
-
-    output.show_counts(estimate(options.pop("file"), **options))
+    path = options.pop("file")
+    about_table, asked = split_options(options)
+    output.show_counts(pose(path, about_table, **asked))
 
 
 def _compare(options: dict[str, Any], output: Output) -> None:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nonnull.analysis.estimate import estimate
+from nonnull.analysis.estimate import pose
 from nonnull.arrays import Floats
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
+from nonnull.formats.options import TableOptions
 from nonnull.io.files import check_output, write_text, written_whole
 
 
@@ -30,15 +31,17 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
     path = options.pop("save", None)
     if path is not None and Path(path).exists():
         raise ValueError(f"--save {path}: that exists already; choose another name")
-    result = estimate(table, **options)
+    result = pose(table, TableOptions(), **options)
+    document = output.document_of(result)
     if path is not None:
         write_text(path, table.to_csv(index=False, lineterminator="\n"))
-    document = result.document()
     named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
     document.title = "How many effects are in a simulated screen"
-    document.findings.append(
-        f"These data are simulated: {share * n:,.0f} of the {n:,} effects are {effect}, and the "
-        f"rest are 0. Bonferroni's test finds {named}. For your own: nonnull estimate FILE"
+    document.footer = []
+    document.add(
+        "These data are simulated",
+        f"{share * n:,.0f} of the {n:,} effects are {effect}, and the "
+        f"rest are 0. Bonferroni's test finds {named}. For your own: nonnull estimate FILE",
     )
     output.show_counts(result, document)
 
@@ -74,13 +77,15 @@ def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
         for path, text in files.items():
             stack.enter_context(written_whole(path)).write_text(text, encoding="utf-8")
     matrix, sheet, gmt = (shlex.quote(str(path)) for path in files)
-    document = result.document()
+    document = output.document_of(result)
     document.title = "How many effects are in simulated counts"
-    document.findings.append(
-        f"These counts are simulated: {np.count_nonzero(effects):,} genes change, and "
+    document.footer = []
+    document.add(
+        "These counts are simulated",
+        f"{np.count_nonzero(effects):,} genes change, and "
         f"{np.sum(np.abs(effects) > 1):,} by more than twofold. To repeat this: nonnull compare "
         f"{matrix} --samples {sheet} --group condition --control untreated --block batch "
-        f"--sets {gmt}"
+        f"--sets {gmt}",
     )
     output.show_counts(result, document)
 

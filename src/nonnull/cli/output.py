@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,8 +20,10 @@ from nonnull.report.page import printable
 from nonnull.report.record import Record
 
 if TYPE_CHECKING:
-    from nonnull.analysis.estimate import Estimate
     from nonnull.analysis.matrices.comparison import Comparison
+    from nonnull.analysis.result import Estimate
+
+    Counts = Estimate | Comparison
 
 _IMAGES = (".png", ".pdf", ".svg")
 _QUIET_SECONDS = 2
@@ -48,12 +50,22 @@ class Output:
                 if (other := flags.setdefault(Path(path).resolve(), flag)) != flag:
                     raise ValueError(f"{other} and {flag} name the same file; give each its own")
 
-    def show_counts(
-        self, result: "Estimate | Comparison", document: Document | None = None
-    ) -> None:
-        files = {} if self.features is None else {self.features: csv_text(result.features).encode()}
-        document = document or result.document()
-        self.show(document, result.to_dict(), result.to_frame(), result.plot, files)
+    def document_of(self, result: "Counts") -> Document:
+        """With no more in it than will be shown."""
+        full = self.verbose or self.report is not None
+        return result.document(full=full, top_lists=self.features is not None)
+
+    def show_counts(self, result: "Counts", document: Document | None = None) -> None:
+        files = {}
+        if self.features is not None:
+            files[self.features] = csv_text(getattr(result, "as_shown", result).features).encode()
+        # What the format does not print is not worked out.
+        record = result.to_dict() if self.format == "json" else {}
+        table = result.to_frame() if self.format == "csv" else pd.DataFrame()
+        document = document or self.document_of(result)
+        # Beside a CSV go the sentence and the warnings that are about its own counts.
+        notes = (result.warnings, [result.sentence]) if self.format == "csv" else None
+        self.show(document, record, table, result.plot, files, notes)
 
     def show(
         self,
@@ -62,13 +74,15 @@ class Output:
         table: pd.DataFrame,
         drawing: Drawing,
         other_files: dict[str, bytes] | None = None,
+        beside_csv: tuple[Iterable[str], list[str]] | None = None,
     ) -> None:
         self._write_files(document, drawing, dict(other_files or {}))
         if self.format == "json":
             print(json.dumps(record, indent=2, allow_nan=False))
         elif self.format == "csv":
             print(csv_text(table), end="")
-            notes = [*(f"Warning: {warning}" for warning in document.warnings), *document.findings]
+            warnings, findings = beside_csv or (document.warnings, document.findings)
+            notes = [*(f"Warning: {warning}" for warning in warnings), *findings]
             print(*map(printable, notes), sep="\n", file=sys.stderr)
         else:
             encoding = sys.stdout.encoding or "utf-8"

@@ -2,12 +2,10 @@
 
 from pathlib import PurePath
 
-import pandas as pd
-
+from nonnull.report.counts import Words, add_counts
 from nonnull.report.document import Document, Drawing
 from nonnull.report.lists import add_lists
 from nonnull.report.record import Record
-from nonnull.report.wording import SIDE_WORDS, confidence, percent
 
 
 def comparison_document(
@@ -17,21 +15,18 @@ def comparison_document(
     draw_lists: Drawing,
     draw_volcano: Drawing,
     draw_samples: Drawing,
+    is_chosen: bool,
+    top_lists: bool,
 ) -> Document:
+    """The short text has the `top_lists` only if they are asked for."""
     title = f"How many effects are in {PurePath(record['input']['name']).name}"
-    document = Document(title, [record["sentence"]], record["warnings"])
-    document.add_context(record)
-    table = {
-        "threshold": [f"{threshold:g}" for threshold in record["thresholds"]],
-        "at least": record["count"],
-        "share": [percent(fraction) for fraction in record["fraction"]],
-        "Holm's count": record["count_by_holm"],
-    }
+    document = Document(title, [record["finding"]], record["warnings"])
+    others = {"Holm's count": record.get("count_by_holm")}
+    add_counts(document, record, is_chosen=is_chosen, others=others)
     document.add(
-        f"Effects {SIDE_WORDS[record['side']]} each threshold, of {record['n']:,} "
-        f"({confidence(record['alpha'])} confidence for all thresholds and sets at once)",
-        pd.DataFrame(table),
+        None,
         "Holm's count trusts each feature's own t test far into its tail; the bound does not.",
+        only="verbose",
     )
     document.add_figure(
         draw_counts,
@@ -46,5 +41,15 @@ def comparison_document(
         "The samples' first two principal components. Look for a sample far from its group, and "
         "for clusters that are not the groups.",
     )
-    add_lists(document, record, draw_lists)
+    if "top_lists" in record:
+        add_lists(document, record, draw_lists, words=Words.of(record), in_short=top_lists)
+    document.add("In full, for a paper", record["sentence"], only="verbose")
+    document.add_context(record)
+    document.footer = [_footer(record)]
     return document
+
+
+def _footer(record: Record) -> str:
+    left_out = record["input"]["rows"] - record["n"]
+    why = f" and {left_out:,} are left out (--verbose says why)" if left_out else ""
+    return f"{record['read'][0]} {record['n']:,} are tested{why}."

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 _WIDTH = 100
 Drawing = Callable[["Axes"], object]
-Only = Literal["short", "text", "verbose", "page"]
+Only = Literal["short", "long", "text", "verbose", "page"]
 # The marks of the parts that each form shows, beside those with no mark.
-_SHOWS = {"short": ("short", "text"), "long": ("text", "verbose"), "page": ("verbose", "page")}
+_SHOWS = {"short": ["text"], "long": ["text", "verbose"], "page": ["verbose"]}
 
 
 @dataclass(frozen=True)
@@ -33,19 +33,24 @@ Part = str | list[str] | pd.DataFrame | Table
 
 @dataclass
 class Document:
-    """Text ends with the `findings`, where the eye lands. A page starts with them."""
+    """Every form starts with the `findings`.
+
+    The short text leaves out the warnings that are only `remarks`, and ends with the `footer`.
+    """
 
     title: str
     findings: list[str]
     warnings: Iterable[str] = ()
+    remarks: Collection[str] = ()
+    footer: list[str] = field(default_factory=list)
     # Each has its kind, its content, and the only form that shows it, if not both do.
     parts: list[tuple[str, Any, str | None]] = field(default_factory=list)
 
     def add(self, heading: str | None, *parts: Part, only: Only | None = None) -> None:
         """Paragraphs, lists and tables. Without a heading, they go under the last one.
 
-        They may be `only` for the "short" text, for either "text", for the "verbose" text and the
-        page, or for the "page".
+        They may be `only` for the "short" text, the "long" text, either "text", the "page", or the
+        two that are "verbose": the long text and the page.
         """
         if heading is not None:
             self.parts.append(("heading", heading, only))
@@ -57,14 +62,21 @@ class Document:
         self.parts.append(("figure", (drawing, caption), "page"))
 
     def add_context(self, record: Record, *assumptions: str) -> None:
-        self.add("Read", record["read"])
-        self.add("Assumed", [*record["assumptions"], *assumptions])
+        """What was read and assumed, of which the short text keeps the first line."""
+        self.add("Read", record["read"], only="verbose")
+        self.add("Assumed", [*record["assumptions"], *assumptions], only="verbose")
+        self.remarks = [*self.remarks, *record.get("remarks", ())]
+        self.footer = self.footer or record["read"][:1]
 
     def text(self, verbose: bool = False) -> str:
+        shown: list[tuple[str, Any]] = [("heading", finding) for finding in self.findings]
+        shown += self._shown_in("long" if verbose else "short")
+        if warnings := [w for w in self.warnings if verbose or w not in self.remarks]:
+            shown += [("heading", "Warnings"), ("list", warnings)]
+        if not verbose:
+            shown += [("heading", line) for line in self.footer]
         lines: list[str] = []
-        warnings: list[tuple[str, Any]] = [("heading", "Warnings"), ("list", self.warnings)]
-        shown = self._shown_in("long" if verbose else "short")
-        for kind, part in shown + (warnings if self.warnings else []):
+        for kind, part in shown:
             if kind == "heading":
                 lines += ["", _wrapped(part, "", "")]
             elif kind == "str":
@@ -73,8 +85,6 @@ class Document:
                 lines += [_wrapped(item, "  - ", "    ") for item in part]
             elif kind == "Table":
                 lines += _aligned(part)
-        # Not wrapped, so that they can be copied.
-        lines += [line for finding in self.findings for line in ("", page.printable(finding))]
         return "\n".join(lines[1:]) + "\n"
 
     def html(self) -> str:
@@ -93,7 +103,9 @@ class Document:
         return page.page(self.title, blocks)
 
     def _shown_in(self, form: str) -> list[tuple[str, Any]]:
-        return [(kind, part) for kind, part, only in self.parts if only in (None, *_SHOWS[form])]
+        return [
+            (kind, part) for kind, part, only in self.parts if only in (None, form, *_SHOWS[form])
+        ]
 
 
 def _wrapped(text: str, first: str, later: str) -> str:

@@ -9,6 +9,8 @@ from nonnull.report.document import Document, Drawing
 from nonnull.report.record import Record
 from nonnull.report.wording import confidence, money, percent
 
+_DESIGNS_ON_SCREEN = 12
+
 
 def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
     asked, best, need = record["asked"], record["best"], record["requirement"]
@@ -19,7 +21,9 @@ def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
     finding = (
         f"{hypotheses:,} hypotheses at random, with {replicates:,} replicate(s) each, at a cost of "
         f"{money(record['cost'][best])}. That detected the effects in {rate:.0%} of simulations, "
-        f"with a median bound of {percent(median)}{scaled}."
+        f"and typically showed that at least {percent(median)} are real{scaled}. This assumes "
+        f"that {percent(asked['fraction'])} have an effect of {asked['effect']:g}, with noise of "
+        f"{asked.get('sigma', 1):g} in one replicate."
     )
     opening = "Sample " if rate >= 0.8 else "This budget is too small to rely on. At best, sample "
     document = Document("The size of a pilot", [opening + finding])
@@ -30,6 +34,7 @@ def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
             f"are 0. One replicate has Gaussian noise of {asked.get('sigma', 1):g}.",
             "To detect is to get a bound above 0. Planning a follow-up asks more of a pilot.",
         ],
+        only="verbose",
     )
     too_many = total and need["hypotheses"] > total
     beyond = " That is more hypotheses than there are." if too_many else ""
@@ -39,15 +44,20 @@ def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
         f"a cost of {money(need['budget'] * asked.get('cost_per_replicate', 1))}, detect the "
         f"effects with the paper's bound, with {confidence(asked.get('alpha', 0.05))} "
         f"probability.{beyond}",
+        only="verbose",
     )
     table = {
         "hypotheses": record["hypotheses"],
         "replicates": record["replicates"],
         "cost": map(money, record["cost"]),
         "detected": [f"{share:.0%}" for share in record["detection_rate"]],
-        "median bound": map(percent, record["median_fraction"]),
+        "typically shown": map(percent, record["median_fraction"]),
         "meets 3.1": np.where(record["meets_proposition"], "yes", "no"),
     }
-    document.add("By simulation of the sharp bound (projected)", pd.DataFrame(table))
+    designs, heading = pd.DataFrame(table), "Each design, by simulation (projected, not guaranteed)"
+    start = max(min(best - _DESIGNS_ON_SCREEN // 2, len(designs) - _DESIGNS_ON_SCREEN), 0)
+    near_best = designs.iloc[start : start + _DESIGNS_ON_SCREEN, :-1]
+    document.add(heading, near_best, only="short")
+    document.add(heading, designs, only="verbose")
     document.add_figure(draw_sizes, "Each design spends about the whole budget.")
     return document

@@ -113,7 +113,7 @@ def compare(
             "thresholds; give fewer"
         )
     bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most, focus)
-    return Comparison(study, bounds, alpha, most, members)
+    return Comparison(study, bounds, alpha, most, members, is_chosen=thresholds is not None)
 
 
 def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:

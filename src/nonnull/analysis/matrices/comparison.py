@@ -1,6 +1,7 @@
 """What `compare` returns."""
 
 import os
+from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,7 @@ from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
 from nonnull.planning.promises import CORRECTIONS
 from nonnull.relabelling.bound import MatrixBounds, bound_matrix
 from nonnull.report.comparison import comparison_document
+from nonnull.report.counts import Words, finding
 from nonnull.report.document import Document
 from nonnull.report.record import record
 
@@ -43,11 +45,20 @@ class Comparison:
     thresholds, count, fraction, n : at least `count` of the `n` features that were tested have
         effects beyond each threshold.
     alpha, side : as they were asked for.
-    sentence : the finding, for a paper.
+    finding, sentence : the finding in plain words, and in full for a paper.
     read, assumptions, warnings : sentences to read before quoting it.
     features : a row for each tested feature, with its effect and the top lists that it is in.
     sets : a row for each of the given sets and each threshold, or None.
     count_by_holm, count_if_independent : for comparison, from each row's own t test.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> values = np.random.default_rng(0).normal(size=(1000, 20))
+    >>> values[:200, 10:] += 3
+    >>> result = nonnull.compare(values, ["a"] * 10 + ["b"] * 10, control="a", thresholds=[0, 1])
+    >>> result.within(range(100))
+    array([86, 82])
     """
 
     def __init__(
@@ -57,7 +68,9 @@ class Comparison:
         alpha: float,
         relabellings: int,
         sets: dict[str, list[Any]] | None,
+        is_chosen: bool = True,
     ) -> None:
+        self._is_chosen = is_chosen
         self._study, self._bounds, self._relabellings = study, bounds, relabellings
         self._lists = Lists(bounds.sets, study.features, study.used)
         self.alpha, self.side, self.n = alpha, bounds.sets.side, study.matrix.n
@@ -79,6 +92,10 @@ class Comparison:
         if at_zero and at_zero.rival is not None:
             found.append(samples.rival_warning(study, at_zero.rival))
         return (*study.notes.warnings, *found)
+
+    @property
+    def finding(self) -> str:
+        return str(self._brief()["finding"])
 
     @cached_property
     def features(self) -> pd.DataFrame:
@@ -135,16 +152,14 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as `--format json` prints them."""
-        arrays = "thresholds", "fraction", "count", "count_by_holm"
         at_zero = self._bounds.at_zero
         return record(
             "compare",
-            {"n": self.n, "alpha": self.alpha, "side": self.side, "sentence": self.sentence}
-            | {name: getattr(self, name).tolist() for name in arrays}
+            self._brief()
+            | {"count_by_holm": self.count_by_holm.tolist()}
             | {"labellings": self._bounds.labellings}
             | {"exact_count_at_zero": at_zero and at_zero.exact_count}
-            | self._lists.to_dict(self.sets)
-            | self.context(),
+            | self._lists.to_dict(self.sets),
         )
 
     def context(self) -> dict[str, Any]:
@@ -155,6 +170,7 @@ class Comparison:
             "treated": study.treated,
             "normalisation": study.normalisation,
             "warnings": list(self.warnings),
+            "remarks": [w for w in self.warnings if w.endswith(samples.NEEDS_NO_ACTION)],
             "assumptions": list(self.assumptions),
             "read": list(self.read),
             "input": study.source,
@@ -166,12 +182,14 @@ class Comparison:
 
         counts = Counts(self.thresholds, self.count, None, self.n, self.side, simultaneous=True)
         others = self.count_by_holm, self.count_if_independent
-        return plot_comparison(counts, *others, self._study.unit, ax)
+        return plot_comparison(counts, *others, self._words, ax)
 
-    def document(self) -> Document:
-        """The finding as people read it."""
+    def document(self, *, full: bool = True, top_lists: bool = False) -> Document:
+        """The finding as people read it, with arguments as in `Estimate.document`."""
         return comparison_document(
-            self.to_dict(),
+            self.to_dict() if full or top_lists or self.sets is not None else self._brief(),
+            is_chosen=self._is_chosen,
+            top_lists=top_lists,
             draw_counts=self.plot,
             draw_lists=self._lists.plot,
             draw_volcano=self._plot_volcano,
@@ -182,6 +200,24 @@ class Comparison:
         """Write one HTML page that needs no network."""
         check_output(path, self._study.paths)
         write_text(os.fspath(path), self.document().html())
+
+    @property
+    def _words(self) -> Words:
+        study = self._study
+        rows_are = "genes" if study.normalisation == "counts" else "features"
+        return Words(rows_are, study.unit, 2 if study.is_log2 and study.control else None)
+
+    def _brief(self) -> dict[str, Any]:
+        words = self._words
+        brief = (
+            {"n": self.n, "alpha": self.alpha, "side": self.side, "sentence": self.sentence}
+            | {name: getattr(self, name).tolist() for name in ("thresholds", "fraction", "count")}
+            | asdict(words)
+            | {"threshold_labels": [words.size(t) for t in self.thresholds.tolist()]}
+            | self.context()
+        )
+        assumed = wording.main_assumption(self._study, self._bounds, words.rows_are)
+        return brief | {"finding": f"{finding(brief)} {assumed}"}
 
     @cached_property
     def _any_effect(self) -> int:

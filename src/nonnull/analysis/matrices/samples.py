@@ -20,6 +20,7 @@ _ALIGNED, _BY_CHANCE = 0.25, 0.1
 _DEEPER = 2
 _UNEQUAL_NOISE = 2
 _ONE_WAY = 0.75
+NEEDS_NO_ACTION = "The bound allows for that, by a rule that is measured and not proved."
 
 
 @dataclass(frozen=True)
@@ -154,10 +155,7 @@ def _about_groups(study: Study, has_effects: bool) -> list[str]:
         )
     ratio = max(matrix.imbalance.ratio, 1 / matrix.imbalance.ratio)
     if ratio > _UNEQUAL_NOISE:
-        warnings.append(
-            f"One group is {ratio:.1f} times as noisy as the other. The bound allows for that, by "
-            "a rule that is measured and not proved."
-        )
+        warnings.append(f"One group is {ratio:.1f} times as noisy as the other. {NEEDS_NO_ACTION}")
     effects = matrix.fit.effect[matrix.fit.has_estimate]
     one_way = max(np.mean(effects > 0), np.mean(effects < 0))
     if study.normalisation == "none" and has_effects and one_way > _ONE_WAY:

@@ -35,6 +35,15 @@ def sentence(study: Study, bounds: MatrixBounds, counts: Integers, alpha: float)
     )
 
 
+def main_assumption(study: Study, bounds: MatrixBounds, rows_are: str) -> str:
+    noise = "symmetric noise" if study.matrix.design.groups == 1 else "noise alike in both groups"
+    gaussian = _resting_on(bounds).replace(", assuming", ", and")
+    return (
+        f"The {rows_are} may be correlated in any way. This assumes independent samples, with "
+        f"{noise}{gaussian}."
+    )
+
+
 def assumptions(study: Study, bounds: MatrixBounds, counts: Integers) -> tuple[str, ...]:
     design = study.matrix.design
     allowed_for = [f"the {'pairs' if design.is_paired else 'batches'}"] * (study.blocks is not None)
