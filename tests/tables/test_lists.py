@@ -171,12 +171,15 @@ def test_the_outputs_agree_and_keep_names_as_text(tmp_path):
     names, odd = GENES.copy(), "<b>$\\x$\x1b[2J"
     names[np.argsort(-Z)[:3]] = ["NA", "007", odd]
     (path := tmp_path / "sets.gmt").write_text(f"{odd}\t\tNA\t007\tabsent\nempty\t\tabsent\n")
-    result = estimate(pd.DataFrame({"gene": names, "z": Z}), sets=path)
+    result = estimate(pd.DataFrame({"gene": names, "z": Z}), sets=path, side="above")
     record, top = json.loads(json.dumps(result.to_dict(), allow_nan=False)), result.top_list(5)
     assert record["sets"][0] == {"set": odd, "size": 3, "tested": 2, "count": [2, 2]}
     assert record["top_lists"][1]["leading"][:3] == ["NA", "007", odd]
-    text, page = result.document().text(), result.document().html()
-    assert f"At least {top.true} of the top {len(top.features)} are above 5." in text
+    text, page = result.document(top_lists=True).text(), result.document().html()
+    assert (
+        f"At least {top.true} of the top {len(top.features)} have a positive effect larger than 5."
+        in text
+    )
     assert "NA, 007, <b>" in text and "empty" not in text and ">empty<" in page
     assert "\x1b" not in text + page and "<b>" not in page
     with pytest.raises(ValueError, match="is the input"):

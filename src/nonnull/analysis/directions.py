@@ -21,6 +21,9 @@ from nonnull.bounds.sides import SIDES
 from nonnull.bounds.simes import HOLM_SHARE, ranked, split_alpha
 from nonnull.progress import progress
 
+# Of a long curve of default sizes: each takes three solves, and a line of the screen.
+_STEPS_KEPT = (0, 1, 2, 4, 8, 16)
+
 
 @dataclass(frozen=True)
 class Directed(Counted):
@@ -39,6 +42,8 @@ def count(dataset: Dataset, relaxed: bool, *, question: Question) -> Directed:
     n = dataset.model.n
     sizes = dataset.with_rows("independent").model.thresholds(question)
     sizes = sizes[sizes >= 0]
+    if question.thresholds is None and sizes.size > len(_STEPS_KEPT):
+        sizes = sizes[[step for step in _STEPS_KEPT if step < sizes.size]]
     counts, listed = np.zeros((3, sizes.size), np.int64), np.ones((3, sizes.size), bool)
     upper = np.ones(sizes.size) if question.interval else None
     if not dataset.doubt:
@@ -114,7 +119,7 @@ def _upper(dataset: Dataset, question: Question, sizes: Floats, relaxed: bool) -
     half = replace(dataset, notes=replace(dataset.notes, alpha=_alpha(dataset, question)))
     found = counting.count(half, relaxed, question=question)
     assert found.upper is not None
-    return found.upper[-sizes.size :]
+    return found.upper[np.isin(found.thresholds, sizes)]
 
 
 def _fractions(model: Model, question: Question, sizes: Floats, relaxed: bool) -> Floats:

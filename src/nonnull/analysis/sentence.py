@@ -47,7 +47,13 @@ class Sentence:
         caveats = list(notes.caveats)
         if doubt and 0 < self._counts[self.headlines[0]] <= self._n / 100:
             caveats.append(f"Do not rely on so small a count yet: {doubt}")
-        return caveats + ([notes.approximate] if notes.approximate else [])
+        if why := notes.approximate:
+            caveats.append(
+                why
+                if why[0].isupper() and why[-1] == "."
+                else f"Sizes are approximate: {why.rstrip('.')}."
+            )
+        return caveats
 
     def caveat_on_lists(self) -> str | None:
         """However large the whole count is, a few false rows can be all of a set's."""
