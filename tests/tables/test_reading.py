@@ -13,6 +13,7 @@ from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
 from nonnull.io.cells import to_number
 from nonnull.io.opening import open_table
+from nonnull.io.text import TextTable
 
 Z = np.random.default_rng(0).normal(size=300).round(4)
 CLEAN = "gene,z,note\n" + "".join(f"g{i},{z},x\n" for i, z in enumerate(Z))
@@ -54,7 +55,7 @@ FORMS = {
 
 @pytest.fixture(params=["one block", "many blocks"])
 def read(request, tmp_path, monkeypatch):
-    """Later blocks take the fast path, which must agree with the exact one."""
+    """No result may depend on where a block ends."""
     if request.param == "many blocks":
         monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
 
@@ -199,3 +200,39 @@ def test_limits_on_p_values(tmp_path, monkeypatch, form):
     assert np.concatenate([b.numbers[0] for b in read]).tolist() == [*LIMITS.values(), 0.25] * 40
     assert np.concatenate([b.limited[column] for b in read]).tolist() == ([True] * 7 + [False]) * 40
     assert sum(len(block.faults) for block in blocks(frozenset())) == 280
+
+
+@pytest.mark.parametrize("separator", ",;\t ")
+def test_pandas_and_the_reader_of_cells_agree_on_messy_lines(tmp_path, monkeypatch, separator):
+    rng = np.random.default_rng(0)
+    names = ['"a b"', '"a""b"', f'"a{separator}b"', " a ", "", "NA", "#1", " TOTAL", "totally"]
+    values = ["NA", "", " 1.5 ", "TRUE", "1e", "-Inf", '"2.5"', "\u22121", "<0.01", "\xa0"]
+    values.append("0.00000000000000000000123")
+    lines = ["gene z p".replace(" ", separator)]
+    for row, z in enumerate(Z):
+        cells = [f"g{row}", str(z), "0.5"]
+        if row % 4 == 3:
+            column = rng.integers(3)
+            cells[column] = rng.choice(values if column else names)
+        if row % 20 == 19:
+            cells = [[], [""] * 3, ['""'] * 3, cells[:2], [*cells, ""], ["# a note"]][row // 20 % 6]
+        lines.append(separator.join(cells))
+    (tmp_path / "table").write_text("\n".join(lines), encoding="utf-8")
+    wanted = table.Wanted([1, 2], [0], frozenset(), limits=frozenset([2]))
+
+    def whole():
+        with open_table(tmp_path / "table", None, None, 0) as (opened, _):
+            (block,) = opened.blocks(wanted)
+        return vars(block)
+
+    quick, exact = TextTable._quick_block, []
+
+    def spied(*arguments):
+        exact.append(quick(*arguments) is None)
+        return quick(*arguments)
+
+    monkeypatch.setattr(TextTable, "_quick_block", spied)
+    through_pandas = whole()
+    assert exact == [False]
+    monkeypatch.setattr(TextTable, "_quick_block", lambda *_: None)
+    np.testing.assert_equal(through_pandas, whole())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from nonnull.io.cells import decimal_mark, is_number, is_text, without_limit
+from nonnull.io.cells import decimal_mark, mostly_numbers, without_limits
 from nonnull.io.layout import Layout
 from nonnull.io.table import SAMPLE_ROWS, Block, Table, Wanted, check_row_count
 
@@ -26,7 +26,7 @@ class FrameTable(Table):
         numeric = [
             index
             for index, cells in enumerate(sample)
-            if _holds_numbers(self._columns[index]) or _mostly_numbers(cells[:200])
+            if _holds_numbers(self._columns[index]) or mostly_numbers(without_limits(cells[:200]))
         ]
         mark = decimal_mark(
             cell for i in numeric if not _holds_numbers(self._columns[i]) for cell in sample[i]
@@ -57,11 +57,6 @@ class FrameTable(Table):
             faults,
             limited,
         )
-
-
-def _mostly_numbers(cells: list[str]) -> bool:
-    cells = list(map(without_limit, cells))
-    return sum(map(is_number, cells)) > sum(map(is_text, cells))
 
 
 def _holds_numbers(column: pd.Series) -> bool:

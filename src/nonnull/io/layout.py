@@ -3,14 +3,25 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
+from typing import TypeVar
 
-from nonnull.io.cells import decimal_mark, is_number, is_text, without_limit
+from nonnull.io.cells import (
+    decimal_mark,
+    is_number,
+    is_text,
+    mostly_numbers,
+    without_limit,
+    without_limits,
+)
 from nonnull.io.column_names import LABELS, role_of
 
 # The number of the line that a row starts on, and its cells.
 Row = tuple[int, list[str]]
 _MOST_TITLE_ROWS = 100
 _SAMPLE_CELLS = 20_000
+LAYOUT_ROWS = 200
+_T = TypeVar("_T")
 # A spreadsheet's #DIV/0! is a bad value, and no comment.
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?])|//|```)")
 
@@ -28,7 +39,7 @@ class Layout:
 
 
 def is_blank(cells: list[str]) -> bool:
-    return not "".join(cells).strip()
+    return not any(map(str.strip, cells))
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -39,21 +50,26 @@ def filled_width(cells: list[str]) -> int:
     return next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip()), 0)
 
 
+def spread(rows: list[_T], size: int) -> list[_T]:
+    """The first `size`, and up to as many from all over the rest."""
+    return rows if len(rows) <= 2 * size else rows[:size] + rows[size :: 1 + len(rows) // size]
+
+
 def find_layout(rows: list[Row]) -> Layout | None:
     """None if no column holds numbers."""
     rows = [row for row in rows if not is_blank(row[1])]
     body = [row for row in rows if not is_comment(row[1])]
-    size = min(max(_SAMPLE_CELLS // max((len(c) for _, c in body), default=1), 4), 200)
-    sample = [_bare(cells) for _, cells in body[:size] + body[size :: 1 + len(body) // size]]
+    size = min(max(_SAMPLE_CELLS // max((len(c) for _, c in body), default=1), 4), LAYOUT_ROWS)
+    sample = [without_limits(cells) for _, cells in spread(body, size)]
     with_numbers = [cells for cells in sample if any(map(is_number, cells))]
     if not with_numbers or 4 * len(with_numbers) < sum(all(map(is_text, c)) for c in sample) - 8:
         return None
     width = Counter(map(len, reversed(with_numbers))).most_common(1)[0][0]
     columns = list(zip(*(cells for cells in with_numbers if len(cells) == width), strict=True))
-    numeric = [i for i, c in enumerate(columns) if sum(map(is_number, c)) > sum(map(is_text, c))]
+    numeric = [i for i, c in enumerate(columns) if mostly_numbers(c)]
     if not numeric:
         return None
-    decimal = decimal_mark(cell for i in numeric for cell in columns[i])
+    decimal = decimal_mark(chain.from_iterable(columns[i] for i in numeric))
     filled = [i for i, column in enumerate(columns) if not is_blank(list(column))]
 
     opening = body[: min(_MOST_TITLE_ROWS, 2 * size)]
@@ -80,13 +96,9 @@ def find_layout(rows: list[Row]) -> Layout | None:
     return Layout(names, line + 1, numeric, decimal, len(cells) == width, titles)
 
 
-def _bare(cells: list[str]) -> list[str]:
-    return list(map(without_limit, cells))
-
-
 def _is_title(cells: list[str], filled: int) -> bool:
     texts = [cell for cell in cells if cell.strip()]
-    return len(texts) < filled and all(map(is_text, _bare(texts)))
+    return len(texts) < filled and all(map(is_text, without_limits(texts)))
 
 
 def _header(rows: list[Row], is_data: list[bool], filled: int) -> Row | None:
@@ -95,12 +107,14 @@ def _header(rows: list[Row], is_data: list[bool], filled: int) -> Row | None:
     for index, (line, cells) in enumerate(rows):
         if sum(is_data[:index]) >= 3:
             break
+        if is_data[index] and any(is_data[:index]):
+            continue
         roles = [role_of(cell) for cell in cells]
         known = sum(role is not None for role in roles)
         after_data = any(is_data[:index])
         if is_data[index]:
             # Names can be numbers: `gene,1,2,3`, or pandas' `,0`.
-            if not after_data and len(cells) > 1 and (roles[0] in LABELS or cells == ["", "0"]):
+            if len(cells) > 1 and (roles[0] in LABELS or cells == ["", "0"]):
                 ranked.append(((known, True, True, -index), index))
             continue
         named = sum(bool(cell.strip()) for cell in cells)

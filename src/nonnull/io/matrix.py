@@ -8,7 +8,7 @@ from itertools import pairwise
 from nonnull.io.cells import decimal_mark, is_text, to_number
 from nonnull.io.kinds import Kind
 from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
-from nonnull.io.separators import find_separator
+from nonnull.io.separators import find_separator, split_rows
 
 # What Perseus and Spectronaut write for a value that was not measured.
 NOT_MEASURED = ("Filtered", "filtered", "FILTERED")
@@ -42,6 +42,9 @@ class MatrixKind(Kind):
         # The last lines, since titles come first.
         enough = max(_SNIFFED_BYTES * len(lines) // len(text), 6)
         return find_separator("\n".join(lines[-enough:]), decimal)
+
+    def rows(self, text: str, separator: str, first_line: int) -> list[Row]:
+        return list(split_rows(text, separator, first_line))
 
     def is_sought(self, layout: Layout) -> bool:
         return self._count_samples(layout.names) > 0

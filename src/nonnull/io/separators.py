@@ -5,27 +5,69 @@ import re
 from collections.abc import Iterator
 
 from nonnull.io.cells import is_number, without_limit
-from nonnull.io.layout import Layout, Row, find_layout, is_blank, is_comment
+from nonnull.io.layout import LAYOUT_ROWS, Layout, Row, find_layout, is_blank, is_comment, spread
 from nonnull.io.streams import MOST_LINE_BYTES
 
 SPACES = " "
 # For a single column: no text holds it.
 NONE = "\x1f"
-_SNIFFED_LINES = 400
+_BATCH_LINES = 500
 _DECIMAL_COMMA = re.compile(r"\s*(?:[+\-\u2212]|[<>\u2264\u2265]=? ?)?\d+(,\d+([eE][+-]?\d+)?)?\s*")
 
 
 def split_rows(text: str, separator: str, first_line: int = 1) -> Iterator[Row]:
+    lines = _lines(text, separator)
+    index = 0
+    while index < len(lines):
+        end = min(index + _BATCH_LINES, len(lines))
+        if rows := _split_each(lines[index:end], separator):
+            yield from enumerate(rows, first_line + index)
+            index = end
+        while index < end:
+            cells, taken = _split(lines, index, separator)
+            yield first_line + index, cells
+            index += taken
+
+
+def rows_for_layout(text: str, separator: str, first_line: int) -> list[Row]:
+    """Those that `find_layout` would look at, without splitting the others."""
+    lines = _lines(text, separator)
+    if '"' in text and any(line.count('"') % 2 for line in lines):
+        return list(split_rows(text, separator, first_line))
+    doubtful = re.compile(rf"[\s\"{separator}]*+(?:[#/`]|$)").match
+
+    def cells(index: int) -> list[str]:
+        return _split([lines[index]], 0, separator)[0]
+
+    body = [
+        index
+        for index, line in enumerate(lines)
+        if not (doubtful(line) and (is_blank(cells(index)) or is_comment(cells(index))))
+    ]
+    chosen = spread(body, LAYOUT_ROWS)
+    # A header may be among the opening comments.
+    opening = range(max(chosen[:LAYOUT_ROWS], default=0))
+    return [(first_line + index, cells(index)) for index in sorted({*opening, *chosen})]
+
+
+def _lines(text: str, separator: str) -> list[str]:
     lines = text.removesuffix("\n").split("\n")
     if max(map(len, lines)) > MOST_LINE_BYTES:
         raise ValueError(f"a line is longer than the limit of {MOST_LINE_BYTES:,} bytes")
-    if separator == SPACES:
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    index = 0
-    while index < len(lines):
-        cells, taken = _split(lines, index, separator)
-        yield first_line + index, cells
-        index += taken
+    return [line.replace("\t", " ").strip() for line in lines] if separator == SPACES else lines
+
+
+def _split_each(lines: list[str], separator: str) -> list[list[str]] | None:
+    """A row for each line, unless the quotes of some line do not close properly."""
+    quoted = [line for line in lines if '"' in line]
+    try:
+        rows = list(csv.reader(quoted, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+    if len(rows) != len(quoted):
+        return None
+    unquoted, mark = iter(rows), None if separator == SPACES else separator
+    return [next(unquoted) if '"' in line else line.split(mark) for line in lines]
 
 
 def _split(lines: list[str], index: int, separator: str) -> tuple[list[str], int]:
@@ -54,22 +96,27 @@ def _split(lines: list[str], index: int, separator: str) -> tuple[list[str], int
 
 
 def find_separator(text: str, decimal: str | None) -> str:
-    lines = [line for line in text.split("\n") if line.strip() and not is_comment([line])]
-    half = _SNIFFED_LINES // 2
-    lines = lines[:half] + lines[half :: 1 + len(lines) // half]
+    lines = [
+        line
+        for line in text.split("\n")
+        if line.lstrip()[:1] not in "#/`" or (line.strip() and not is_comment([line]))
+    ]
+    lines = spread(lines, LAYOUT_ROWS)
     if _is_column_with_decimal_commas(lines, decimal):
         return NONE
-    scores = {}
+    found = {}
     for separator in ("\t", ";", ",", "|", SPACES):
         if separator != SPACES and not any(separator in line for line in lines):
             continue
         rows = list(split_rows("\n".join(lines), separator))
-        layout = find_layout(rows)
-        if layout and sum(len(cells) > 1 for _, cells in rows) > len(rows) / 2:
+        splits = sum(len(cells) > 1 for _, cells in rows) > len(rows) / 2
+        if splits and (layout := find_layout(rows)):
             if separator == "\t":
                 return separator
-            scores[separator] = _score(rows, layout)
-    return max(scores, key=scores.__getitem__, default=NONE)
+            found[separator] = rows, layout
+    if len(found) < 2:
+        return next(iter(found), NONE)
+    return max(found, key=lambda separator: _score(*found[separator]))
 
 
 def _score(rows: list[Row], layout: Layout) -> tuple[bool, float, bool]:

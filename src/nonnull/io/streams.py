@@ -14,6 +14,8 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 MOST_BYTES = 8 * 10**9
 MOST_LINE_BYTES = 10**6
 MOST_RATIO = 100
@@ -154,9 +156,14 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
+def count_bytes(text: bytes | memoryview, byte: bytes) -> int:
+    """Several times faster than `bytes.count`, and it lets other threads run."""
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord(byte)))
+
+
 def last_row_end(text: bytes) -> int:
     last = end = text.rfind(b"\n") + 1
-    quotes = text.count(b'"', 0, end) if b'"' in text else 0
+    quotes = count_bytes(memoryview(text)[:end], b'"') if b'"' in text else 0
     for _ in range(200):
         if quotes % 2 == 0:
             return end or last

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_limit, to_number
+from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_limit, to_numbers
 from nonnull.io.column_names import plain
 from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
 
@@ -56,9 +57,10 @@ class Table(ABC):
         self.facts: dict[str, str] = {}
         self._stated_decimal = decimal
         self._decimals: dict[int, str | None] = {}
-        self._sample = [
-            cells for line, cells in rows if line >= layout.first_line and not is_blank(cells)
-        ][:SAMPLE_ROWS]
+        self._sample_texts: dict[int, list[str]] = {}
+        self._sample_numbers: dict[int, Floats] = {}
+        body = (cells for line, cells in rows if line >= layout.first_line and not is_blank(cells))
+        self._sample = list(islice(body, SAMPLE_ROWS))
 
     @abstractmethod
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
@@ -81,13 +83,17 @@ class Table(ABC):
         return self._decimals[column]
 
     def sample_texts(self, column: int) -> list[str]:
-        return [cells[column].strip() if column < len(cells) else "" for cells in self._sample]
+        if column not in self._sample_texts:
+            texts = [cells[column].strip() if column < len(cells) else "" for cells in self._sample]
+            self._sample_texts[column] = texts
+        return self._sample_texts[column].copy()
 
     def sample_numbers(self, column: int) -> Floats:
         """NaN wherever there is no finite number, as for <0.001."""
-        mark = self.decimal(column)
-        values = [to_number(cell, mark) for cell in self.sample_texts(column)]
-        numbers = np.array(values, dtype=float)
+        if column not in self._sample_numbers:
+            values = to_numbers(self.sample_texts(column), self.decimal(column))
+            self._sample_numbers[column] = np.array(values, dtype=float)
+        numbers = self._sample_numbers[column]
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
     def _block_of(self, rows: Iterable[Row], wanted: Wanted) -> Block:
@@ -119,6 +125,32 @@ class Table(ABC):
             limited,
         )
 
+    def _mended(self, block: Block, keep: np.ndarray, others: list[Row], wanted: Wanted) -> Block:
+        """The rows to `keep` of a quickly read block, and `others` in their places among them."""
+        if not others:
+            return block
+        exact = self._block_of(others, wanted)
+        order = np.argsort(np.concatenate([block.lines[keep], exact.lines]), kind="stable")
+
+        def joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+            return np.concatenate([first[keep], second])[order]
+
+        def limits(part: Block, column: int) -> np.ndarray:
+            return part.limited.get(column, np.zeros(part.lines.size, dtype=bool))
+
+        lines = joined(block.lines, exact.lines)
+        limited = {
+            column: joined(limits(block, column), limits(exact, column))
+            for column in block.limited | exact.limited
+        }
+        return Block(
+            lines,
+            list(map(joined, block.numbers, exact.numbers)),
+            list(map(joined, block.texts, exact.texts)),
+            {int(lines.searchsorted(exact.lines[row])): why for row, why in exact.faults.items()},
+            {column: mask for column, mask in limited.items() if mask.any()},
+        )
+
     def _parsed(
         self,
         cells: list[str],
@@ -129,7 +161,7 @@ class Table(ABC):
     ) -> Floats:
         """Adds to a block's `faults` and `limited`."""
         mark = self.decimal(column)
-        values = [to_number(cell, mark) for cell in cells]
+        values = to_numbers(cells, mark)
         for position in (p for p, value in enumerate(values) if value is None):
             cell = cells[position]
             if column in wanted.limits and (limit := to_limit(cell, mark)) is not None:

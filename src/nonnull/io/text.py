@@ -1,58 +1,61 @@
-"""Delimited text. Regular blocks go through pandas, and any other is read cell by cell."""
+"""Delimited text. Ordinary lines go through pandas, and any other is read cell by cell."""
 
 import io
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nonnull.io.cells import MISSING
 from nonnull.io.kinds import Kind
+from nonnull.io.layout import Row
+from nonnull.io.lines import Lines, find_lines
 from nonnull.io.separators import SPACES, split_rows
-from nonnull.io.streams import Stream, last_row_end
+from nonnull.io.streams import Stream, count_bytes, last_row_end
 from nonnull.io.table import Block, Table, Wanted, check_row_count
 
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 _THREADS = 2
 # Past this, as in a transposed matrix, pandas is slower than reading cell by cell.
 _MOST_PANDAS_COLUMNS = 5000
-_LINE_FEED, _QUOTE = b'\n"'
+# Before 3.1, pandas drops all but 17 digits, even of 0.000000000000000000123, unless it is asked.
+_EXACTLY: dict[str, Any] = (
+    {"float_precision": "round_trip"}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    else {}
+)
 
 
 class TextTable(Table):
     def __init__(self, stream: Stream, decimal: str | None, skip: int, kind: Kind) -> None:
         blocks = stream.blocks()
         first = next(blocks, b"")
-        head = kind.head_lines(first) + skip
-        unsampled = b"".join(first.split(b"\n", head)[head:])
-        end = last_row_end(first[: len(first) - len(unsampled)])
-        self._rest = filter(None, chain([first[end:]], blocks))
-        text = first[:end].decode()
-        self._next_line = text.count("\n") + 1
-        text = text.split("\n", skip)[-1]
+        head = first[: _after_lines(first, kind.head_lines(first) + skip)]
+        text = head[_after_lines(head, skip) : last_row_end(head)].decode()
         if not text.strip():
             raise ValueError(f"it is empty; give a table with one row for each {kind.row}")
         self._separator = kind.separator(text, decimal)
-        self._first = list(split_rows(text, self._separator, skip + 1))
-        layout = kind.layout(self._first)
+        layout = kind.layout(kind.rows(text, self._separator, skip + 1))
         if layout is None:
             raise ValueError(
                 f"no column of numbers was found; give a table with one row for each {kind.row}, "
                 "separated by commas, tabs, semicolons or spaces"
             )
-        super().__init__(layout, self._first, decimal)
+        super().__init__(layout, split_rows(text, self._separator, skip + 1), decimal)
+        # A header with a line break in a name ends later than the line after its start.
+        rows = split_rows(text, self._separator, skip + 1)
+        self._next_line = next((n for n, _ in rows if n >= layout.first_line), layout.first_line)
+        self._rest = chain([first[_after_lines(first, self._next_line - 1) :]], blocks)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
-        yield self._block_of(self._first, wanted)
-        self._first = []
-
         def parsed(block: bytes, first: int) -> Block:
-            if block.isspace():
+            if not block or block.isspace():
                 return self._block_of([], wanted)
-            return self._regular_block(block, first, wanted) or self._block_of(
+            return self._quick_block(block, first, wanted) or self._block_of(
                 split_rows(block.decode(), self._separator, first), wanted
             )
 
@@ -61,67 +64,88 @@ class TextTable(Table):
         with ThreadPoolExecutor(_THREADS) as pool:
             for block in self._rest:
                 waiting.append(pool.submit(parsed, block, self._next_line))
-                self._next_line += block.count(b"\n")
+                self._next_line += count_bytes(block, b"\n")
                 check_row_count(self._next_line - self.layout.first_line)
                 if len(waiting) > _THREADS:
                     yield waiting.popleft().result()
             yield from (future.result() for future in waiting)
 
-    def _regular_block(self, block: bytes, first: int, wanted: Wanted) -> Block | None:
-        """None unless every line is one whole row, with a plain number wherever one is needed."""
-        numbers, texts = wanted.numbers, wanted.texts
-        if len(numbers) > _MOST_PANDAS_COLUMNS:
+    def _quick_block(self, block: bytes, first: int, wanted: Wanted) -> Block | None:
+        """What `_block_of` would give; or None, unless each line is a row and some are ordinary."""
+        if len(wanted.numbers) > _MOST_PANDAS_COLUMNS:
             return None
-        widths, starts = _widths_and_starts(block, self._separator)
-        if (widths != len(self.names)).any() or np.isin(starts, list(b"#/")).any():
+        lines = find_lines(block, self._separator, len(self.names))
+        if lines is None or lines.is_odd.all():
             return None
-        mark, *others = {self.decimal(column) or "." for column in numbers}
-        if others or set(numbers) & set(texts) or b"otal" in block[-2000:]:
+        ordinary = np.flatnonzero(~lines.is_odd)
+        frame = self._frame(_without_odd(block, lines), wanted)
+        if frame is None or len(frame) != ordinary.size:
             return None
+        faults: dict[int, str] = {}
+        limited: dict[int, np.ndarray] = {}
+        numbers = [
+            cells.to_numpy(float)
+            if (cells := frame[column]).dtype.kind in "if"
+            else self._parsed(list(map(str, cells.tolist())), column, wanted, faults, limited)
+            for column in wanted.numbers
+        ]
+        texts = [frame[column].to_numpy(object) for column in wanted.texts]
+        if self._may_be_padded(block):
+            texts = [np.array(list(map(str.strip, cells)), dtype=object) for cells in texts]
+
+        again = lines.may_be_blank[ordinary]
+        for values in numbers:
+            again &= np.isnan(values)
+        again[list(faults)] = True
+        others: list[Row] = []
+        for row in np.union1d(np.flatnonzero(lines.is_odd), ordinary[again]).tolist():
+            line = block[lines.starts[row] : lines.ends[row]].decode()
+            others += split_rows(line, self._separator, first + row)
+        quick = Block(first + ordinary, numbers, texts, limited=limited)
+        return self._mended(quick, ~again, others, wanted)
+
+    def _frame(self, block: bytes, wanted: Wanted) -> pd.DataFrame | None:
+        """A column stays text unless all of it is plain numbers, with the usual decimal mark."""
+        marks = {column: self.decimal(column) or "." for column in wanted.numbers}
+        mark = max(".,", key=Counter(marks.values()).__getitem__)
+        texts = {*wanted.texts, *(column for column in marks if marks[column] != mark)}
+        missing = (*_SPELLINGS, "NaN", *wanted.missing)
         try:
-            frame = pd.read_csv(
+            frame: Any = pd.read_csv(
                 io.BytesIO(block),
                 sep=r"\s+" if self._separator == SPACES else self._separator,
                 header=None,
-                usecols=numbers + texts,
+                usecols=sorted({*texts, *marks}),
                 dtype=dict.fromkeys(texts, object),
-                na_values=dict.fromkeys(numbers, (*_SPELLINGS, "NaN", *wanted.missing)),  # type: ignore[arg-type]
+                na_values=dict.fromkeys(set(marks) - texts, missing),  # type: ignore[arg-type]
                 keep_default_na=False,
                 decimal=mark,
                 skipinitialspace=True,
                 skip_blank_lines=False,
                 low_memory=False,
+                **_EXACTLY,
             )
-        except ValueError:
+        except (ValueError, OverflowError):
             return None
-        irregular = {column for column in numbers if frame[column].dtype.kind not in "if"}
-        if len(frame) != widths.size or irregular - wanted.optional - wanted.limits:
-            return None
-        faults: dict[int, str] = {}
-        limited: dict[int, np.ndarray] = {}
-        for column in irregular:
-            cells = list(map(str, frame[column]))
-            frame[column] = self._parsed(cells, column, wanted, faults, limited)
-        if faults:
-            return None
-        return Block(
-            first + np.arange(widths.size),
-            [frame[column].to_numpy(float) for column in numbers],
-            [frame[column].to_numpy(object) for column in texts],
-            limited=limited,
-        )
+        return frame
+
+    def _may_be_padded(self, block: bytes) -> bool:
+        if self._separator == SPACES:
+            return b'"' in block
+        return b" " in block or (self._separator != "\t" and b"\t" in block) or not block.isascii()
 
 
-def _widths_and_starts(block: bytes, separator: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each line's number of fields and first byte. pandas would pad or cut a ragged row."""
-    codes = np.frombuffer(block, np.uint8)
-    ends = np.flatnonzero(codes == _LINE_FEED)
-    if separator == SPACES:
-        blank = codes <= ord(SPACES)
-        marks = np.flatnonzero(blank[1:] > blank[:-1])
-    else:
-        marks = np.flatnonzero(codes == ord(separator))
-    if _QUOTE in block:
-        marks = marks[np.flatnonzero(codes == _QUOTE).searchsorted(marks, "right") % 2 == 0]
-    widths = np.diff(marks.searchsorted(ends), prepend=0) + (separator != SPACES)
-    return widths, codes[np.append(0, ends[:-1] + 1)]
+def _after_lines(block: bytes, count: int) -> int:
+    """The position after so many lines, or the end."""
+    position = 0
+    for _ in range(count):
+        position = block.find(b"\n", position) + 1
+        if not position:
+            return len(block)
+    return position
+
+
+def _without_odd(block: bytes, lines: Lines) -> bytes:
+    odd = np.flatnonzero(lines.is_odd)
+    starts, ends = [0, *(lines.ends[odd] + 1)], [*lines.starts[odd], len(block)]
+    return b"".join(block[start:end] for start, end in zip(starts, ends, strict=True))
