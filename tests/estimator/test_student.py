@@ -4,6 +4,7 @@ from helpers import consistent_with
 from scipy import integrate, special, stats
 
 import nonnull
+from nonnull.families.tabulated import tabulated
 
 
 def integrated_cdf(x, effect, df):
@@ -56,3 +57,19 @@ def test_many_degrees_of_freedom_are_gaussian():
 def test_bad_df(df):
     with pytest.raises(ValueError, match="df must"):
         nonnull.StudentT(df)
+
+
+@pytest.mark.parametrize("df", [1, 2.5, 30, 201, 10**6])
+def test_a_table_of_the_cdf_is_within_the_allowance_too(df):
+    family, effects = nonnull.StudentT(df), np.array([-23.99, -4, 0.3, 11, 23.5, 24, 31])
+    points = np.array([-25, -3, 1e-8, 0.5, 9, 22, 40])
+    expected = np.array([[integrated_cdf(x, effect, df) for x in points] for effect in effects])
+    for form in (family, tabulated(family, points)):
+        assert form.checked_cdf(points, effects[:, None]) == pytest.approx(expected, abs=2e-12)
+
+
+@pytest.mark.parametrize("df", [3, 40])
+def test_small_p_values_keep_their_digits(df):
+    t = np.array([8.0, 14, 25])
+    found = nonnull.StudentT(df).p_value(t, 2.0)
+    assert found == pytest.approx(stats.nct.sf(t, df, 2), rel=1e-6, abs=1e-17)

@@ -18,7 +18,7 @@ from nonnull.regions import Cuts
 from nonnull.regions.cells import Cells
 from nonnull.regions.ranks import rank_region
 from nonnull.regions.shapes import RISES_AND_DIPS, Focus
-from nonnull.solver.certificate import CDF_ERROR, certify
+from nonnull.solver.certificate import CDF_ERROR, Certificate, certify
 from nonnull.solver.program import Program
 from nonnull.solver.targets import Beyond
 
@@ -85,27 +85,30 @@ def least_beyond(cuts: Cuts, sigma: float, target: Beyond) -> float:
     excess = np.vstack([in_gaps, excess_of(widths)])
     program, rows, bound = Program(), np.arange(0, len(cuts), 20), 0.0
     program.reset(np.pad(costs, (0, len(excess) - costs.size)), excess[:, rows])
+    multipliers, tolerance = np.zeros(len(cuts)), 1e-5
+
+    def certified(goal: float | None = None) -> tuple[float, list[Certificate]]:
+        found = [certify(n, Beyond(), cuts, multipliers, widths, tolerance, goal) for n in normals]
+        rounding = CDF_ERROR * (1 + multipliers @ np.abs(cuts.limits))
+        on_points = (costs + in_gaps @ multipliers).min() - rounding
+        return min([on_points, *(certificate.bound for certificate in found)]), found
+
     for _ in range(_MOST_ROUNDS):
         vertex = program.solve()
         if vertex is None:
             break
-        multipliers = np.zeros(len(cuts))
         multipliers[rows] = np.maximum(vertex.multipliers, 0)
         tolerance = min(1e-5, max(1e-3 * vertex.objective, 1e-8))
-        found = [certify(n, Beyond(), cuts, multipliers, widths, tolerance) for n in normals]
-        rounding = CDF_ERROR * (1 + multipliers @ np.abs(cuts.limits))
-        on_points = (costs + in_gaps @ multipliers).min() - rounding
-        bound = max(bound, min([on_points, *(certificate.bound for certificate in found)]))
-
         broken = vertex.weights @ excess
-        worst = np.setdiff1d(np.flatnonzero(broken > 1e-4), rows)
+        broken[rows] = 0
+        worst = np.flatnonzero(broken > 1e-4)
         worst = worst[np.argsort(-broken[worst], kind="stable")][:: 1 + worst.size // _CUTS_A_ROUND]
         if worst.size:
             program.add_constraints(excess[:, worst])
             rows = np.concatenate([rows, worst])
             continue
-        goal = vertex.objective
-        checks = [certify(n, Beyond(), cuts, multipliers, widths, tolerance, goal) for n in normals]
+        proved, checks = certified(vertex.objective)
+        bound = max(bound, proved)
         better = np.setdiff1d(np.concatenate([[], *(check.better for check in checks)]), widths)
         if not better.size:
             break
@@ -113,7 +116,7 @@ def least_beyond(cuts: Cuts, sigma: float, target: Beyond) -> float:
         added = excess_of(better)
         program.add_effects(np.zeros(len(added)), added[:, rows])
         excess, widths = np.vstack([excess, added]), np.concatenate([widths, better])
-    return min(bound, 1.0)
+    return min(max(bound, certified()[0]), 1.0)
 
 
 def _least_between(target: Beyond, starts: Floats, stops: Floats) -> Floats:

@@ -9,7 +9,6 @@ Each follows from the one two before it, so a table costs little more than its t
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import betainc, stdtr
@@ -17,8 +16,8 @@ from scipy.special import betainc, stdtr
 from nonnull.arrays import Floats
 
 # Past this, terms that matter would start from a number that underflows.
-LARGEST_EFFECT = 25
-_MOST_TERMS_AT_ONCE = 2**19
+LARGEST_EFFECT = 24
+_MOST_TERMS_AT_ONCE = 50_000
 # Products of smaller numbers are subnormal, and slow.
 _TINY = 1e-150
 
@@ -29,14 +28,12 @@ def cdf_table(df: float, points: Floats, effects: Floats) -> Floats:
     mean = float(np.max(effects**2, initial=0)) / 2
     terms = math.ceil(mean + 9 * math.sqrt(mean) + 14)
     even, odd = _weights(effects, np.arange(terms))
-    # Rounded up, so that a solver's next call finds its points' terms in the cache.
-    kept = 2 ** math.ceil(math.log2(terms))
     table = np.empty((effects.size, points.size))
-    length = _MOST_TERMS_AT_ONCE // kept
+    length = _MOST_TERMS_AT_ONCE // terms
     for start in range(0, points.size, length):
         x = points[start : start + length]
-        at_even, at_odd = _beta_tails(df, x.tobytes(), kept)
-        tails = even @ at_even[:, :terms].T + odd @ at_odd[:, :terms].T
+        at_even, at_odd = _beta_tails(df, x, np.arange(terms))
+        tails = even @ at_even.T + odd @ at_odd.T
         table[:, start : start + length] = np.where(x < 0, tails, 1 - tails)
     return table.clip(0, 1)
 
@@ -49,11 +46,9 @@ def _weights(effects: Floats, steps: np.ndarray) -> tuple[Floats, Floats]:
     return even * (even > _TINY), odd * (np.abs(odd) > _TINY)
 
 
-@lru_cache(maxsize=4)
-def _beta_tails(df: float, points: bytes, terms: int) -> tuple[Floats, Floats]:
+def _beta_tails(df: float, points: Floats, steps: np.ndarray) -> tuple[Floats, Floats]:
     """Half of each even U_k and of each odd one, with a row for each point."""
-    signed, steps = np.frombuffer(points), np.arange(terms)
-    x = np.minimum(np.abs(signed), 1e100)
+    x = np.minimum(np.abs(points), 1e100)
     b, y = df / 2, x**2 / (x**2 + df)
     power = np.exp(-b * np.log1p(x**2 / df))
 
@@ -66,7 +61,7 @@ def _beta_tails(df: float, points: bytes, terms: int) -> tuple[Floats, Floats]:
     # Near 0, `stdtr` errs by 1e-9 at one degree of freedom.
     first = np.where(x < 0.1, 1 - betainc(0.5, b, y), 2 * stdtr(df, -x))
     # Below 0, the CDF is the upper tail at the opposite effect.
-    signs = np.where(signed < 0, -1, 1)[:, None]
+    signs = np.where(points < 0, -1, 1)[:, None]
     return tails(0.5, first / 2, even_rise / 2), signs * tails(1, power / 2, b * y * power / 2)
 
 

@@ -49,7 +49,8 @@ class StudentT(StabilisedFamily):
             return self._pair_by_pair(x, effect)
         points, effects = x.ravel(), effect.ravel()
         usual, table = np.abs(effects) < LARGEST_EFFECT, np.empty((effect.size, x.size))
-        table[usual] = cdf_table(self.df, points, effects[usual])
+        if usual.any():
+            table[usual] = cdf_table(self.df, points, effects[usual])
         if not usual.all():
             table[~usual] = self._pair_by_pair(points, effects[~usual, None])
         return table[
@@ -61,7 +62,8 @@ class StudentT(StabilisedFamily):
         least, most = (x * scale for scale in _extreme_scales(self.df))
         values = np.array(np.minimum(least, most) > effect + _CERTAIN, dtype=float)
         unsure = (values == 0) & (np.maximum(least, most) > effect - _CERTAIN)
-        values[unsure] = self._noncentral(x[unsure], effect[unsure])
+        if unsure.any():
+            values[unsure] = self._noncentral(x[unsure], effect[unsure])
         return values
 
     def p_value(self, x: Floats, effect: Floats | float) -> Floats:

@@ -42,7 +42,7 @@ class LocalBand:
         self.anchors = ordered[ranks - 1]
         cells = Cells(ordered, family)
         self._points = np.concatenate([cells.ends(self.anchors), cells.starts(self.anchors)])
-        self._distinct, self._places = np.unique(self._points, return_inverse=True)
+        self.points, self._places = np.unique(self._points, return_inverse=True)
         widths = np.maximum((ceilings - floors) / 2, _SMALLEST_WIDTH)
         self.weights = np.concatenate([-1 / widths, 1 / widths])
         self.limits = np.concatenate([floors, ceilings]) * self.weights
@@ -51,7 +51,7 @@ class LocalBand:
         return np.unique(np.linspace(0, self._points.size - 1, 16).astype(np.int64))
 
     def excess(self, cdf: Cdf) -> Floats:
-        return cdf(self._distinct)[self._places] * self.weights - self.limits
+        return cdf(self.points)[self._places] * self.weights - self.limits
 
     def tightest_rows(self, excess: Floats, most: int) -> Integers:
         """The worst in each stretch of ranks, if it is broken or nearly so."""

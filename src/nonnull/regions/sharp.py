@@ -57,6 +57,11 @@ class SharpRegion:
     def narrowed(self, contrasts: Cuts) -> "SharpRegion":
         return SharpRegion(self.contrasts.joined(contrasts), self.band)
 
+    @property
+    def points(self) -> Floats:
+        """All at which it constrains the CDF, in order."""
+        return np.union1d(self.contrasts.points, self.band.points)
+
     @cached_property
     def sizes(self) -> Floats:
         """Of each row's weights and limit together, to which its rounding error is proportional."""

@@ -5,7 +5,9 @@ import numpy as np
 from nonnull.arrays import Floats
 from nonnull.families import Family
 from nonnull.families.mixtures import Mixture, mixture_cdf
+from nonnull.families.tabulated import tabulated
 from nonnull.regions import Cuts, Region
+from nonnull.regions.sharp import SharpRegion
 from nonnull.solver.base import Infeasible, Solution, Solver
 from nonnull.solver.certificate import certify
 from nonnull.solver.program import Program, Vertex
@@ -25,6 +27,9 @@ _SMALL_EXCESS = 1e-3
 class ExchangeSolver(Solver):
     def __init__(self, family: Family, region: Region) -> None:
         super().__init__(family, region)
+        self._tabulated = (
+            tabulated(family, region.points) if isinstance(region, SharpRegion) else family
+        )
         self._program = Program()
         self._cuts = region.first_cuts()
         self._last: Solution | None = None
@@ -73,7 +78,7 @@ class ExchangeSolver(Solver):
         self._trail = [*self._trail[-1:], centres]
 
     def _exchange(self, target: Target, effects: Floats, bound: float) -> Solution:
-        family, program, cuts = self.family, self._program, self._cuts
+        family, program, cuts = self._tabulated, self._program, self._cuts
         program.reset(target.value(effects), self._excess(cuts, effects))
         mixture = Mixture(effects[:1], np.ones(1))
         last: tuple[Cuts, Floats, Vertex] | None = None
@@ -151,4 +156,4 @@ class ExchangeSolver(Solver):
         return min(fit, tolerance / price)
 
     def _excess(self, cuts: Cuts, effects: Floats) -> Floats:
-        return cuts.excess(self.family.checked_cdf(cuts.points, effects[:, None]))
+        return cuts.excess(self._tabulated.checked_cdf(cuts.points, effects[:, None]))

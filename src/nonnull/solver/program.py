@@ -13,6 +13,7 @@ _STRETCH_PRICE = 1e3
 # constraints, which then seldom breaks an unknown one.
 _MARGIN_REWARD = 1e-7
 _MOST_MARGIN = 0.5
+_LARGEST_SHIFT = 1e3
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
@@ -40,6 +41,7 @@ class Program:
     def __init__(self, either_simplex: bool = False) -> None:
         """The dual simplex method is the steadier. The primal one is quicker after new effects."""
         self._highs = highspy.Highs()
+        self._shifts: Floats = np.empty(0)
         if either_simplex:
             self._highs.setOptionValue("simplex_strategy", 0)
         for name, value in _OPTIONS.items():
@@ -61,17 +63,23 @@ class Program:
             np.empty(0),
         )
         highs.addRow(1, 1, costs.size, np.arange(2, costs.size + 2), np.ones(costs.size))
+        self._shifts = np.empty(0)
         self.add_constraints(excess)
 
     def add_constraints(self, excess: Floats) -> None:
         count = excess.shape[1]
+        # Effects that are far from a constraint's points all give it the same excess. The weights
+        # sum to 1, so that can move to the other side, which leaves a sparse and quicker program.
+        shifts = np.sort(excess, axis=0)[excess.shape[0] // 2]
+        shifts[np.abs(shifts) > _LARGEST_SHIFT] = 0
+        self._shifts = np.concatenate([self._shifts, shifts])
         block = np.empty((count, excess.shape[0] + 2))
-        block[:, :2], block[:, 2:] = (-1, 1), excess.T
-        self._highs.addRows(count, np.full(count, -_INFINITY), np.zeros(count), *_packed(block))
+        block[:, :2], block[:, 2:] = (-1, 1), (excess - shifts).T
+        self._highs.addRows(count, np.full(count, -_INFINITY), -shifts, *_packed(block))
 
     def add_effects(self, costs: Floats, excess: Floats) -> None:
         block = np.empty((costs.size, excess.shape[1] + 1))
-        block[:, 0], block[:, 1:] = 1, excess
+        block[:, 0], block[:, 1:] = 1, excess - self._shifts
         upper = np.full(costs.size, _INFINITY)
         self._highs.addCols(costs.size, costs, np.zeros(costs.size), upper, *_packed(block))
 
@@ -88,7 +96,8 @@ class Program:
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 solution = highs.getSolution()
                 primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
-                return Vertex(primal[2:], -dual[1:], dual[0], primal[0] - primal[1])
+                objective = dual[0] - dual[1:] @ self._shifts
+                return Vertex(primal[2:], -dual[1:], objective, primal[0] - primal[1])
         return None
 
 
