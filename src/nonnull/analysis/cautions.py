@@ -7,11 +7,11 @@ import numpy as np
 from nonnull.analysis.filtering import sign_of_filtering
 from nonnull.analysis.models import Estimates, Model
 from nonnull.analysis.notes import Notes
-from nonnull.analysis.rows import Tally, Values
+from nonnull.analysis.row_checks import Values
+from nonnull.analysis.rows import Tally
 from nonnull.analysis.spread import spread_of, stated_sigma
-from nonnull.formats.columns import with_role
+from nonnull.formats.hints import as_typed
 from nonnull.formats.recognise import Reading
-from nonnull.io.table import Table
 from nonnull.rounding import rounding_of
 
 # In noise widths.
@@ -19,46 +19,53 @@ _COARSE = 0.03
 
 
 def cautions(
-    table: Table, reading: Reading, values: Values, tally: Tally, model: Model, notes: Notes
+    reading: Reading, values: Values, tally: Tally, repeats: int, model: Model, notes: Notes
 ) -> None:
-    warn = notes.warnings.append
-    if sign := sign_of_filtering(reading, values, model):
+    warn, table = notes.warnings.append, reading.header.table
+    if sign := sign_of_filtering(reading, values, model, notes.unlisted):
         notes.doubt = "the table looks filtered for significance"
         warn(
             f"The table looks filtered for significance: {sign}. Chance results that passed a "
-            "filter would be counted as real, so nothing is counted. Use the full table."
+            "filter would be counted as real, so nothing is counted. Use the full table. "
+            f"{reading.format.unfiltered or ''}".strip()
         )
+        # Any other sign may be the filter's doing.
+        notes.spread = spread_of(model.values, model.family) if model.has_noise_scale else None
+        return
     if tally.invalid:
         more = "; and more" if tally.invalid > len(tally.first_invalid) else ""
         warn(
             f"{tally.invalid:,} invalid row(s) were left out: "
             f"{'; '.join(tally.first_invalid)}{more}."
         )
-    if tally.repeats and "frequency" not in values:
-        warn(
-            f"Repeated identifiers: {tally.repeats:,} row(s) repeat an earlier one's, in column "
-            f"{tally.identifier}. Each is counted, and rows that share data are not "
-            "independent. Keep one row for each."
+    if repeats and "frequency" not in values:
+        # A few come of names that are not unique, and move no count by much.
+        (warn if repeats > model.n / 100 else notes.remark)(
+            f"Repeated identifiers: {repeats:,} row(s) repeat an earlier one's, in column "
+            f"{tally.identifier}, and each is counted. Keep one row for each or, if a column tells "
+            "separate analyses apart, give it with --by."
         )
-    if reading.format.warning:
-        warn(reading.format.warning)
     if rounded := _coarsely_rounded(model):
-        warn(
+        notes.remark(
             f"The {rounded} are coarsely rounded. That is allowed for, against the finding, so "
             "more digits would give a higher count."
         )
-    if isinstance(model, Estimates) and _is_shrunken(model, values):
+    # Where a tool is known or there are p-values, those show whether estimates are shrunken.
+    is_bare = reading.format.name in (None, "DESeq2") and not reading.p_columns
+    if isinstance(model, Estimates) and is_bare and _is_shrunken(reading, model, values):
         warn(
             "The least precise rows vary much less than their standard errors say, as shrunken "
-            "estimates and very low counts do. Shrinking pulls effects towards 0, so sizes are "
-            "understated and an upper bound is not to be trusted. Use unshrunken estimates."
+            "estimates do. Shrinking pulls effects towards 0, so sizes are understated and an "
+            "upper bound is not to be trusted. Use unshrunken estimates, or add their p-values."
         )
-    unused = set(with_role(table, "frequency")) - set(reading.columns.values())
+    unused = set(reading.header.having("frequency")) - set(reading.columns.values())
     if unused and "frequency" not in values and reading.family in ("poisson", "binomial"):
-        label = table.label(min(unused))
-        warn(f"Each row counts once. If column {label} is its frequency, give --frequency {label}.")
+        warn(
+            f"Each row counts once. If column {table.label(min(unused))} is its frequency, give "
+            f"--frequency {as_typed(table, min(unused))}."
+        )
     if model.has_noise_scale:
-        _spread_cautions(model, notes)
+        _spread_cautions(reading, model, notes)
 
 
 def _coarsely_rounded(model: Model) -> str | None:
@@ -70,25 +77,34 @@ def _coarsely_rounded(model: Model) -> str | None:
     return None
 
 
-def _is_shrunken(model: Estimates, values: Values) -> bool:
-    if "se" not in values or "frequency" in values or model.n < 200:
+def _is_shrunken(reading: Reading, model: Estimates, values: Values) -> bool:
+    if "se" not in values or "frequency" in values or reading.header.having("stat", "z", "t"):
+        return False
+    if model.n < 200:
         return False
     imprecise = values["se"] >= np.quantile(values["se"], 0.8)
     ratio = spread_of(model.values[imprecise], model.family).ratio
     return ratio < 0.8 - 3 / math.sqrt(imprecise.sum())
 
 
-def _spread_cautions(model: Model, notes: Notes) -> None:
+def _spread_cautions(reading: Reading, model: Model, notes: Notes) -> None:
     spread, chance = spread_of(model.values, model.family), 4 / math.sqrt(model.n)
-    notes.spread = spread
+    notes.spread, tool = spread, reading.format
+    # A tool that measures each row's noise leaves a wide middle wherever many rows have effects.
+    has_own_errors = tool.name is not None and tool.reads == "estimate" and not tool.mostly_null
     if spread.ratio > 1.02 + chance:
+        wide = f"The middle half of the statistics is {spread.ratio:.3g} times as wide as the noise"
+        if has_own_errors:
+            notes.assumptions.append(f"{wide}, which is put down to effects and to shared noise.")
+        else:
+            notes.warnings.append(
+                f"{wide}. That is either many small effects or wider noise, which would inflate "
+                "the count. --verbose shows by how much; --sigma auto allows for it."
+            )
+    if abs(spread.centre) > (0.15 + 0.15 * has_own_errors + chance) * max(
+        spread.stated, spread.width
+    ):
         notes.warnings.append(
-            f"The bulk is {spread.ratio:.3g} times as wide as the stated noise. That is either "
-            "many small effects or wider noise, and the data cannot say which. Wider noise "
-            "inflates the bound: see how it moves with sigma, and try --sigma auto."
-        )
-    if abs(spread.centre) > (0.15 + chance) * max(spread.stated, spread.width):
-        notes.warnings.append(
-            f"The bulk is centred at {spread.centre:.3g}, not at 0. A bias that all rows share is "
-            "counted as real effects; check the normalisation."
+            f"The statistics are centred at {spread.centre:.3g}, not at 0. A bias that all rows "
+            "share is counted as real effects; check the normalisation."
         )

@@ -1,53 +1,65 @@
 """Choose the model for the columns that were read."""
 
-import numpy as np
+from dataclasses import replace
 
-from nonnull.analysis.models import Model, PValues, Statistics, UnevenCounts
+import numpy as np
+from scipy.special import ndtri
+
+from nonnull.analysis.from_tests import from_log, from_tests
+from nonnull.analysis.models import Model, Statistics, UnevenCounts
 from nonnull.analysis.notes import Notes
-from nonnull.analysis.p_value_faults import usable_p_values
 from nonnull.analysis.replicates import from_one_sigma, from_own_variances
-from nonnull.analysis.rows import Values
+from nonnull.analysis.row_checks import Values
 from nonnull.analysis.scores import from_scores
 from nonnull.families import Binomial, Poisson
 from nonnull.formats.options import TableOptions
 from nonnull.formats.recognise import Reading
-from nonnull.io.table import Table, check_row_count
+from nonnull.io.table import check_row_count
 
 
 def choose_model(
-    table: Table,
-    reading: Reading,
-    values: Values,
-    options: TableOptions,
-    notes: Notes,
-    rows: str,
-) -> Model:
-    notes.estimated_errors = reading.format.shares_samples
-    labels = {role: table.label(column) for role, column in reading.columns.items()}
+    reading: Reading, values: Values, options: TableOptions, notes: Notes, rows: str
+) -> tuple[Model, Values]:
+    """And the values as the model has them."""
+    tool = reading.format
+    notes.estimated_errors = tool.shares_samples
+    notes.caveats += filter(None, [tool.caveat])
+    values = values | {
+        role: from_log(values[role])
+        for role, column in reading.p_columns.items()
+        if reading.header.roles[column] == "log_p"
+    }
     if "frequency" in values:
         values = _repeated(values)
         notes.read.append(
-            f"Column {labels['frequency']} says how often each row occurs: "
+            f"Column {reading.label('frequency')} says how often each row occurs: "
             f"{values['value'].size:,} hypotheses in all."
         )
     if options.replicate_columns:
-        replicates = np.array([values[role] for role in reading.columns])
-        notes.replicates = len(replicates)
-        notes.read.append(f"Each row is the mean of columns {', '.join(labels.values())}.")
-        # The limit on a pooled sigma holds only for independent rows.
-        if reading.family == "t" or (rows == "correlated" and options.sigma is None):
-            return from_own_variances(replicates, reading.family, options, notes)
-        return from_one_sigma(replicates, options, notes)
-    x, name = values["value"], table.names[reading.columns["value"]] or "Statistic"
+        return _from_replicates(reading, values, options, notes, rows), values
+    name = reading.header.table.names[reading.columns["value"]] or "Statistic"
     if options.own_family is not None:
-        notes.read.append(f"The statistics are column {labels['value']}.")
-        return Statistics(x, options.own_family, "the family's parameter", name)
-    if reading.family == "p":
-        notes.read.append(f"The p-values are column {labels['value']}.")
-        return PValues(x, usable_p_values(x, notes))
+        notes.read.append(f"The statistics are column {reading.label('value')}.")
+        unit = "the family's parameter"
+        return Statistics(values["value"], options.own_family, unit, name), values
     if reading.family in ("poisson", "binomial"):
-        return _from_counts(reading, values, labels, options, notes, name)
-    return from_scores(table, reading, values, labels, options, notes)
+        return _from_counts(reading, values, options, notes, name), values
+    if _is_of_another_test(reading, values):
+        role, column = next(iter(reading.p_columns.items()))
+        reading = replace(reading, family="p", kind="p", columns={"value": column})
+        values = values | {"value": np.nan_to_num(values[role], nan=1).clip(0, 1)}
+    if reading.family == "p":
+        return from_tests(reading, values, options, notes), values
+    return from_scores(reading, values, options, notes)
+
+
+def _is_of_another_test(reading: Reading, values: Values) -> bool:
+    """A `statistic` that is never negative, and is not its p-value's z: a chi-square, F or W."""
+    x = values["value"]
+    if not (reading.kind == "stat" and reading.assumed and reading.p_columns and x.min() >= 0):
+        return False
+    misfits = np.abs(x + ndtri(values[next(iter(reading.p_columns))] / 2).clip(-40))
+    return x.size >= 10 and not np.mean(misfits < 0.05) > 0.5
 
 
 def _repeated(values: Values) -> Values:
@@ -58,21 +70,31 @@ def _repeated(values: Values) -> Values:
     return {role: np.repeat(column, frequencies.astype(int)) for role, column in values.items()}
 
 
+def _from_replicates(
+    reading: Reading, values: Values, options: TableOptions, notes: Notes, rows: str
+) -> Model:
+    replicates = np.array([values[role] for role in reading.columns])
+    notes.replicates = len(replicates)
+    labels = ", ".join(map(reading.label, reading.columns))
+    notes.read.append(f"Each row is the mean of columns {labels}.")
+    # The limit on a pooled sigma holds only for independent rows.
+    if reading.family == "t" or (rows == "correlated" and options.sigma is None):
+        return from_own_variances(replicates, reading.family, options, notes)
+    return from_one_sigma(replicates, options, notes)
+
+
 def _from_counts(
-    reading: Reading,
-    values: Values,
-    labels: dict[str, str],
-    options: TableOptions,
-    notes: Notes,
-    name: str,
+    reading: Reading, values: Values, options: TableOptions, notes: Notes, name: str
 ) -> Model:
     binomial, counts, sizes = reading.family == "binomial", values["value"], values.get("size")
     if options.scale == "z":
         raise ValueError("counts have no z scale; leave out --scale")
-    extra = f"the {'trials' if binomial else 'exposures'} are column {labels.get('size')}"
-    notes.read.append(
-        f"The counts are column {labels['value']}" + ("." if sizes is None else f", and {extra}.")
-    )
+    extra = ""
+    if sizes is not None:
+        extra = (
+            f", and the {'trials' if binomial else 'exposures'} are column {reading.label('size')}"
+        )
+    notes.read.append(f"The counts are column {reading.label('value')}{extra}.")
     if sizes is not None and (sizes != (sizes[0] if binomial else 1)).any():
         return UnevenCounts(counts, sizes, binomial)
     if not binomial:

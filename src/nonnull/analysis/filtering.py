@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from nonnull.analysis.models import Estimates, Model, PValues
 from nonnull.analysis.p_value_faults import is_cut_off
-from nonnull.analysis.rows import Values
+from nonnull.analysis.row_checks import Values
 from nonnull.analysis.spread import stated_sigma
 from nonnull.arrays import Floats
 from nonnull.formats.recognise import Reading
@@ -17,9 +17,17 @@ _FEWEST_ROWS = 10
 _NEAREST_EDGE, _FURTHEST_EDGE = 1.25, 8
 
 
-def sign_of_filtering(reading: Reading, values: Values, model: Model) -> str | None:
-    """A gap around the null, with the values crowding against its edge; in words."""
-    signs = [_in_p_values(model.values, 0.5)] if isinstance(model, PValues) else []
+def sign_of_filtering(reading: Reading, values: Values, model: Model, unlisted: int) -> str | None:
+    """A gap around the null, with the values crowding against its edge; in words.
+
+    The model's last rows are `unlisted` ones, which make up for a filter on the estimates.
+    """
+    signs = []
+    if isinstance(model, PValues):
+        signs.append(_in_p_values(model.values[: model.n - unlisted], 0.5))
+        if "beside" in values and not unlisted:
+            estimates = values["beside"][np.isfinite(values["beside"])]
+            signs.append(_in_estimates(estimates) if estimates.size else None)
     # Beside a statistic, the p-values may be those of its nearer tail, which end at a half.
     signs += [_in_p_values(values[role], 0.45) for role in reading.p_columns]
     if model.has_noise_scale and model.n >= _FEWEST_ROWS:

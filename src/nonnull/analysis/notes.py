@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from nonnull.analysis.spread import Spread
+from nonnull.arrays import Floats
 
 
 @dataclass
@@ -20,6 +21,8 @@ class Notes:
     rows_are : what the hypotheses are, in the plural.
     scale : the thresholds' units in a few words, if they have a name.
     log_base : if effects are logarithms of ratios, their base.
+    unlisted : how many hypotheses the tool tested or passed over, and left out of its table.
+    levels : each estimate's mean log count, if the table has that.
     """
 
     alpha: float
@@ -39,7 +42,10 @@ class Notes:
     rows_are: str = "rows"
     scale: str | None = None
     log_base: float | None = None
+    unlisted: int = 0
+    levels: Floats | None = None
 
     def remark(self, warning: str) -> None:
-        self.warnings.append(warning)
-        self.remarks.append(warning)
+        if warning not in self.remarks:
+            self.warnings.append(warning)
+            self.remarks.append(warning)

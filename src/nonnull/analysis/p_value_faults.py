@@ -18,12 +18,9 @@ _CHECKED_ROWS = 200_000
 def usable_p_values(p: Floats, notes: Notes) -> Floats:
     """Each is at least as large as it was, so the bounds can only fall."""
     rounding, top = rounding_of(p), float(p.max())
-    # A whole step, since b / B from B permutations is about that far below a valid p-value.
-    # A value that is not 0 is at least one step, whatever the sample showed.
-    least = p.min(where=p > 0, initial=1)
-    usable = p + np.minimum(2 * rounding.error(p), np.maximum(p, least))
+    usable, least = raised_for_rounding(p), p.min(where=p > 0, initial=1)
     if rounding.step * math.sqrt(p.size) > 0.05 and not rounding.mantissa:
-        notes.warnings.append(
+        notes.remark(
             f"The p-values come in steps of {rounding.step:.2g}, from rounding or from few "
             "permutations. Each is raised by a step, which lowers the count. More digits or more "
             "permutations would raise it."
@@ -31,7 +28,7 @@ def usable_p_values(p: Floats, notes: Notes) -> Floats:
     if _is_discrete(p[:: 1 + p.size // _CHECKED_ROWS], rounding):
         # The large-sample form of such a test gives about the mid-p-value, and twice that is valid.
         usable = 2 * np.maximum(usable, least)
-        notes.warnings.append(
+        notes.remark(
             "Many p-values are tied, as those of discrete tests on ranks or small counts are. Such "
             "tests often give p-values that are too small, so each is doubled."
         )
@@ -40,11 +37,18 @@ def usable_p_values(p: Floats, notes: Notes) -> Floats:
         usable[p == top] = 1
     if top > 0.5 and is_cut_off(p):
         usable /= top
-        notes.warnings.append(
+        notes.remark(
             f"No p-value is above {top:.2g}, so they were capped or the largest were dropped. "
             "That is not counted as signal."
         )
     return np.minimum(usable, 1)
+
+
+def raised_for_rounding(p: Floats) -> Floats:
+    """By a whole step, since b / B from B permutations is about that far below a valid p-value."""
+    # A value that is not 0 is at least one step, whatever the sample showed.
+    least = p.min(where=p > 0, initial=1)
+    return p + np.minimum(2 * rounding_of(p).error(p), np.maximum(p, least))
 
 
 def is_cut_off(p: Floats) -> bool:

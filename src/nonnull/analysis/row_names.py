@@ -1,5 +1,6 @@
 """The names of a table's rows, kept in little memory."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,13 @@ class PackedNames:
                 pack = "\0".join(name.replace("\0", "\ufffd") for name in part)
             self._packs.append(pack)
             self._starts.append(len(self) + len(part))
+
+    def padded(self, count: int) -> "PackedNames":
+        """With so many more rows, which have no name."""
+        longer = copy(self)
+        longer._packs, longer._starts = list(self._packs), list(self._starts)  # noqa: SLF001
+        longer.extend(np.full(count, "", dtype=object))
+        return longer
 
     def __getitem__(self, positions: Integers) -> np.ndarray:
         """Only the packs that hold them are opened."""

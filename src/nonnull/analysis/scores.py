@@ -1,74 +1,149 @@
 """The model for Gaussian and t statistics, and for estimates with standard errors."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from nonnull.analysis.degrees import degrees_of_freedom
+from nonnull.analysis.agreement import weakening
+from nonnull.analysis.degrees import Noise, noise_of
+from nonnull.analysis.infinite import finite_scores
 from nonnull.analysis.models import Estimates, Model, RoundingErrors, Statistics, UnevenT
 from nonnull.analysis.notes import Notes
-from nonnull.analysis.rows import Values
+from nonnull.analysis.row_checks import Values
 from nonnull.analysis.spread import spread_of
+from nonnull.analysis.standard_errors import (
+    errors_from_ratios,
+    rounding_errors,
+    with_ratios_from_tests,
+)
 from nonnull.arrays import Floats
 from nonnull.families import Gaussian, ShiftedT, StudentT
+from nonnull.formats import hints
+from nonnull.formats.base import LOG2_FOLD, Unit
 from nonnull.formats.options import TableOptions
 from nonnull.formats.recognise import Reading
-from nonnull.io.column_names import plain, role_of
-from nonnull.io.table import Table
+from nonnull.io.column_names import plain
 from nonnull.rounding import rounding_of
 
-_FOLD_CHANGES = ("log2foldchange", "logfc", "log2fc", "lfc")
+_FOLD_CHANGES = ("log2foldchange", "logfc", "log2fc", "lfc", "avglog2fc", "l2fc")
+_NO_NAMES = ("", "x", "v1", "0")
 
 
 def from_scores(
-    table: Table,
-    reading: Reading,
-    values: Values,
-    labels: dict[str, str],
-    options: TableOptions,
-    notes: Notes,
-) -> Model:
-    x, name = values["value"], table.names[reading.columns["value"]] or "Statistic"
-    if reading.odds_ratios:
-        x, labels["value"] = np.log(x), f"{labels['value']} (its natural logarithm)"
-    errors = values.get("se")
-    if "ratio" in values:
-        errors = _errors_from_ratios(x, values["ratio"])
-    if errors is None and reading.assumed and reading.family == "gaussian":
-        _refuse_to_guess(x, labels["value"], role_of(name))
-    df = degrees_of_freedom(table, reading, values, options, notes)
-    own_df = df if isinstance(df, np.ndarray) else None
-    t_family = None
-    if df is not None:
-        t_family = (ShiftedT if reading.format.moderated else StudentT)(float(np.median(df)))
-    sigma = sigma_of(x if errors is None else x / errors, t_family, options, notes)
-    if errors is None:
-        kind = "z-scores" if sigma == 1 or options.scale == "z" else "statistics"
-        notes.read.append(
-            f"Column {labels['value']} is read as {'t statistics' if t_family else kind}."
-        )
-        if t_family:
-            # One df that is no whole number is the mark of a moderated t, whatever wrote it.
-            notes.estimated_errors |= own_df is None and t_family.df % 1 != 0
-            return _from_t(x / sigma, t_family, own_df, name)
-        unit = "the true mean of a row's statistic"
-        if kind == "z-scores":
-            return Statistics(x / sigma, Gaussian(), f"{unit}, in standard errors", name)
-        return Statistics(x, Gaussian(sigma), unit, name)
+    reading: Reading, values: Values, options: TableOptions, notes: Notes
+) -> tuple[Model, Values]:
+    """And the values as the model has them."""
+    first_p = next((values[role] for role in reading.p_columns), None)
+    if "p" in reading.columns:
+        values = with_ratios_from_tests(reading, values, notes)
+    elif restated := reading.format.restate(values | ({} if first_p is None else {"p": first_p})):
+        values = {role: values[role] for role in values if role != "ratio"} | restated[0]
+        notes.approximate = f"Sizes are approximate. {restated[1]}"
+    if "se" in values or "ratio" in values:
+        return _from_estimates(reading, values, options, notes), values
+    values = values | {"value": finite_scores(values["value"], first_p, notes)}
+    return _from_statistics(reading, values, options, notes), values
 
-    source = f"column {labels['se']}" if "se" in labels else f"those over column {labels['ratio']}"
-    notes.read.append(
-        f"The estimates are column {labels['value']}, and their standard errors are {source}."
-    )
-    is_fold_change = plain(name) in _FOLD_CHANGES
-    unit = "the true log2 fold change" if is_fold_change else f"the true {labels['value']}"
-    usual = (0, 0.5, 1, 2) if is_fold_change else ()
-    rounding = _rounding_errors(values, errors, reading.odds_ratios)
+
+def _from_statistics(
+    reading: Reading, values: Values, options: TableOptions, notes: Notes
+) -> Model:
+    x, column = values["value"], reading.columns["value"]
+    name, label = reading.header.table.names[column] or "Statistic", reading.label("value")
+    noise = noise_of(reading, values, options, notes)
+    if reading.assumed and not _is_known_statistic(reading, x, noise, options):
+        raise hints.unknown_noise(reading.header, column, x)
+    if reading.odds_ratios:
+        x, label = np.log(x), f"{label} (its natural logarithm)"
+    t_family = _t_family(reading, noise)
+    sigma = sigma_of(x, t_family, options, notes)
+    if (factors := weakening(reading, values, noise, sigma, notes)) is not None:
+        x = factors * np.sign(x) * np.maximum(np.abs(x) - rounding_of(x).error(x), 0)
+    kind = "z-scores" if sigma == 1 or options.scale == "z" else "statistics"
+    notes.read.append(f"Column {label} is read as {'t statistics' if t_family else kind}.")
     if t_family:
-        errors, rounding = errors * sigma, replace(rounding, errors=rounding.errors * sigma)
-    notes.estimated_errors = True
-    estimates = Estimates(x, errors, t_family or Gaussian(sigma), unit, usual, own_df, rounding)
-    return estimates.standardised() if options.scale == "z" else estimates
+        # One df that is no whole number is the mark of a moderated t, whatever wrote it.
+        notes.estimated_errors |= noise.own_df is None and t_family.df % 1 != 0
+        notes.scale = "standard errors"
+        return _from_t(x / sigma, t_family, noise.own_df, name)
+    unit = "the true mean of a row's statistic"
+    if kind == "z-scores":
+        notes.scale = "standard errors"
+        return Statistics(x / sigma, Gaussian(), f"{unit}, in standard errors", name)
+    _note_unit(_unit_of(reading), notes)
+    return Statistics(x, Gaussian(sigma), unit, name)
+
+
+def _is_known_statistic(reading: Reading, x: Floats, noise: Noise, options: TableOptions) -> bool:
+    """By its name, by its p-values, or as all that the table has."""
+    if (x % 1 == 0).all():
+        return False
+    if reading.kind in ("z", "t", "stat") or noise.is_confirmed:
+        return True
+    if options.column is not None or reading.kind is not None or hints.could_be_p_values(x):
+        return False
+    name = reading.header.table.names[reading.columns["value"]]
+    return plain(name) in _NO_NAMES or hints.looks_like_z(x)
+
+
+def _from_estimates(reading: Reading, values: Values, options: TableOptions, notes: Notes) -> Model:
+    x, label = values["value"], reading.label("value")
+    if reading.odds_ratios:
+        x, label = np.log(x), f"{label} (its natural logarithm)"
+    are_derived = notes.approximate is not None
+    errors = values["se"] if "se" in values else errors_from_ratios(x, values["ratio"], are_derived)
+    noise = noise_of(reading, values, options, notes)
+    t_family = _t_family(reading, noise)
+    sigma = sigma_of(x / errors, t_family, options, notes)
+    if "se" in reading.columns:
+        source = f"column {reading.label('se')}"
+    else:
+        source = "derived" if are_derived else f"those over column {reading.label('ratio')}"
+    notes.read.append(f"The estimates are column {label}, and their standard errors are {source}.")
+    # Derived ones were rounded against the finding already.
+    rounding = RoundingErrors()
+    if "p" not in reading.columns:
+        rounding = rounding_errors(values, errors, reading.odds_ratios)
+    widening: Floats | float = sigma if t_family else 1.0
+    if (factors := weakening(reading, values, noise, sigma, notes)) is not None:
+        widening = widening / factors
+    if np.any(widening != 1):
+        errors, rounding = errors * widening, replace(rounding, errors=rounding.errors * widening)
+    notes.estimated_errors, notes.levels = True, values.get("level")
+    unit = _unit_of(reading)
+    usual = (0, 0.5, 1, 2) if unit.log_base == 2 or unit is reading.format.unit else ()
+    family, effect = t_family or Gaussian(sigma), f"the true {unit.name}"
+    estimates = Estimates(x, errors, family, effect, usual, noise.own_df, rounding)
+    if options.scale == "z":
+        notes.scale = "standard errors"
+        return estimates.standardised()
+    _note_unit(unit, notes)
+    return estimates
+
+
+def _unit_of(reading: Reading) -> Unit:
+    name = plain(reading.header.table.names[reading.columns["value"]])
+    if reading.odds_ratios:
+        kinds = {"or": "odds", "oddsratio": "odds", "hr": "hazard", "hazardratio": "hazard"}
+        return Unit(
+            f"natural-log {kinds[name]} ratio" if name in kinds else "natural-log ratio", math.e
+        )
+    if reading.format.unit and reading.kind == "estimate":
+        return reading.format.unit
+    if name in _FOLD_CHANGES:
+        return LOG2_FOLD
+    return Unit("log10 fold change", 10) if name == "log10fc" else Unit(reading.label("value"))
+
+
+def _note_unit(unit: Unit, notes: Notes) -> None:
+    notes.scale, notes.log_base = unit.name, unit.log_base
+
+
+def _t_family(reading: Reading, noise: Noise) -> StudentT | None:
+    if noise.df is None:
+        return None
+    return (ShiftedT if reading.format.moderated else StudentT)(float(np.median(noise.df)))
 
 
 def _from_t(t: Floats, family: StudentT, own_df: Floats | None, name: str) -> Model:
@@ -81,56 +156,6 @@ def _from_t(t: Floats, family: StudentT, own_df: Floats | None, name: str) -> Mo
     return UnevenT((t - error, t + error), own_df, family, unit, name)
 
 
-def _rounding_errors(values: Values, errors: Floats, odds_ratios: bool) -> RoundingErrors:
-    written = values["value"]
-    rounding = rounding_of(written)
-    of_estimates = rounding.error(written)
-    if odds_ratios and rounding:
-        of_estimates = -np.log1p(-np.minimum(of_estimates / written, 0.5))
-    if "se" in values:
-        # A column with a few distinct values is taken to be written as the estimates are.
-        has_few = np.unique(errors[:: 1 + errors.size // 1000]).size < 5
-        return RoundingErrors(
-            of_estimates, (rounding if has_few else rounding_of(errors)).error(errors)
-        )
-    ratios = np.abs(values["ratio"])
-    of_ratios = rounding_of(ratios).error(ratios)
-    if not (rounding or np.any(of_ratios)):
-        return RoundingErrors()
-    with np.errstate(all="ignore"):
-        largest = (np.abs(written) + of_estimates) / (ratios - of_ratios)
-    return RoundingErrors(
-        of_estimates, np.where((largest > errors) & np.isfinite(largest), largest - errors, 0)
-    )
-
-
-def _refuse_to_guess(x: Floats, label: str, role: str | None) -> None:
-    if (x % 1 == 0).all():
-        raise ValueError(
-            f"column {label} holds only whole numbers. If they are counts, give --family poisson, "
-            "or --family binomial with --trials; if not, give --family gaussian"
-        )
-    if role is None and x.min() >= 0 and x.max() <= 1:
-        raise ValueError(
-            f"column {label} lies between 0 and 1. If it holds p-values, give --family p; "
-            "if not, give its noise with --sigma"
-        )
-
-
-def _errors_from_ratios(estimates: Floats, ratios: Floats) -> Floats:
-    known = (estimates != 0) & (ratios != 0)
-    if known.mean() < 0.9:
-        raise ValueError(
-            "too many estimates or statistics are exactly 0 for their ratio to give the standard "
-            "errors; name those with --se, or give --column the statistic"
-        )
-    # A value that was rounded to 0 hides its row's error. The largest one makes it count for least.
-    errors = estimates[known] / ratios[known]
-    filled = np.full(estimates.size, errors.max())
-    filled[known] = errors
-    return filled
-
-
 def sigma_of(
     scores: Floats, t_family: StudentT | None, options: TableOptions, notes: Notes
 ) -> float:
@@ -141,7 +166,7 @@ def sigma_of(
         raise ValueError("over half of the values are equal, so sigma cannot be fitted; give it")
     notes.fitted_sigma = True
     notes.warnings.append(
-        f"Sigma was fitted to the bulk of the data, as {sigma:.4g}. The guarantee rests on that "
+        f"Sigma was fitted to the middle of the data, as {sigma:.4g}. The guarantee rests on that "
         "fit, whose own error it does not cover."
     )
     return sigma

@@ -1,11 +1,13 @@
 """What a table's own p-values say about the tails of its statistics."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri, stdtr
 
+from nonnull.analysis.row_checks import Values
 from nonnull.arrays import Floats
 from nonnull.families.student import MOST_DF
 from nonnull.rounding import rounding_of
@@ -13,6 +15,7 @@ from nonnull.rounding import rounding_of
 # A p-value is compared as the z-score that has it. This much is allowed on top of rounding.
 _TOLERANCE = 0.01
 _FITTED_ROWS = 500
+_SEARCH_STEPS = 28
 _FEWEST_ROWS, _FEWEST_FOR_SIGMA = 3, 50
 
 
@@ -21,15 +24,39 @@ def rounding_error(values: Floats) -> Floats:
     return np.broadcast_to(rounding_of(values, fewest=1).error(values), values.shape)
 
 
+def scores_of(values: Values, odds_ratios: bool) -> Floats:
+    """Each row's statistic, or its estimate over its standard error."""
+    if "ratio" in values:
+        return values["ratio"]
+    with np.errstate(over="ignore"):
+        return (np.log(values["value"]) if odds_ratios else values["value"]) / values.get("se", 1)
+
+
+def score_sizes(values: Values, odds_ratios: bool) -> Floats:
+    """In three rows: the least that rounding allows, the size as written, and the most."""
+    scores, ends = values.get("ratio", values["value"]), np.array([[-1], [0], [1]])
+    slack = rounding_error(scores)
+    with np.errstate(all="ignore"):
+        if odds_ratios and "ratio" not in values:
+            scores, slack = np.log(scores), -np.log1p(-slack / scores)
+        sizes = np.maximum(np.abs(scores) + ends * slack, 0)
+        if "se" in values:
+            sizes /= np.maximum(values["se"] - ends * rounding_error(values["se"]), 0)
+    return sizes
+
+
 @dataclass(frozen=True)
 class Tails:
     """The size of each statistic, and of the z-score with its p-value.
 
     Each has three rows: the least that rounding allows, the value as written, and the most.
+    The p-values have one or two `sides`. If they `are_sampled`, the rows allow for that noise too.
     """
 
     t: Floats
     z: Floats
+    sides: int = 2
+    are_sampled: bool = False
 
     @classmethod
     def of(cls, scores: Floats, sizes: Floats, p: Floats) -> "Tails":
@@ -38,11 +65,22 @@ class Tails:
         # Programs print one floor for all the p-values that are below it.
         floor = np.nanmin(p, initial=1)
         kept = (sizes[1] > 0.3) & (sizes[1] < 1e100) & (p > floor * (np.sum(p == floor) > 1))
-        tails, clear = 2, kept & (sizes[1] > 1)
+        sides, clear = 2, kept & (sizes[1] > 1)
         if _is_one_sided(scores[clear], p[clear]):
-            tails, kept = 1, kept & (p < 0.5)
-        ends = p[kept] + np.outer([1, 0, -1], rounding_error(p[kept]))
-        return cls(sizes[:, kept], -ndtri(np.clip(ends / tails, 0, 0.5)))
+            sides, kept = 1, kept & (p < 0.5)
+        p, sizes = p[kept], sizes[:, kept]
+
+        def within(error: Floats, are_sampled: bool) -> "Tails":
+            ends = p + np.outer([1, 0, -1], error)
+            return cls(sizes, -ndtri(np.clip(ends / sides, 0, 0.5)), sides, are_sampled)
+
+        exact = within(rounding_error(p), False)
+        # No t has a smaller p-value than its z, but one from permutations often has.
+        if exact.lighter_than(math.inf) <= len(exact) / 100 or len(exact) < _FEWEST_FOR_SIGMA:
+            return exact
+        step = np.diff(np.unique(p)[:200]).min(initial=1)
+        sampled = within(rounding_error(p) + step + 4 * np.sqrt(2 * p * step), True)
+        return sampled if 1e-7 < step < 0.02 and sampled.usual_df() else exact
 
     def __len__(self) -> int:
         return self.t.shape[1]
@@ -67,17 +105,9 @@ class Tails:
 
         df = math.inf
         if error(df) > 1e-4:
-            # Loaded late: most tables never need it, and it takes a fifth of a second.
-            from scipy.optimize import minimize_scalar
-
-            fit = minimize_scalar(
-                lambda log_df: error(math.exp(log_df)),
-                bounds=(-0.01, math.log(MOST_DF)),
-                method="bounded",
-                options={"xatol": 1e-6},
-            )
-            if error(df) >= 1.2 * fit.fun + 1e-4:
-                df = max(float(f"{math.exp(fit.x):.4g}"), 1.0)
+            fitted = _least(error, 0.99, MOST_DF)
+            if error(df) >= 1.2 * error(fitted) + 1e-4:
+                df = max(float(f"{fitted:.4g}"), 1.0)
         return df if self.share_against(df) <= 0.1 else None
 
     def gaussian_sigma(self) -> float | None:
@@ -99,6 +129,19 @@ class Tails:
 
     def share_against(self, df: float) -> float:
         return (self.heavier_than(df) + self.lighter_than(df)) / len(self)
+
+
+def _least(error: Callable[[float], float], low: float, high: float) -> float:
+    """A golden-section search on a log scale. scipy.optimize takes a fifth of a second to load."""
+    share = (math.sqrt(5) - 1) / 2
+    inner = low * (high / low) ** share
+    at_inner = error(inner)
+    for _ in range(_SEARCH_STEPS):
+        other = low * high / inner
+        if (at_other := error(other)) < at_inner:
+            inner, other, at_inner = other, inner, at_other
+        low, high = (other, high) if other < inner else (low, other)
+    return inner
 
 
 def _is_one_sided(scores: Floats, p: Floats) -> bool:

@@ -1,12 +1,46 @@
 """Which tool wrote a table, and what its columns mean. Each tool has a file."""
 
-from nonnull.formats.base import Format
-from nonnull.formats.deseq2 import DESEQ2
-from nonnull.formats.edger import EDGER
-from nonnull.formats.gwas import GWAS
-from nonnull.formats.limma import LIMMA
-from nonnull.formats.mageck import MAGECK
-from nonnull.formats.others import OTHERS
+from nonnull.formats import (
+    ancombc,
+    bolt_lmm,
+    broom,
+    cuffdiff,
+    deseq2,
+    drugz,
+    edger,
+    galaxy,
+    gwas,
+    gwas_ssf,
+    limma,
+    maaslin,
+    mageck,
+    matrix_eqtl,
+    metal,
+    msstats,
+    perseus,
+    plink,
+    regenie,
+    saige,
+    scanpy,
+    seurat,
+    sleuth,
+    tensorqtl,
+    unnamed,
+)
 
-# The first that matches is taken, and the last matches any table.
-FORMATS = (DESEQ2, LIMMA, EDGER, MAGECK, *OTHERS, GWAS, Format())
+FIELDS = {
+    "Expression": (deseq2, galaxy, limma, edger, sleuth, cuffdiff, seurat, scanpy),
+    "Genetics": (plink, regenie, saige, bolt_lmm, metal, gwas_ssf, tensorqtl, matrix_eqtl),
+    "Screens, proteins, microbes and models": (
+        mageck,
+        drugz,
+        msstats,
+        perseus,
+        maaslin,
+        ancombc,
+        broom,
+    ),
+    "Others": (gwas, unnamed),
+}
+# The first that fits a table is taken.
+FORMATS = tuple(form for tools in FIELDS.values() for tool in tools for form in tool.FORMS)

@@ -1,50 +1,122 @@
-"""What is known about the tables that one tool writes."""
+"""What can be known about the tables that one tool writes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from nonnull.arrays import Floats
+from nonnull.io.column_names import plain
 from nonnull.io.table import Table
 
 # With a lower mean count, a gene is nearly empty, and its statistic is far from Gaussian.
 LEAST_MEAN_COUNT = 5
 NEARLY_EMPTY = f"are nearly empty (a mean count under {LEAST_MEAN_COUNT})"
+Columns = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Skip:
+    """Rows are no hypotheses where `applies` to their cell in a `column`, for a `reason`."""
+
+    column: str
+    applies: Callable[[str], bool]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What an estimate is, and the base if it is the logarithm of a ratio."""
+
+    name: str
+    log_base: float | None = None
+
+
+LOG2_FOLD = Unit("log2 fold change", 2)
+NATURAL_LOG_FOLD = Unit("natural-log fold change", np.e)
+INTERCEPTS = Skip("term", lambda term: plain(term) in ("intercept", "const"), "are intercepts")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Format:
-    """The defaults are for a table from no known tool.
+    """One form of one tool's table. The defaults are for a table from no known tool.
+
+    Case and punctuation do not matter in a column's name, and * stands for a condition's.
 
     Attributes
     ----------
-    name : the tool, as users call it.
-    matches : whether the tool wrote this table.
-    estimates : the plain name of a column of estimates that has no standard errors beside it.
-    compares_groups : whether its tables usually compare two groups.
-    shares_samples : whether its rows are measured on the same samples, and so are correlated.
+    name, form : the tool as users call it, and which of its tables this is.
+    summary : what is read from it, for the docs.
+    known_by : the table has all the columns of one of these, which commas separate.
+    confirmed_by : a further test, where the names do not suffice.
+    roles : of its columns (see `Header`), where their names do not say or would mislead.
+    reads : what is best read: "estimate", "z" or "p". The later ones serve if it is absent.
+    unit : of its estimates.
+    errors_from : what gives standard errors where there are none: the "ratio" of the estimates to
+        their t or z, or their "p"-values.
+    safe_sizes : if from the p-values, the sizes that those support for each estimate.
+    signed_by : columns that give the direction of a p-value's effect.
+    p_tests_zero : whether its p-values can only be of the estimates against 0.
+    chi_square_df : that of its chi-square statistics.
     moderated : whether its t statistics borrow their variances from other rows.
     extra_df : if it reads as z-scores what are nearer to t statistics, the df that those have
         beyond the residual ones.
-    quality_columns : the plain names of the columns that `untrusted` reads.
-    untrusted : given those of them that the table has, the rows to set aside for each reason.
-        It must not look at the size or the direction of a result.
-    other_test : what its p-values may come from, if not from estimate / standard error.
-    warning : for every table of this tool.
+    skips : the rows that are no hypotheses.
+    groups : the columns that tell its clusters, contrasts or terms apart.
+    usual_groups : the first of these that occurs is the one that is meant.
+    extra_columns : what the next three are given by name, beside the values by their roles.
+    untrusted : the rows to set aside for each reason. It must not look at a result's direction.
+    restate : other values that say the same in the usual way, and a sentence on them; or None.
+    tested : how many hypotheses there were, if the tool left some out; or 0.
+    rows_are : what the hypotheses are.
+    are_pairs : whether they are pairs, so that names repeat.
+    compares_groups : whether its tables usually compare two groups.
+    shares_samples : whether its rows are measured on the same samples, and so are correlated.
+    mostly_null : whether few rows have effects, so that a wide middle is a fault.
+    caveat : goes with every finding.
+    no_sizes : why it gives no sizes, if it does not.
+    unfiltered : how to get its whole table.
     """
 
     name: str | None = None
-    matches: Callable[[Table], bool] = lambda table: True
-    estimates: str | None = None
-    compares_groups: bool = False
-    shares_samples: bool = False
+    form: str = ""
+    summary: str = ""
+    known_by: tuple[str, ...] = ()
+    confirmed_by: Callable[[Table], bool] = lambda table: True
+
+    roles: Mapping[str, str] = field(default_factory=dict)
+    reads: str = "estimate"
+    unit: Unit | None = None
+    errors_from: str | None = None
+    safe_sizes: Callable[[Floats], Floats] = lambda sizes: sizes
+    signed_by: tuple[str, ...] = ()
+    p_tests_zero: bool = True
+    chi_square_df: int | None = None
     moderated: bool = False
     extra_df: int | None = None
-    quality_columns: tuple[str, ...] = ()
-    untrusted: Callable[[dict[str, Floats]], dict[str, np.ndarray]] = lambda columns: {}
-    other_test: str = "a different test"
-    warning: str | None = None
+
+    skips: tuple[Skip, ...] = (INTERCEPTS,)
+    groups: tuple[str, ...] = ()
+    usual_groups: tuple[str, ...] = ()
+    extra_columns: tuple[str, ...] = ()
+    untrusted: Callable[[Columns], dict[str, np.ndarray]] = lambda columns: {}
+    restate: Callable[[Columns], tuple[Columns, str] | None] = lambda columns: None
+    tested: Callable[[Columns], int] = lambda columns: 0
+
+    rows_are: str = "rows"
+    are_pairs: bool = False
+    compares_groups: bool = False
+    shares_samples: bool = False
+    mostly_null: bool = False
+    caveat: str | None = None
+    no_sizes: str | None = None
+    unfiltered: str | None = None
+
+
+def sample_of(table: Table, name: str) -> Floats | None:
+    """The first numbers in the column of that name, if there is one."""
+    names = list(map(plain, table.names))
+    return table.sample_numbers(names.index(plain(name))) if plain(name) in names else None
 
 
 def nearly_empty(log_cpm: Floats | None, prior_count: float) -> dict[str, np.ndarray]:

@@ -1,13 +1,13 @@
-"""Find columns by what the user called them, or by what they hold."""
+"""Find the columns that the user named, and those that name the rows."""
 
 import difflib
-import shlex
 from collections.abc import Iterable
 
 import numpy as np
 
+from nonnull.formats.header import Header
 from nonnull.io.cells import quoted
-from nonnull.io.column_names import LABELS, condition_of, plain, role_of
+from nonnull.io.column_names import LABELS, plain, role_of
 from nonnull.io.table import Table
 
 _MOST_LISTED = 24
@@ -37,14 +37,8 @@ def find_column(table: Table, wanted: object, flag: str) -> int:
     )
 
 
-def with_role(table: Table, *roles: str, beside: int | None = None) -> list[int]:
-    """With `beside`, only those of the same condition as that column."""
-    condition = None if beside is None else condition_of(table.names[beside])
-    return [
-        index
-        for index, name in enumerate(table.names)
-        if role_of(name) in roles and condition in (None, condition_of(name))
-    ]
+def _with_role(table: Table, role: str) -> list[int]:
+    return [index for index, name in enumerate(table.names) if role_of(name) == role]
 
 
 def value_columns(table: Table) -> list[int]:
@@ -53,13 +47,16 @@ def value_columns(table: Table) -> list[int]:
     return [i for i in numeric if len(numeric) == 1 or not _is_label(table, i)] or numeric
 
 
-def identifier_column(table: Table, used: set[int]) -> int | None:
+def identifier_column(header: Header, used: set[int]) -> int | None:
     """The column that names the hypotheses, if one seems to."""
+    if known := header.having("name"):
+        return known[0]
+    table = header.table
     others = [index for index in range(len(table.names)) if index not in used]
     texts = [index for index in others if index not in table.layout.numeric]
     row_names = [index for index in texts[:1] if not table.names[index]]
-    named = with_role(table, "identifier")
-    for index in with_role(table, "variant") + row_names + named + texts[:1]:
+    named = _with_role(table, "identifier")
+    for index in _with_role(table, "variant") + row_names + named + texts[:1]:
         cells = table.sample_texts(index)
         is_named = role_of(table.names[index]) in LABELS
         if index in others and (is_named or len(set(cells)) > max(len(cells) / 5, 4)):
@@ -67,10 +64,11 @@ def identifier_column(table: Table, used: set[int]) -> int | None:
     return None
 
 
-def naming_column(table: Table, used: set[int]) -> int | None:
+def naming_column(header: Header, used: set[int]) -> int | None:
     """The `identifier_column`, or else a first column of distinct names that may be numbers."""
-    if (identifier := identifier_column(table, used)) is not None:
+    if (identifier := identifier_column(header, used)) is not None:
         return identifier
+    table = header.table
     cells, heading = table.sample_texts(0), plain(table.names[0])
     if 0 in used or len(set(cells)) < len(cells):
         return None
@@ -91,14 +89,3 @@ def listed(table: Table, columns: Iterable[int]) -> str:
     labels = [table.label(index) for index in columns]
     more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
     return ", ".join(labels[:_MOST_LISTED]) + more
-
-
-def choose_among(table: Table, columns: list[int], flag: str, what: str) -> ValueError:
-    if not columns:
-        return ValueError(f"no column can hold {what}; check the table, and {flag}")
-    name = table.names[columns[0]]
-    example = shlex.quote(name) if name and name.isprintable() else columns[0] + 1
-    return ValueError(
-        f"it is not clear which column holds {what}. The candidates are {listed(table, columns)}. "
-        f"Choose with {flag}, as in: {flag} {example}"
-    )

@@ -1,23 +1,50 @@
-"""Summary statistics of a genome-wide association study."""
+"""What all tables of genetic association have in common, and those from no known tool."""
+
+import re
+from dataclasses import replace
 
 from nonnull.formats.base import Format
-from nonnull.formats.columns import with_role
+from nonnull.io.column_names import plain
 from nonnull.io.table import Table
 
+_VARIANT_NAMES = {"snp", "snps", "snpid", "rsid", "rsids", "markername", "markerid"}
+_ALLELES = {"a1", "a2", "allele1", "allele2", "effectallele", "otherallele", "ea", "alt"}
+_CHROMOSOMES = {"chr", "chrom", "chromosome"}
+_POSITIONS = {"pos", "bp", "position", "basepairlocation", "genpos"}
+_VARIANT = re.compile(r"rs\d+|(chr)?(\d\d?|X|Y|MT?)[:_]\d+([:_][ACGT]+[:_/][ACGT]+.*)?")
 
-def _matches(table: Table) -> bool:
-    """A gene's table may give its chromosome, and a variant's its gene."""
-    has_gene = "gene" in table.plain_names
-    return bool(with_role(table, "variant") or (with_role(table, "locus") and not has_gene))
+
+def _has_variants(table: Table) -> bool:
+    """An A/B test has variants too, and a table of genes may give their chromosomes."""
+    names = table.plain_names
+    if names & _VARIANT_NAMES or (names & _CHROMOSOMES and names & _ALLELES):
+        return True
+    first_cells = [
+        table.sample_texts(index)[:5]
+        for index, name in enumerate(table.names)
+        if plain(name) in ("variantid", "variant", "id", "marker", "")
+    ]
+    if any(cells and all(map(_VARIANT.fullmatch, cells)) for cells in first_cells):
+        return True
+    has_probes = any(cells and cells[0].startswith("cg") for cells in first_cells)
+    return bool(names & _CHROMOSOMES and names & _POSITIONS and not has_probes)
 
 
-GWAS = Format(
-    name="GWAS",
-    matches=_matches,
+VARIANTS = Format(
+    chi_square_df=1,
+    rows_are="variants",
     shares_samples=True,
-    warning=(
-        "Nearby variants are correlated (linkage disequilibrium), so one cause can give many rows "
-        "an effect, and each is counted. Signs depend on the coded allele, so --side absolute is "
-        "usually the question."
+    mostly_null=True,
+    caveat="Variants in linkage with one cause are each counted, and up and down depend on the "
+    "coded allele.",
+)
+FORMS = (
+    replace(
+        VARIANTS,
+        name="GWAS",
+        form="from another tool",
+        summary="any table with variants' names, or chromosomes with positions or alleles",
+        confirmed_by=_has_variants,
+        errors_from="p",
     ),
 )

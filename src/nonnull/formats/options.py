@@ -14,7 +14,8 @@ _APPLIES = {
     "se": ("gaussian", "t"),
     "sigma": ("gaussian", "t"),
     "replicate_columns": ("gaussian", "t"),
-    "df": ("t",),
+    "df": ("t", "chi2", "f"),
+    "numerator_df": ("f",),
     "trials": ("binomial",),
     "exposure": ("poisson",),
 }
@@ -54,13 +55,16 @@ class TableOptions:
                 object.__setattr__(self, name, [getattr(self, name)])
         if self.sigma not in (None, "auto"):
             check_positive(self.sigma, "sigma")  # type: ignore[arg-type]
-        if self.df is not None:
-            check_positive(self.df, "df")
+        for name in ("df", "numerator_df"):
+            if getattr(self, name) is not None:
+                check_positive(getattr(self, name), name)
         check_flag(self.drop_invalid, "drop_invalid")
         if not isinstance(self.skip, Integral) or self.skip < 0:
             raise ValueError(f"skip must be a whole number of lines, got {self.skip!r}")
         if any("=" not in rule for rule in self.exclude):
             raise ValueError("--exclude takes COLUMN=VALUE, as in --exclude type=control")
+        if any("=" not in rule for rule in self.only):
+            raise ValueError("--only takes COLUMN=VALUE, as in --only term=treatment")
         if self.replicate_columns and (self.column or self.se or self.df or self.frequency):
             raise ValueError("--replicate-columns replaces --column, --se, --df and --frequency")
         if len(self.replicate_columns) == 1:
@@ -73,7 +77,12 @@ class TableOptions:
 
     @property
     def stated_family(self) -> str | None:
-        implied = {"t": self.df, "binomial": self.trials, "poisson": self.exposure}
+        implied = {
+            "f": self.numerator_df,
+            "t": self.df,
+            "binomial": self.trials,
+            "poisson": self.exposure,
+        }
         return self.family or next((k for k, v in implied.items() if v is not None), None)
 
 

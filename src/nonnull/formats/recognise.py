@@ -2,106 +2,121 @@
 
 from dataclasses import dataclass, field, replace
 
-from nonnull.formats import FORMATS
+import numpy as np
+from scipy.special import ndtri
+
+from nonnull.formats import FORMATS, galaxy, hints
 from nonnull.formats.base import Format
-from nonnull.formats.columns import choose_among, find_column, value_columns, with_role
+from nonnull.formats.columns import find_column, value_columns
+from nonnull.formats.header import Header, is_written_by
 from nonnull.formats.options import TableOptions
-from nonnull.io.cells import is_text
-from nonnull.io.column_names import plain, role_of
 from nonnull.io.table import Table
 
-_STATISTICS = ("z", "t", "stat")
+# The families that are read as p-values, and the role of a column of each.
+_TESTS = {"p": "p", "log10p": "log_p", "chi2": "chi_square", "f": "f"}
+_ESTIMATES = ("estimate", "odds_ratio")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The column for each role. `assumed` is True if nothing said what the values are.
+    """The column for each role.
 
-    The roles are "value", and some of "se", "ratio" (the value over its standard error), "size"
-    (trials or exposure), "df" and "frequency"; or one role for each replicate. `p_columns` only
-    check the noise and the filtering. `quality_columns` are the format's, by their plain names.
+    Attributes
+    ----------
+    columns : those that a row needs. "value", and some of "se", "ratio" (the value over its
+        standard error), "p" and "f" (which give that), "down" (the p-value for that direction),
+        "size" (trials or exposure), "df", "numerator_df" and "frequency"; or the replicates.
+    kind : what the values are, as a role of `Header`.
+    assumed : whether neither the user nor a column gave the noise.
+    p_columns : those that only check the noise and the filtering.
+    extra_columns : the format's, by name; "level"; and for p-values, the estimates "beside" them
+        and the "sign" that gives their direction.
     """
 
-    format: Format
+    header: Header
     family: str
     columns: dict[str, int]
+    kind: str | None = None
     assumed: bool = False
-    odds_ratios: bool = False
     p_columns: dict[str, int] = field(default_factory=dict)
-    quality_columns: dict[str, int] = field(default_factory=dict)
+    extra_columns: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def format(self) -> Format:
+        return self.header.tool
+
+    @property
+    def odds_ratios(self) -> bool:
+        return self.kind == "odds_ratio" and self.family in ("gaussian", "t")
+
+    def label(self, role: str) -> str:
+        return self.header.table.label((self.columns | self.p_columns | self.extra_columns)[role])
 
 
 def recognise(table: Table, options: TableOptions) -> Reading:
-    tool = next(tool for tool in FORMATS if tool.matches(table))
-    family = options.stated_family
+    galaxy.name_the_columns(table)
+    header = Header(table, next((t for t in FORMATS if is_written_by(table, t)), Format()))
     if options.replicate_columns:
-        found = [find_column(table, n, "--replicate-columns") for n in options.replicate_columns]
-        if len(set(found)) < len(found):
-            raise ValueError("--replicate-columns names a column twice; name each once")
-        replicates = {f"replicate {c}": c for c in found}
-        return Reading(tool, family or "gaussian", replicates, p_columns=_p_columns(table, found))
-
+        return _replicates(header, options)
     columns = _named_companions(table, options)
     if options.column is not None:
         value = find_column(table, options.column, "--column")
     else:
-        value = _value_column(table, tool, family, set(columns.values()), "se" in columns)
+        value = _value_column(header, options.stated_family, columns)
     if value in columns.values():
         raise ValueError(f"column {table.label(value)} is given two roles; check the options")
-    role = role_of(table.names[value])
-    if role == "adjusted":
+    kind, family = header.roles[value], options.stated_family
+    if kind == "adjusted":
+        raw = [i for i in header.filled("p", "log_p") if i != value]
+        advice = f"as in: --column {hints.as_typed(table, raw[0])}" if raw else "saved again"
         raise ValueError(
             f"column {table.label(value)} holds adjusted p-values, which are not uniform under "
-            "the null; give --column the raw ones"
+            f"the null; give the raw ones, {advice}"
         )
     if family == "binomial" and options.trials is None:
         others = [index for index in value_columns(table) if index != value]
-        raise choose_among(table, others, "--trials", "the trials (one number for all will do)")
-    named = {"t": "t", "p": "p"}.get(role or "", "gaussian")
+        others = [i for i in others if hints.could_be_counts(hints.finite_sample(table, i))]
+        raise hints.choose_among(
+            table, others, "--trials", "the trials (one number for all will do)"
+        )
     reading = Reading(
-        tool,
-        family or named,
+        header,
+        family or ("t" if kind == "t" else "gaussian"),
         {"value": value} | columns,
-        assumed=not (family or options.sigma or columns.get("se") is not None),
-        odds_ratios=role == "odds_ratio" and family in (None, "gaussian"),
-        p_columns=_p_columns(table, [value, *columns.values()]),
-        quality_columns=_quality_columns(table, tool),
+        kind,
+        assumed=not (family or options.sigma or "se" in columns),
+        p_columns=_p_columns(header, [value, *columns.values()]),
+        extra_columns=_extra_columns(header),
     )
-    stated_df = _df_columns(table, value)
-    if (
-        stated_df
-        and options.df is None
-        and (reading.family == "t" or (named == "gaussian" and not family))
-    ):
-        reading.columns["df"] = stated_df[0]
-    # A named column with a stated sigma has that noise, whatever else the table holds.
-    has_sigma = options.column is not None and options.sigma not in (None, "auto")
-    is_estimate = role in ("estimate", "odds_ratio") and reading.family in ("gaussian", "t")
-    if is_estimate and "se" not in columns and not has_sigma:
-        return _with_errors(table, reading, options)
-    return reading
+    # Alone, --df means a t, but not beside a chi-square or an F.
+    has_df_only = family == "t" and options.family is None and kind in ("chi_square", "f")
+    is_test = kind in (*_TESTS.values(), "p_up", "p_down") and (not family or has_df_only)
+    if is_test or family in _TESTS:
+        return _as_p_values(replace(reading, kind=_TESTS.get(family or "", kind)), options)
+    return _as_statistics(reading, options) if reading.family in ("gaussian", "t") else reading
 
 
-def _p_columns(table: Table, used: list[int]) -> dict[str, int]:
-    found = with_role(table, "p", beside=used[0])
-    return {f"p {column}": column for column in found if column not in used}
+def _replicates(header: Header, options: TableOptions) -> Reading:
+    found = [find_column(header.table, n, "--replicate-columns") for n in options.replicate_columns]
+    if len(set(found)) < len(found):
+        raise ValueError("--replicate-columns names a column twice; name each once")
+    columns = {f"replicate {column}": column for column in found}
+    family = options.stated_family or "gaussian"
+    return Reading(header, family, columns, p_columns=_p_columns(header, found))
 
 
-def _quality_columns(table: Table, tool: Format) -> dict[str, int]:
-    """Not p-values with text such as <0.001, where the best rows would seem to lack one."""
-    return {
-        plain(name): index
-        for index, name in enumerate(table.names)
-        if plain(name) in tool.quality_columns
-        and not (role_of(name) == "p" and any(map(is_text, table.sample_texts(index))))
-    }
+def _p_columns(header: Header, used: list[int]) -> dict[str, int]:
+    found = [i for i in header.filled("p", "log_p", beside=used[0]) if i not in used]
+    return {f"p {column}": column for column in found}
 
 
-def _df_columns(table: Table, value: int) -> list[int]:
-    """R's tests call the df of their `statistic` its `parameter`."""
-    names = list(map(plain, table.names))
-    from_r = [i for i in table.layout.numeric if names[i] == "parameter" and "statistic" in names]
-    return with_role(table, "df", beside=value) or from_r
+def _extra_columns(header: Header) -> dict[str, int]:
+    found = {name: i for name in header.tool.extra_columns for i in header.named(name)}
+    return found | _first("level", header.named("AveExpr", "logCPM"))
+
+
+def _first(role: str, columns: list[int]) -> dict[str, int]:
+    return {role: columns[0]} if columns else {}
 
 
 def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:
@@ -115,44 +130,145 @@ def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:
     return {role: find_column(table, name, flag) for role, flag, name in given if name is not None}
 
 
-def _value_column(
-    table: Table, tool: Format, family: str | None, taken: set[int], has_se: bool
-) -> int:
-    free = [index for index in value_columns(table) if index not in taken]
-    estimates = with_role(table, "estimate") or with_role(table, "odds_ratio")
-    if tool.estimates:
-        estimates = [index for index in estimates if plain(table.names[index]) == tool.estimates]
-    elif not (has_se or with_role(table, "se")):
-        estimates = []
+def _value_column(header: Header, family: str | None, companions: dict[str, int]) -> int:
+    """The best kind of evidence that the table has, of those that the family allows."""
+    tool, table = header.tool, header.table
+    estimates = header.filled("estimate") or header.filled("odds_ratio")
+    with_errors = [
+        index
+        for index in estimates
+        if "se" in companions or tool.errors_from == "ratio" or header.filled("se", beside=index)
+    ]
+    from_p = header.filled("estimate") if tool.errors_from == "p" else []
+    from_p = [index for index in from_p if header.filled("p", "log_p", beside=index)]
+    tests = [header.filled(role) for role in ("p_up", "p", "p_down", "log_p", "chi_square", "f")]
+    if tool.reads != "estimate" and not (family or companions):
+        with_errors = from_p = []
+    statistics = [] if tool.reads == "p" else header.filled("z", "t", "stat")
     preferences = {
-        None: [estimates, with_role(table, *_STATISTICS), with_role(table, "p")],
-        "gaussian": [estimates, with_role(table, "z", "stat")],
-        "t": [estimates, with_role(table, "t", "stat")],
-        "p": [with_role(table, "p")],
-    }
-    for candidates in [*preferences.get(family, []), free]:
-        candidates = [index for index in candidates if index not in taken]
-        if len(candidates) == 1:
-            return candidates[0]
+        None: [with_errors, statistics, from_p, *tests],
+        "gaussian": [with_errors, header.filled("z", "stat"), from_p],
+        "t": [with_errors, header.filled("t", "stat"), from_p, header.filled("chi_square", "f")],
+        "p": tests[:4],
+    } | {name: [header.filled(role)] for name, role in _TESTS.items() if name != "p"}
+    for candidates in preferences.get(family, []):
+        candidates = [index for index in candidates if index not in companions.values()]
+        # The others are further tests, as a conditional one is.
+        main = [index for index in candidates if not header.conditions[index]]
+        if len(main) == 1 or len(candidates) == 1:
+            return (main or candidates)[0]
         if candidates:
-            break
-    raise choose_among(table, candidates, "--column", "the statistics")
+            raise hints.choose_among(table, candidates, "--column", "the statistics")
+    free = [index for index in value_columns(table) if index not in companions.values()]
+    if len(free) == 1:
+        return free[0]
+    if estimates and not family:
+        raise hints.no_errors(header, estimates[0])
+    raise hints.no_statistics(header, free, family)
 
 
-def _with_errors(table: Table, reading: Reading, options: TableOptions) -> Reading:
-    value = reading.columns["value"]
-    errors = with_role(table, "se", beside=value)
-    ratios = [] if reading.odds_ratios else with_role(table, "z", "t", beside=value)
+def _as_p_values(reading: Reading, options: TableOptions) -> Reading:
+    header, columns, kind = reading.header, dict(reading.columns), reading.kind
+    value, extra = columns["value"], dict(reading.extra_columns)
+    if kind in ("chi_square", "f"):
+        stated = options.df is not None or options.numerator_df is not None
+        if reading.p_columns and not stated:
+            # The tool knew the degrees of freedom.
+            columns["value"] = value = next(iter(reading.p_columns.values()))
+            kind = header.roles[value]
+        else:
+            columns |= _test_df_columns(reading, options)
+    elif header.roles[value] == "log_p" and options.column is None:
+        kind = "log_p"
+    extra |= _first("beside", header.filled("estimate", beside=value))
+    if options.column is None and options.family is None:
+        signs = [
+            i for i in header.named(*header.tool.signed_by) if i in header.table.layout.numeric
+        ]
+        extra |= _first("sign", signs)
+        if kind == "p_up":
+            columns |= _first("down", header.filled("p_down"))
+    kind = "p" if kind in ("p_up", "p_down") else kind
+    p_columns = _p_columns(header, list(columns.values())) if kind != "p" else {}
+    return Reading(header, "p", columns, kind, False, p_columns, extra)
+
+
+def _test_df_columns(reading: Reading, options: TableOptions) -> dict[str, int]:
+    """For the degrees of freedom that a chi-square or an F needs, and that were not stated."""
+    header, value, is_f = reading.header, reading.columns["value"], reading.kind == "f"
+    roles = (
+        {"df": ["df"], "numerator_df": ["numerator_df"]} if is_f else {"df": ["numerator_df", "df"]}
+    )
+    columns = {}
+    for name, found_as in roles.items():
+        if getattr(options, name) is not None:
+            continue
+        if found := header.filled(*found_as, beside=value):
+            columns[name] = found[0]
+        elif is_f or header.tool.chi_square_df is None:
+            what, flags = ("F", "--numerator-df and --df") if is_f else ("chi-square", "--df")
+            raise ValueError(
+                f"column {header.table.label(value)} holds {what} statistics; give their degrees "
+                f"of freedom with {flags}"
+            )
+    return columns
+
+
+def _as_statistics(reading: Reading, options: TableOptions) -> Reading:
+    header, value = reading.header, reading.columns["value"]
+    # R's tests call the df of their `statistic` its `parameter`.
+    from_r = header.named("parameter") if header.named("statistic") else []
+    stated_df = header.filled("df", beside=value) or [
+        index for index in from_r if index in header.table.layout.numeric
+    ]
+    if stated_df and options.df is None and options.family in (None, "t"):
+        reading = replace(reading, columns=reading.columns | {"df": stated_df[0]})
+    # A named column with a stated sigma has that noise, whatever else the table holds.
+    has_sigma = options.column is not None and options.sigma not in (None, "auto")
+    if reading.kind in _ESTIMATES and "se" not in reading.columns and not has_sigma:
+        reading = _with_errors(reading, options)
+    if reading.kind == "estimate" and "se" in reading.columns and _is_exponentiated(reading):
+        return replace(reading, kind="odds_ratio")
+    return reading
+
+
+def _with_errors(reading: Reading, options: TableOptions) -> Reading:
+    header, value, tool = reading.header, reading.columns["value"], reading.format
+    errors = header.filled("se", beside=value)
+    # Elsewhere a `stat` may be of any test.
+    trusts_stat = tool.name is not None and tool.reads == "estimate"
+    ratios = header.filled("z", "t", *["stat"] * trusts_stat, beside=value)
     if len(errors) > 1:
-        raise choose_among(table, errors, "--se", "the standard errors")
-    if not errors and len(ratios) != 1:
-        if options.sigma:
-            return reading
-        raise ValueError(
-            f"column {table.label(value)} holds estimates, whose noise is not known; name their "
-            "standard errors with --se, or give one for all with --sigma"
-        )
-    extra = {"se": errors[0]} if errors else {"ratio": ratios[0]}
-    is_t = bool(with_role(table, "t", beside=value)) and options.stated_family is None
+        raise hints.choose_among(header.table, errors, "--se", "the standard errors")
+    if errors or len(ratios) == 1:
+        source = {"se": errors[0]} if errors else {"ratio": ratios[0]}
+    elif tool.errors_from == "p" and reading.p_columns and reading.kind == "estimate":
+        source = {"p": next(iter(reading.p_columns.values()))}
+        source |= _first("f", header.filled("f") if tool.moderated else [])
+    elif options.sigma:
+        return reading
+    else:
+        raise hints.no_errors(header, value)
+    is_t = bool(header.filled("t", beside=value) or "f" in source) and not options.stated_family
     family = "t" if is_t else reading.family
-    return replace(reading, family=family, columns=reading.columns | extra, assumed=False)
+    return replace(reading, family=family, columns=reading.columns | source, assumed=False)
+
+
+def _is_exponentiated(reading: Reading) -> bool:
+    """As R writes odds and hazard ratios: under the same name, with the error of their log."""
+    header, value = reading.header, reading.columns["value"]
+    table = header.table
+    estimates = table.sample_numbers(value)
+    if (estimates < 0).any():
+        return False
+    if statistics := header.filled("z", "t", "stat", beside=value):
+        scores = np.abs(table.sample_numbers(statistics[0]))
+    elif p_columns := header.filled("p", beside=value):
+        scores = -ndtri(table.sample_numbers(p_columns[0]) / 2)
+    else:
+        return False
+    errors = table.sample_numbers(reading.columns["se"])
+    with np.errstate(all="ignore"):
+        misfits = np.abs(np.abs([estimates, np.log(estimates)]) / errors - scores)
+    misfits = misfits[:, np.isfinite(misfits).all(axis=0)]
+    return bool(misfits.size and np.median(misfits[1]) < 0.2 * np.median(misfits[0]))

@@ -3,11 +3,12 @@
 from nonnull.analysis.models.base import Fractions, Model, Question
 from nonnull.analysis.models.counts import UnevenCounts
 from nonnull.analysis.models.estimates import Estimates, RoundingErrors
-from nonnull.analysis.models.p_values import PValues
+from nonnull.analysis.models.p_values import DirectedPValues, PValues
 from nonnull.analysis.models.statistics import Statistics
 from nonnull.analysis.models.uneven_t import UnevenT
 
 __all__ = [
+    "DirectedPValues",
     "Estimates",
     "Fractions",
     "Model",

@@ -1,0 +1,133 @@
+"""What to tell a user whose table does not say enough. Only plausible columns are offered."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+
+from nonnull.arrays import Floats
+from nonnull.formats.columns import listed
+from nonnull.formats.header import Header
+from nonnull.io.table import Table
+
+COMPARE = "nonnull compare FILE --samples SHEET --group COLUMN"
+_FEWEST_SAMPLES = 4
+
+
+def as_typed(table: Table, column: int) -> str:
+    """For a command line."""
+    name = table.names[column]
+    is_usable = name and name.isprintable() and table.names.count(name) == 1
+    return shlex.quote(name) if is_usable and not name.startswith("-") else str(column + 1)
+
+
+def choose_among(
+    table: Table, columns: list[int], flag: str, what: str, more: str = ""
+) -> ValueError:
+    if not columns:
+        return ValueError(f"no column can hold {what}; check the table, and {flag}")
+    return ValueError(
+        f"it is not clear which column holds {what}. The candidates are {listed(table, columns)}. "
+        f"Choose with {flag}, as in: {flag} {as_typed(table, columns[0])}{more}"
+    )
+
+
+def looks_like_z(x: Floats) -> bool:
+    """Whether the middle of the values could be N(0, 1), with some effects and some misfit."""
+    low, middle, high = np.quantile(x, [0.25, 0.5, 0.75]) if x.size else (0, 0, 0)
+    return bool(low < 0 < high and abs(middle) < 1 and 0.8 < high - low < 3)
+
+
+def could_be_counts(x: Floats) -> bool:
+    return bool(x.size and x.min() >= 0 and (x % 1 == 0).all())
+
+
+def could_be_p_values(x: Floats) -> bool:
+    return bool(x.size and x.min() >= 0 and x.max() <= 1 and not could_be_counts(x))
+
+
+def finite_sample(table: Table, column: int) -> Floats:
+    x = table.sample_numbers(column)
+    return x[~np.isnan(x)]
+
+
+def no_statistics(header: Header, columns: list[int], family: str | None) -> ValueError:
+    """For a table with none that are known by their name, among these columns of numbers."""
+    table = header.table
+    unknown = [index for index in columns if header.roles[index] in (None, "frequency")]
+    samples = {index: finite_sample(table, index) for index in unknown[:50]}
+    fits = {"poisson": could_be_counts, "binomial": could_be_counts, "p": could_be_p_values}
+    if family is not None:
+        fitting = [index for index, x in samples.items() if fits.get(family, len)(x)]
+        return choose_among(table, fitting, "--column", "the statistics")
+    if _is_matrix(table, list(samples)) and not header.having("p", "adjusted", "estimate"):
+        return ValueError(
+            "it looks like a raw matrix, with a column for each sample. Compare its groups with: "
+            f"{COMPARE}. If its columns are replicates of one effect, give --replicate-columns"
+        )
+    for fit, what, more in (
+        (looks_like_z, "z-scores", " --sigma 1"),
+        (could_be_p_values, "p-values", " --family p"),
+    ):
+        if fitting := [index for index, x in samples.items() if fit(x)]:
+            return choose_among(table, fitting, "--column", f"{what}, if any does", more)
+    if header.having("adjusted"):
+        return ValueError(
+            "it has only adjusted p-values, which are not uniform under the null; save the table "
+            "again with the raw ones"
+        )
+    return ValueError(
+        f"none of its columns of numbers ({listed(table, columns)}) is known to hold statistics. "
+        "Name one with --column, and its noise with --se, --sigma or --family. With a column for "
+        f"each sample, run: {COMPARE}"
+    )
+
+
+def unknown_noise(header: Header, column: int, x: Floats) -> ValueError:
+    """For a column that nothing shows to hold z-scores."""
+    label, tool = header.table.label(column), header.tool
+    if header.roles[column] is not None and tool.name:
+        return ValueError(
+            f"column {label} holds no z-scores in a table from {tool.name}, and its noise is not "
+            "known. Leave out --column to read the tool's own test, or state the noise with --se "
+            "or --sigma"
+        )
+    if (x % 1 == 0).all():
+        return ValueError(
+            f"column {label} holds only whole numbers. If they are counts, give --family poisson, "
+            "or --family binomial with --trials; if not, give their noise with --sigma"
+        )
+    if could_be_p_values(x):
+        return ValueError(
+            f"column {label} lies between 0 and 1. If it holds p-values, give --family p; "
+            "if not, give its noise with --sigma"
+        )
+    if x.min() >= 0:
+        return ValueError(
+            f"column {label} has no negative value, so it holds no z-scores. Give --family log10p "
+            "for -log10 p, --family chi2 with --df, or --family f with --numerator-df and --df"
+        )
+    return ValueError(
+        f"column {label} is not known to hold z-scores, so its noise must be stated. Give "
+        "--sigma 1 if it does, --df for t statistics, or --se for the standard errors of estimates"
+    )
+
+
+def no_errors(header: Header, column: int) -> ValueError:
+    """For estimates with no standard errors."""
+    tested = header.filled("p", "log_p", beside=column)
+    other = ". To count from the p-values, leave out --column" if tested else ""
+    return ValueError(
+        f"column {header.table.label(column)} holds estimates, whose noise is not known; name "
+        f"their standard errors with --se, or give one for all with --sigma{other}. With the "
+        f"values of each sample, run: {COMPARE}"
+    )
+
+
+def _is_matrix(table: Table, columns: list[int]) -> bool:
+    """Samples hold counts, or agree on which rows are high."""
+    if len(columns) < _FEWEST_SAMPLES:
+        return False
+    values = pd.DataFrame({index: table.sample_numbers(index)[:1000] for index in columns})
+    counts = sum(could_be_counts(column.dropna().to_numpy()) for _, column in values.items())
+    return counts >= _FEWEST_SAMPLES or bool((values.rank().corr() > 0.5).mean(axis=None) > 0.6)
