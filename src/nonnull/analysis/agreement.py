@@ -63,7 +63,7 @@ def _disagreeing(
     """Those of the rows whose p-values are too large, whatever was lost in rounding."""
     if not rows.size:
         return rows
-    needed = {role: values[role][rows] for role in ("value", "ratio", "se") if role in values}
+    needed: Values = {role: values[role][rows] for role in ("value", "ratio", "se") if role in values}
     least = score_sizes(needed, reading.odds_ratios)[0] / sigma
     least, df = least * (1 - _TOLERANCE) - _TOLERANCE, _df_of(noise, rows)
     largest = 2 * (ndtr(-least) if df is None else stdtr(df, -least))

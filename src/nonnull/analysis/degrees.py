@@ -78,8 +78,8 @@ def noise_of(reading: Reading, values: Values, options: TableOptions, notes: Not
             "and --noise at_most"
         )
     notes.warnings += _unconfirmed(reading, [tails[role] for role in usable])
-    role = next(iter(usable or tails), None)
-    return Noise(None, False, role, tails[role].sides if role else 2)
+    first = next(iter(usable or tails), None)
+    return Noise(None, False, first, tails[first].sides if first else 2)
 
 
 def _stated_df(reading: Reading, values: Floats, notes: Notes) -> float | Floats:

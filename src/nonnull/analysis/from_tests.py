@@ -28,21 +28,17 @@ def from_tests(reading: Reading, values: Values, options: TableOptions, notes: N
         notes.read[-1] += f" Those are for up, and column {reading.label('down')} is for down."
         up, down = usable_p_values(p, notes), usable_p_values(values["down"], notes)
         two_sided = np.minimum(2 * np.minimum(p, values["down"]), 1)
-        usable, signs = np.minimum(2 * np.minimum(up, down), 1), np.where(up < down, 1.0, -1.0)
-        return DirectedPValues(two_sided, usable, notes.no_sizes, signs)
+        usable = np.minimum(2 * np.minimum(up, down), 1)
+        return DirectedPValues(two_sided, usable, notes.no_sizes, np.where(up < down, 1.0, -1.0))
     usable, unlisted = usable_p_values(p, notes), _unlisted(reading, values, notes)
-    signs = _signs(reading, values)
-    # Rows that were kept for going one way have p-values that are valid only as two-sided ones.
-    if signs is not None and (unlisted or signs.min() < 0 < signs.max()):
-        notes.read[-1] += f" Column {reading.label('sign')} gives their directions."
-        signs = np.append(signs, np.zeros(unlisted))
-    else:
-        signs = None
     if unlisted:
         p, usable = (np.append(column, np.ones(unlisted)) for column in (p, usable))
-    if signs is None:
+    signs = _signs(reading, values)
+    # Rows that were kept for going one way have p-values that are valid only as two-sided ones.
+    if signs is None or not (unlisted or signs.min() < 0 < signs.max()):
         return PValues(p, usable, notes.no_sizes)
-    return DirectedPValues(p, usable, notes.no_sizes, signs)
+    notes.read[-1] += f" Column {reading.label('sign')} gives their directions."
+    return DirectedPValues(p, usable, notes.no_sizes, np.append(signs, np.zeros(unlisted)))
 
 
 def from_log(logs: Floats) -> Floats:
@@ -72,7 +68,7 @@ def _p_values(reading: Reading, values: Values, options: TableOptions, notes: No
             )
         notes.read.append(f"The p-values are from their log10, in column {label}.")
         return from_log(least_sizes(x))
-    df = np.minimum(values.get("df", options.df or reading.format.chi_square_df), MOST_DF)
+    df = np.minimum(values.get("df", options.df or reading.format.chi_square_df or 1), MOST_DF)
     if reading.kind == "chi_square":
         notes.read.append(f"The p-values are those of the chi-squares in column {label}{_on(df)}.")
         return chdtrc(df, least_sizes(x))

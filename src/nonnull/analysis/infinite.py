@@ -25,5 +25,5 @@ def finite_scores(z: Floats, p: Floats | None, notes: Notes) -> Floats:
         size = max(size, _LEAST_OVERFLOW)
     notes.read[0] += f" {infinite.sum():,} infinite z-score(s) are read as {size:.3g} in size."
     # A one-sided p-value of 1 has an infinite z too, and is no evidence.
-    sizes = size if p is None else np.where(p > 0.01, 0, size)
-    return np.where(infinite, np.sign(z) * sizes, z)
+    is_evidence = True if p is None else ~(p > 0.01)
+    return np.where(infinite, np.sign(z) * size * is_evidence, z)

@@ -79,8 +79,8 @@ def _meaning(name: str, tool: Format) -> tuple[str | None, str]:
         if (condition := _condition_in(name, pattern)) is not None:
             role, _, stated = meaning.partition(" ")
             return role, stated or condition
-    if role := _MORE_ROLES.get(plain(name)) or role_of(name):
-        return role, condition_of(name)
+    if usual := _MORE_ROLES.get(plain(name)) or role_of(name):
+        return usual, condition_of(name)
     return ("z", plain(name)) if _NAMED_Z.fullmatch(_words(name)) else (None, "")
 
 

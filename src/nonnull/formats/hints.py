@@ -130,4 +130,4 @@ def _is_matrix(table: Table, columns: list[int]) -> bool:
         return False
     values = pd.DataFrame({index: table.sample_numbers(index)[:1000] for index in columns})
     counts = sum(could_be_counts(column.dropna().to_numpy()) for _, column in values.items())
-    return counts >= _FEWEST_SAMPLES or bool((values.rank().corr() > 0.5).mean(axis=None) > 0.6)
+    return counts >= _FEWEST_SAMPLES or bool(np.mean(values.rank().corr().to_numpy() > 0.5) > 0.6)
