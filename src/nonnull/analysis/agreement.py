@@ -1,4 +1,4 @@
-"""No row counts for more than the table's own p-value allows."""
+"""Make the statistics agree with the table's own p-values."""
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
@@ -15,6 +15,8 @@ _STRONG, _MANY = 2, 0.02
 # In standard errors, and as a share of the statistic.
 _TOLERANCE = 0.01
 _LEAST_FACTOR = 1e-6
+# Tools correct only the p-values that are below this.
+_CORRECTED = 0.05
 
 
 def weakening(
@@ -49,12 +51,34 @@ def weakening(
         f"In {weaker.size:,} row(s), the p-value in column {reading.label(noise.p_role)} is weaker "
         "than the statistic, which counts only as far as that allows."
     )
-    if reading.format.name is None and weaker.size > p.size / 10:
+    if not reading.format.is_of_one_tool and weaker.size > p.size / 10:
         advice = "--df" if reading.family == "t" else "--family gaussian"
         notes.warnings.append(f"{said} If those p-values are of another test, give {advice}.")
     else:
         notes.read.append(said)
     return factors
+
+
+def stronger_scores(
+    reading: Reading, values: Values, scores: Floats, noise: Noise, notes: Notes
+) -> Floats | None:
+    """The scores against 0, if the tool corrects its p-values and some are the stronger for it."""
+    if not reading.format.corrects_p or noise.p_role is None:
+        return None
+    rows = np.flatnonzero((values[noise.p_role] >= 0) & (values[noise.p_role] < _CORRECTED))
+    p = values[noise.p_role][rows]
+    # Well short of the p-value's own, which was rounded and may have been a logarithm.
+    z = -ndtri(np.maximum(p + rounding_error(p), 1e-300) / 2) * (1 - _TOLERANCE / 10)
+    is_stronger = z > np.abs(scores[rows]) + 10 * _TOLERANCE
+    if not is_stronger.any():
+        return None
+    rows, corrected = rows[is_stronger], scores.copy()
+    corrected[rows] = np.nan_to_num(np.sign(values.get("sign", scores)[rows])) * z[is_stronger]
+    notes.read.append(
+        f"In {rows.size:,} row(s), the p-value in column {reading.label(noise.p_role)} is stronger "
+        "than the estimate, and decides at the threshold 0."
+    )
+    return corrected
 
 
 def _disagreeing(
@@ -63,7 +87,9 @@ def _disagreeing(
     """Those of the rows whose p-values are too large, whatever was lost in rounding."""
     if not rows.size:
         return rows
-    needed: Values = {role: values[role][rows] for role in ("value", "ratio", "se") if role in values}
+    needed: Values = {
+        role: values[role][rows] for role in ("value", "ratio", "se") if role in values
+    }
     least = score_sizes(needed, reading.odds_ratios)[0] / sigma
     least, df = least * (1 - _TOLERANCE) - _TOLERANCE, _df_of(noise, rows)
     largest = 2 * (ndtr(-least) if df is None else stdtr(df, -least))

@@ -91,13 +91,15 @@ def _spread_cautions(reading: Reading, model: Model, notes: Notes) -> None:
     spread, chance = spread_of(model.values, model.family), 4 / math.sqrt(model.n)
     notes.spread, tool = spread, reading.format
     # A tool that measures each row's noise leaves a wide middle wherever many rows have effects.
-    has_own_errors = tool.name is not None and tool.reads == "estimate" and not tool.mostly_null
+    has_own_errors = isinstance(model, Estimates) or notes.estimated_errors
+    has_own_errors &= tool.name is not None and tool.reads != "z" and not tool.mostly_null
     if spread.ratio > 1.02 + chance:
         wide = f"The middle half of the statistics is {spread.ratio:.3g} times as wide as the noise"
         if has_own_errors:
             notes.assumptions.append(f"{wide}, which is put down to effects and to shared noise.")
         else:
-            notes.warnings.append(
+            # A little is usual wherever a tenth of the rows have effects.
+            (notes.warnings.append if spread.ratio > 1.15 else notes.remark)(
                 f"{wide}. That is either many small effects or wider noise, which would inflate "
                 "the count. --verbose shows by how much; --sigma auto allows for it."
             )

@@ -61,6 +61,13 @@ def noise_of(reading: Reading, values: Values, options: TableOptions, notes: Not
     if reading.assumed and reading.kind not in ("z", "t", "stat"):
         # Any column that rises as the p-values fall has some df in every row.
         tails = {role: found for role, found in tails.items() if _has_one_df(found)}
+    if not reading.format.is_of_one_tool:
+        unrelated = [role for role, found in tails.items() if found.are_unrelated()]
+        notes.read += [
+            f"The p-values in column {reading.label(role)} are of another test, and are not used."
+            for role in unrelated
+        ]
+        tails = {role: found for role, found in tails.items() if role not in unrelated}
     for role, found in tails.items():
         if (df := found.usual_df()) and (df >= _MANY_DF or not _shows_fewer_df(found, df)):
             usual = _recovered_df(df, found, reading.label(role), is_t, notes)
@@ -101,7 +108,10 @@ def _tails_by_role(reading: Reading, values: Values) -> dict[str, Tails]:
     step = math.ceil(values["value"].size / _CHECKED_ROWS)
     values = {role: column[::step] for role, column in values.items()}
     scores, sizes = scores_of(values, reading.odds_ratios), score_sizes(values, reading.odds_ratios)
-    return {role: Tails.of(scores, sizes, values[role]) for role in reading.p_columns}
+    may_be_sampled = not reading.format.is_of_one_tool
+    return {
+        role: Tails.of(scores, sizes, values[role], may_be_sampled) for role in reading.p_columns
+    }
 
 
 def _has_one_df(tails: Tails) -> bool:
@@ -162,8 +172,7 @@ def _unconfirmed(reading: Reading, tails: list[Tails]) -> list[str]:
             "statistics, the bound is too high: give --df. If they are z-scores, --family gaussian "
             "says so."
         ]
-    tool = reading.format
-    is_usual = tool.name is not None and tool.form not in ("shrunken", "from another tool")
+    is_usual = reading.format.is_of_one_tool and not reading.format.is_shrunken
     are_smaller = any(found.lighter_than(math.inf) > 0.8 * len(found) for found in tails)
     if "se" in reading.columns and are_smaller and not is_usual:
         return [

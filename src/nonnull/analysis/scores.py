@@ -5,10 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from nonnull.analysis.agreement import weakening
+from nonnull.analysis.agreement import stronger_scores, weakening
 from nonnull.analysis.degrees import Noise, noise_of
 from nonnull.analysis.infinite import finite_scores
-from nonnull.analysis.models import Estimates, Model, RoundingErrors, Statistics, UnevenT
+from nonnull.analysis.models import (
+    CorrectedEstimates,
+    DerivedEstimates,
+    Estimates,
+    Model,
+    RoundingErrors,
+    Statistics,
+    UnevenT,
+)
 from nonnull.analysis.notes import Notes
 from nonnull.analysis.row_checks import Values
 from nonnull.analysis.spread import spread_of
@@ -39,7 +47,7 @@ def from_scores(
         values = with_ratios_from_tests(reading, values, notes)
     elif restated := reading.format.restate(values | ({} if first_p is None else {"p": first_p})):
         values = {role: values[role] for role in values if role != "ratio"} | restated[0]
-        notes.approximate = f"Sizes are approximate. {restated[1]}"
+        notes.read.append(restated[1])
     if "se" in values or "ratio" in values:
         return _from_estimates(reading, values, options, notes), values
     values = values | {"value": finite_scores(values["value"], first_p, notes)}
@@ -91,20 +99,21 @@ def _from_estimates(reading: Reading, values: Values, options: TableOptions, not
     x, label = values["value"], reading.label("value")
     if reading.odds_ratios:
         x, label = np.log(x), f"{label} (its natural logarithm)"
-    are_derived = notes.approximate is not None
+    are_derived = "p" in reading.columns
     errors = values["se"] if "se" in values else errors_from_ratios(x, values["ratio"], are_derived)
     noise = noise_of(reading, values, options, notes)
     t_family = _t_family(reading, noise)
     sigma = sigma_of(x / errors, t_family, options, notes)
+    source = "derived"
     if "se" in reading.columns:
         source = f"column {reading.label('se')}"
-    else:
-        source = "derived" if are_derived else f"those over column {reading.label('ratio')}"
+    elif "ratio" in reading.columns and "ratio" in values:
+        source = f"those over column {reading.label('ratio')}"
     notes.read.append(f"The estimates are column {label}, and their standard errors are {source}.")
     # Derived ones were rounded against the finding already.
-    rounding = RoundingErrors()
-    if "p" not in reading.columns:
-        rounding = rounding_errors(values, errors, reading.odds_ratios)
+    rounding = (
+        RoundingErrors() if are_derived else rounding_errors(values, errors, reading.odds_ratios)
+    )
     widening: Floats | float = sigma if t_family else 1.0
     if (factors := weakening(reading, values, noise, sigma, notes)) is not None:
         widening = widening / factors
@@ -114,7 +123,14 @@ def _from_estimates(reading: Reading, values: Values, options: TableOptions, not
     unit = _unit_of(reading)
     usual = (0, 0.5, 1, 2) if unit.log_base == 2 or unit is reading.format.unit else ()
     family, effect = t_family or Gaussian(sigma), f"the true {unit.name}"
-    estimates = Estimates(x, errors, family, effect, usual, noise.own_df, rounding)
+    about = x, errors, family, effect, usual, noise.own_df, rounding
+    estimates = (DerivedEstimates if are_derived else Estimates)(*about)
+    if (
+        family == Gaussian()
+        and (z := stronger_scores(reading, values, x / errors, noise, notes)) is not None
+    ):
+        estimates = CorrectedEstimates(*about)
+        estimates.at_zero = Estimates(z, np.ones(z.size), family, effect)
     if options.scale == "z":
         notes.scale = "standard errors"
         return estimates.standardised()

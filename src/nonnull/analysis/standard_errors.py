@@ -32,7 +32,7 @@ def with_ratios_from_tests(reading: Reading, values: Values, notes: Notes) -> Va
         # A p-value of 0 is one too small for the tool to write.
         p = np.maximum(raised_for_rounding(p), max(p.min(where=p > 0, initial=1), 1e-300))
         scores = -ndtri(np.minimum(p, 1) / 2)
-    what = "shrunken estimates" if tool.form == "shrunken" else "estimates"
+    what = "shrunken estimates" if tool.is_shrunken else "estimates"
     notes.approximate = (
         f"Sizes are approximate: the table's {what} have no standard errors, so those are derived "
         f"from column {reading.label(source)}."

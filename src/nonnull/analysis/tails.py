@@ -59,7 +59,7 @@ class Tails:
     are_sampled: bool = False
 
     @classmethod
-    def of(cls, scores: Floats, sizes: Floats, p: Floats) -> "Tails":
+    def of(cls, scores: Floats, sizes: Floats, p: Floats, may_be_sampled: bool) -> "Tails":
         """`sizes` are those of the `scores`, in three rows. `p` may be one- or two-sided."""
         p = np.where((p > 1e-250) & (p < 1), p, np.nan)
         # Programs print one floor for all the p-values that are below it.
@@ -76,9 +76,11 @@ class Tails:
 
         exact = within(rounding_error(p), False)
         # No t has a smaller p-value than its z, but one from permutations often has.
-        if exact.lighter_than(math.inf) <= len(exact) / 100 or len(exact) < _FEWEST_FOR_SIGMA:
+        distinct = np.unique(p)
+        has_ties = may_be_sampled and _FEWEST_FOR_SIGMA < len(exact) > 1.02 * distinct.size
+        if not has_ties or exact.lighter_than(math.inf) <= len(exact) / 100:
             return exact
-        step = np.diff(np.unique(p)[:200]).min(initial=1)
+        step = np.diff(distinct[:200]).min(initial=1)
         sampled = within(rounding_error(p) + step + 4 * np.sqrt(2 * p * step), True)
         return sampled if 1e-7 < step < 0.02 and sampled.usual_df() else exact
 
@@ -116,6 +118,13 @@ class Tails:
             return None
         sigma = float(np.median(self.t[1] / self.z[1]))
         return sigma if Tails(self.t / sigma, self.z).share_against(math.inf) <= 0.001 else None
+
+    def are_unrelated(self) -> bool:
+        """Whether the p-values rank the rows quite differently from the statistics."""
+        if len(self) < _FEWEST_FOR_SIGMA or np.ptp(self.t[1]) == 0:
+            return False
+        ranks = np.argsort(np.argsort([self.t[1], self.z[1]], kind="stable"))
+        return bool(np.min(np.corrcoef(ranks)) < 0.8) and not self.could_be_t()
 
     def could_be_t(self) -> bool:
         """Whether nearly every row has some df, which a different test's p-values do not."""

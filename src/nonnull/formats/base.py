@@ -12,6 +12,7 @@ from nonnull.io.table import Table
 # With a lower mean count, a gene is nearly empty, and its statistic is far from Gaussian.
 LEAST_MEAN_COUNT = 5
 NEARLY_EMPTY = f"are nearly empty (a mean count under {LEAST_MEAN_COUNT})"
+ANY_TOOL = "from another tool"
 Columns = dict[str, Floats]
 
 
@@ -52,11 +53,13 @@ class Format:
     roles : of its columns (see `Header`), where their names do not say or would mislead.
     reads : what is best read: "estimate", "z" or "p". The later ones serve if it is absent.
     unit : of its estimates.
+    is_shrunken : whether those were shrunken towards 0 after the test.
     errors_from : what gives standard errors where there are none: the "ratio" of the estimates to
         their t or z, or their "p"-values.
     safe_sizes : if from the p-values, the sizes that those support for each estimate.
     signed_by : columns that give the direction of a p-value's effect.
     p_tests_zero : whether its p-values can only be of the estimates against 0.
+    corrects_p : whether those are better than estimate / standard error, as Firth's are.
     chi_square_df : that of its chi-square statistics.
     moderated : whether its t statistics borrow their variances from other rows.
     extra_df : if it reads as z-scores what are nearer to t statistics, the df that those have
@@ -87,10 +90,12 @@ class Format:
     roles: Mapping[str, str] = field(default_factory=dict)
     reads: str = "estimate"
     unit: Unit | None = None
+    is_shrunken: bool = False
     errors_from: str | None = None
     safe_sizes: Callable[[Floats], Floats] = lambda sizes: sizes
     signed_by: tuple[str, ...] = ()
     p_tests_zero: bool = True
+    corrects_p: bool = False
     chi_square_df: int | None = None
     moderated: bool = False
     extra_df: int | None = None
@@ -111,6 +116,11 @@ class Format:
     caveat: str | None = None
     no_sizes: str | None = None
     unfiltered: str | None = None
+
+    @property
+    def is_of_one_tool(self) -> bool:
+        """Then every column is known, and so is every way in which its p-values may differ."""
+        return self.name is not None and self.form != ANY_TOOL
 
 
 def sample_of(table: Table, name: str) -> Floats | None:

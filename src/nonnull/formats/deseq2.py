@@ -117,6 +117,7 @@ SHRUNKEN = replace(
     form="shrunken",
     summary="`log2FoldChange` and `pvalue`, where the p-values show shrinking",
     confirmed_by=_is_shrunken,
+    is_shrunken=True,
     # It is the spread of a posterior, and no standard error.
     roles={"lfcSE": "other", "stat": "other"},
 )

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from nonnull.formats.base import Format
+from nonnull.formats.base import ANY_TOOL, Format
 from nonnull.io.column_names import plain
 from nonnull.io.table import Table
 
@@ -42,7 +42,7 @@ FORMS = (
     replace(
         VARIANTS,
         name="GWAS",
-        form="from another tool",
+        form=ANY_TOOL,
         summary="any table with variants' names, or chromosomes with positions or alleles",
         confirmed_by=_has_variants,
         errors_from="p",

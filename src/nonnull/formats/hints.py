@@ -86,7 +86,7 @@ def no_statistics(header: Header, columns: list[int], family: str | None) -> Val
 def unknown_noise(header: Header, column: int, x: Floats) -> ValueError:
     """For a column that nothing shows to hold z-scores."""
     label, tool = header.table.label(column), header.tool
-    if header.roles[column] is not None and tool.name:
+    if header.roles[column] is not None and tool.is_of_one_tool:
         return ValueError(
             f"column {label} holds no z-scores in a table from {tool.name}, and its noise is not "
             "known. Leave out --column to read the tool's own test, or state the noise with --se "

@@ -227,6 +227,9 @@ def _as_statistics(reading: Reading, options: TableOptions) -> Reading:
     has_sigma = options.column is not None and options.sigma not in (None, "auto")
     if reading.kind in _ESTIMATES and "se" not in reading.columns and not has_sigma:
         reading = _with_errors(reading, options)
+    if reading.format.corrects_p and not header.conditions[value]:
+        sign = _first("sign", header.named(*reading.format.signed_by))
+        reading = replace(reading, extra_columns=reading.extra_columns | sign)
     if reading.kind == "estimate" and "se" in reading.columns and _is_exponentiated(reading):
         return replace(reading, kind="odds_ratio")
     return reading
@@ -236,7 +239,7 @@ def _with_errors(reading: Reading, options: TableOptions) -> Reading:
     header, value, tool = reading.header, reading.columns["value"], reading.format
     errors = header.filled("se", beside=value)
     # Elsewhere a `stat` may be of any test.
-    trusts_stat = tool.name is not None and tool.reads == "estimate"
+    trusts_stat = tool.is_of_one_tool and tool.reads == "estimate"
     ratios = header.filled("z", "t", *["stat"] * trusts_stat, beside=value)
     if len(errors) > 1:
         raise hints.choose_among(header.table, errors, "--se", "the standard errors")

@@ -1,7 +1,7 @@
 """REGENIE's step 2. From its documentation and `Step2_Models.cpp`.
 
-Firth's and the saddlepoint correction change `LOG10P` in rows that nothing marks, so it may be
-weaker than `BETA` / `SE`. With `--htp`, `Effect` may be a crude odds ratio, and is not read.
+Firth's and the saddlepoint correction change `LOG10P` in rows that nothing marks, so it may
+differ from `BETA` / `SE`. With `--htp`, `Effect` may be a crude odds ratio, and is not read.
 """
 
 import re
@@ -17,7 +17,8 @@ FORMS = (
     replace(
         VARIANTS,
         name="REGENIE",
-        summary="`BETA` and `SE`, never stronger than `LOG10P`",
+        summary="`BETA` and `SE`; at 0, and wherever it is weaker, `LOG10P`",
+        corrects_p=True,
         known_by=("GENPOS, ALLELE0, ALLELE1, LOG10P", "GENPOS, ALLELE0, LOG10P.*"),
         roles={"ID": "name", "BETA.*": "estimate", "SE.*": "se", "LOG10P.*": "log_p"}
         | {"CHISQ.*": "chi_square", "GENPOS": "position"},

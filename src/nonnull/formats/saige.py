@@ -14,7 +14,9 @@ FORMS = (
     replace(
         VARIANTS,
         name="SAIGE",
-        summary="`BETA` and `SE`, never stronger than `p.value`",
+        summary="`BETA` and `SE`; at 0, and wherever it is weaker, `p.value`",
+        corrects_p=True,
+        signed_by=("Tstat",),
         known_by=("Tstat, AF_Allele2", "Tstat, varT", "Tstat, var, p.value"),
         roles={"MarkerID": "name", "Tstat": "other", "Tstat_*": "other", "p.value.NA": "other"}
         | {name: f"{role} conditional" for name, role in _CONDITIONAL.items()},

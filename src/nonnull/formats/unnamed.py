@@ -1,11 +1,11 @@
 """Tables from no known tool, whose columns still show that their rows share samples."""
 
-from nonnull.formats.base import Format
+from nonnull.formats.base import ANY_TOOL, Format
 
 FORMS = (
     Format(
         name="gene expression",
-        form="from another tool",
+        form=ANY_TOOL,
         summary="whatever it has",
         known_by=(
             "baseMean",
@@ -20,7 +20,7 @@ FORMS = (
     ),
     Format(
         name="genomic",
-        form="from another tool",
+        form=ANY_TOOL,
         summary="whatever it has, for sites or regions",
         known_by=("chr", "chrom", "chromosome"),
         confirmed_by=lambda table: "gene" not in table.plain_names,
