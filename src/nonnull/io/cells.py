@@ -10,6 +10,7 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "nd", "n.d.", "\\n"}
     | {"#n/a", "#na", "<na>", ".", "-", "--", "?"}
 )
+_MOST_LISTED = 20
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014\uff0d"
 _TIDY = str.maketrans(dict.fromkeys(_DASHES, "-") | dict.fromkeys("\u200b\u200e\u200f", ""))
 _PLAIN = {
@@ -117,3 +118,9 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 def quoted(text: str) -> str:
     """Text from a file, made short and safe to print."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some_of(names: list[str]) -> str:
+    """Whole, since one of them is to be typed."""
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(repr(name[:300]) for name in names[:_MOST_LISTED]) + more

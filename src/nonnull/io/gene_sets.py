@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from itertools import chain
 
 from nonnull.io.cells import quoted
+from nonnull.io.containers import opened
 from nonnull.io.opening import name_of
 from nonnull.io.separators import split_rows
-from nonnull.io.streams import Stream, opened
+from nonnull.io.signatures import TEXT
+from nonnull.io.streams import Stream
 
 MOST_SETS = 200_000
 MOST_MEMBERS = 20_000_000
@@ -55,8 +57,10 @@ def _sets_in(stream: Stream) -> dict[str, list[str]]:
 
 def _lines(stream: Stream) -> Iterator[tuple[int, list[str]]]:
     """The number and the cells of each that is neither blank nor a comment."""
-    if stream.start.startswith(b"PK\x03\x04"):
-        raise ValueError("it is a workbook or a zip archive; save the sets as tab-delimited text")
+    if stream.form != TEXT:
+        raise ValueError(
+            "it is a workbook, or other file that is not text; save the sets as tab-delimited text"
+        )
     texts = (block.decode() for block in stream.blocks())
     first, line = next(texts, ""), 1
     separator = _separator(first)

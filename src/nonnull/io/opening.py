@@ -8,9 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nonnull.io.cells import quoted
+from nonnull.io.containers import opened_part
 from nonnull.io.frames import FrameTable
+from nonnull.io.h5ad import AnnDataTable
 from nonnull.io.kinds import RESULTS, Kind
-from nonnull.io.streams import opened
+from nonnull.io.parquet import ParquetTable
+from nonnull.io.sheets import SheetTable
+from nonnull.io.signatures import HDF5, PARQUET, WORKBOOK
+from nonnull.io.streams import Stream
 from nonnull.io.table import Table
 from nonnull.io.text import TextTable
 
@@ -29,17 +35,42 @@ def open_table(
     if not isinstance(source, str | os.PathLike):
         yield FrameTable(_as_frame(source), decimal), str
         return
-    with opened(source) as stream:
-        table: Table
-        if stream.is_workbook:
-            from nonnull.io.sheets import SheetTable
-
-            table = SheetTable(stream, sheet, decimal, skip, kind)
-        elif sheet:
-            raise ValueError("--sheet is for .xlsx workbooks, and this is not one; leave it out")
-        else:
-            table = TextTable(stream, decimal, skip, kind)
+    with opened_part(source, sheet) as (stream, member, sheet):
+        try:
+            table = _table_in(stream, sheet, decimal, skip, kind)
+        except ValueError as error:
+            if member is None:
+                raise
+            within = f" (to choose a part of it, give --sheet {member + '/NAME'!r})"
+            has_parts = stream.form in (WORKBOOK, HDF5) and "--sheet" in str(error)
+            raise ValueError(f"in {quoted(member)}: {error}{within * has_parts}") from None
+        table.sheet = "/".join(filter(None, [member, table.sheet])) or None
         yield table, lambda: stream.sha256
+
+
+def _table_in(
+    stream: Stream, sheet: str | None, decimal: str | None, skip: int, kind: Kind
+) -> Table:
+    if stream.form == WORKBOOK:
+        return SheetTable(stream, sheet, decimal, skip, kind)
+    if skip and stream.form in (PARQUET, HDF5):
+        raise ValueError("--skip is for text and workbooks, and this is neither; leave it out")
+    if stream.form == HDF5:
+        if kind is not RESULTS:
+            raise ValueError(
+                "a matrix is not read from an .h5ad file; in Python, give nonnull.compare the "
+                'AnnData itself, or run adata.to_df().T.to_csv("matrix.csv") and '
+                'adata.obs.to_csv("samples.csv")'
+            )
+        return AnnDataTable(stream, sheet, decimal)
+    if sheet:
+        raise ValueError(
+            "--sheet is for .xlsx workbooks, .h5ad files and zip archives of several tables, and "
+            "this is not one; leave it out"
+        )
+    if stream.form == PARQUET:
+        return ParquetTable(stream, decimal)
+    return TextTable(stream, decimal, skip, kind)
 
 
 def _as_frame(source: Any) -> pd.DataFrame:

@@ -9,9 +9,14 @@ from itertools import islice
 
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
+from nonnull.io.containers import opened
 from nonnull.io.layout import Row, filled_width, is_blank, is_comment
+from nonnull.io.parquet import ParquetTable
 from nonnull.io.separators import SPACES, split_rows
-from nonnull.io.streams import Stream, opened
+from nonnull.io.sheets import rows_of_sheets
+from nonnull.io.signatures import HDF5, PARQUET, WORKBOOK
+from nonnull.io.streams import Stream
+from nonnull.io.table import Wanted
 
 MOST_LINES = 20_000
 _MOST_BYTES = 32 * 10**6
@@ -33,7 +38,12 @@ def read_sample_sheet(path: str | os.PathLike[str], sought: Collection[str]) -> 
     """`sought` are headings to expect. They tell the header from a title, and sheets apart."""
     sought = set(map(plain, sought)) - {""}
     with opened(path) as stream:
-        rows = _workbook_rows(stream, sought) if stream.is_workbook else _text_rows(stream, sought)
+        if stream.form == PARQUET:
+            return _parquet_cells(stream)
+        if stream.form == HDF5:
+            raise ValueError('it is an .h5ad file; in Python, run adata.obs.to_csv("samples.csv")')
+        is_workbook = stream.form == WORKBOOK
+        rows = _workbook_rows(stream, sought) if is_workbook else _text_rows(stream, sought)
     if len(rows) > MOST_LINES:
         raise ValueError(_TOO_LONG)
     rows = [(n, [cell.strip() for cell in cells]) for n, cells in rows if not is_blank(cells)]
@@ -47,7 +57,7 @@ def read_sample_sheet(path: str | os.PathLike[str], sought: Collection[str]) -> 
     # R leaves out the heading of its row names.
     if names[0] and sum(filled_width(c) == len(names) + 1 for _, c in body) > len(body) / 2:
         names = ["", *names]
-    width = len(names) if not stream.is_workbook else max(len(c) for _, c in [*body, (0, names)])
+    width = len(names) if not is_workbook else max(len(c) for _, c in [*body, (0, names)])
     width = max(width, len(header))
     for number, cells in body:
         if filled_width(cells) > width:
@@ -57,6 +67,15 @@ def read_sample_sheet(path: str | os.PathLike[str], sought: Collection[str]) -> 
             )
     padded = [(cells + [""] * width)[:width] for cells in [names, *(cells for _, cells in body)]]
     return Cells(padded[0], padded[1:], stream.sha256)
+
+
+def _parquet_cells(stream: Stream) -> Cells:
+    table = ParquetTable(stream, None)
+    if table.rows > MOST_LINES:
+        raise ValueError(_TOO_LONG)
+    blocks = table.blocks(Wanted([], list(range(len(table.names))), frozenset()))
+    rows = [[c.strip() for c in row] for block in blocks for row in zip(*block.texts, strict=True)]
+    return Cells(table.names, rows, stream.sha256)
 
 
 def _text_rows(stream: Stream, sought: set[str]) -> list[Row]:
@@ -85,8 +104,6 @@ def _text_rows(stream: Stream, sought: set[str]) -> list[Row]:
 
 
 def _workbook_rows(stream: Stream, sought: set[str]) -> list[Row]:
-    from nonnull.io.sheets import rows_of_sheets
-
     sheets = rows_of_sheets(stream)
     heads = {title: list(islice(rows, _MOST_TITLE_ROWS)) for title, rows in sheets.items()}
     filled = [title for title, rows in heads.items() if any(cells for _, cells in rows)]

@@ -1,24 +1,23 @@
-"""Excel workbooks."""
+"""The table in an Excel workbook."""
 
-import io
-import warnings
-import zipfile
+import datetime
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-import openpyxl
+import numpy as np
 
 from nonnull.io.cells import quoted
 from nonnull.io.kinds import Kind
-from nonnull.io.layout import Layout, Row, filled_width
-from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
-from nonnull.io.table import SAMPLE_ROWS, Block, Table, Wanted
+from nonnull.io.layout import Layout, Row, filled_width, is_comment
+from nonnull.io.streams import Stream
+from nonnull.io.table import SAMPLE_ROWS, TOTALS, Block, Table, Wanted
+from nonnull.io.workbooks import Sheet, Values, sheets_of
 
-MOST_WORKBOOK_BYTES = 10**9
-MOST_SHEET_ROWS = 2**20
-_BLOCK_ROWS = 20_000
+_BLOCK_ROWS = 5000
+_EMPTY = ("", None)
+_MISSING = ("", None, "NA")
 
 
 class SheetTable(Table):
@@ -27,14 +26,14 @@ class SheetTable(Table):
     def __init__(
         self, stream: Stream, sheet: str | None, decimal: str | None, skip: int, kind: Kind
     ) -> None:
-        sheets = _chosen(_worksheets(stream), sheet)
-        found: dict[str, tuple[Layout, list[Row], Iterator[Row]]] = {}
-        for candidate in sheets:
-            rest = islice(_rows(candidate), skip, None)
+        found: dict[str, tuple[Layout, list[Row], Iterator[Values]]] = {}
+        for candidate in _chosen(sheets_of(stream), sheet):
+            rest = islice(candidate.rows, skip, None)
             first = list(islice(rest, SAMPLE_ROWS))
-            first = _padded(first, max((len(cells) for _, cells in first), default=0))
-            if layout := kind.layout(first):
-                found[candidate.title] = layout, first, rest
+            cells = list(map(_as_row, first))
+            cells = _padded(cells, max((len(row) for _, row in cells), default=0))
+            if layout := kind.layout(cells):
+                found[candidate.title] = layout, cells, chain(first, rest)
         found = {title: f for title, f in found.items() if kind.is_sought(f[0])} or found
         if len(found) != 1:
             raise ValueError(
@@ -44,55 +43,37 @@ class SheetTable(Table):
                 else "no column of numbers was found; if they are formulas, open the workbook "
                 "and save it, which stores their values"
             )
-        ((self.sheet, (layout, self._first, self._rest)),) = found.items()
-        super().__init__(layout, self._first, decimal)
+        ((self.sheet, (layout, cells, self._rows)),) = found.items()
+        super().__init__(layout, cells, decimal)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
-        rows = self._first
-        while rows:
-            yield self._block_of(_padded(rows, len(self.names)), wanted)
-            rows = list(islice(self._rest, _BLOCK_ROWS))
+        while rows := list(islice(self._rows, _BLOCK_ROWS)):
+            yield self._block_from(rows, wanted)
+
+    def _block_from(self, rows: list[Values], wanted: Wanted) -> Block:
+        """Numbers are taken as they are stored. A row with anything else is read cell by cell."""
+        width = len(self.names)
+        cells = [
+            row if len(row) >= width else [*row, *[""] * (width - len(row))] for _, row in rows
+        ]
+        lines = np.array([line for line, _ in rows], dtype=np.int64)
+        numbers = [np.array([_as_number(row[i]) for row in cells]) for i in wanted.numbers]
+        texts = [np.array([_as_text(r[i]).strip() for r in cells], object) for i in wanted.texts]
+        keep = np.array([_is_ordinary(row, width) for row in cells])
+        keep &= lines >= self.layout.first_line
+        keep &= np.isfinite(numbers).any(axis=0) & ~np.isinf(numbers).any(axis=0)
+        others = _padded([_as_row(rows[row]) for row in np.flatnonzero(~keep)], width)
+        return self._mended(Block(lines, numbers, texts), keep, others, wanted)
 
 
 def rows_of_sheets(stream: Stream) -> dict[str, Iterator[Row]]:
     """Each visible sheet's title, and its rows without their empty ends."""
-    return {sheet.title: _rows(sheet) for sheet in _chosen(_worksheets(stream), None)}
+    return {sheet.title: map(_as_row, sheet.rows) for sheet in _chosen(sheets_of(stream), None)}
 
 
-@contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
-            yield
-    # openpyxl lets through whatever a damaged part happens to raise.
-    except Exception as error:
-        raise ValueError(
-            f"it is not a readable .xlsx workbook ({error}); unzip it, or save it as .xlsx or CSV"
-        ) from None
-
-
-def _worksheets(stream: Stream) -> list[Any]:
-    too_large = ValueError(
-        f"the workbook unpacks to over {MOST_WORKBOOK_BYTES / 1e9:g} GB or {MOST_RATIO} times its "
-        "size, which are the limits; save the sheet as CSV"
-    )
-    content = io.BytesIO()
-    for chunk in stream.chunks():
-        if content.write(chunk) + content.tell() > MOST_WORKBOOK_BYTES:
-            raise too_large
-    stored = content.tell()
-    with _reading():
-        size = sum(part.file_size for part in zipfile.ZipFile(content).infolist())
-    if size > min(MOST_WORKBOOK_BYTES, max(SMALL_BYTES, MOST_RATIO * stored)):
-        raise too_large
-    with _reading():
-        return openpyxl.load_workbook(content, read_only=True, data_only=True).worksheets
-
-
-def _chosen(sheets: list[Any], name: str | None) -> list[Any]:
+def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     if name is None:
-        return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+        return [sheet for sheet in sheets if sheet.is_visible]
     named = [s for s in sheets if s.title.strip().casefold() == name.strip().casefold()]
     if not named:
         titles = ", ".join(quoted(sheet.title) for sheet in sheets)
@@ -100,20 +81,31 @@ def _chosen(sheets: list[Any], name: str | None) -> list[Any]:
     return named[:1]
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
-    # Some programs record a wrong size, and rows past it would be lost.
-    sheet.reset_dimensions()
-    rows = enumerate(sheet.iter_rows(values_only=True), start=1)
-    while True:
-        with _reading():
-            part = list(islice(rows, 1000))
-        if not part:
-            return
-        if part[-1][0] > MOST_SHEET_ROWS:
-            raise ValueError(f"the sheet has over {MOST_SHEET_ROWS:,} rows; save it as CSV")
-        for number, values in part:
-            cells = ["" if value is None else str(value) for value in values]
-            yield number, cells[: filled_width(cells)]
+def _is_ordinary(row: Any, width: int) -> bool:
+    first = row[0]
+    if isinstance(first, str) and (is_comment([first]) or first.strip().lower() in TOTALS):
+        return False
+    return len(row) == width or all(value in _EMPTY for value in row[width:])
+
+
+def _as_number(value: Any) -> float:
+    """Infinite if the cell needs a closer look."""
+    if type(value) in (float, int):
+        return float(value)
+    return math.nan if value in _MISSING else math.inf
+
+
+def _as_text(value: Any) -> str:
+    if type(value) is float:
+        return repr(value).removesuffix(".0")
+    if type(value) is datetime.date:
+        return f"{value} 00:00:00"
+    return "" if value is None else str(value)
+
+
+def _as_row(row: Values) -> Row:
+    cells = list(map(_as_text, row[1]))
+    return row[0], cells[: filled_width(cells)]
 
 
 def _padded(rows: list[Row], width: int) -> list[Row]:

@@ -1,20 +1,17 @@
 """A file or standard input as blocks of whole UTF-8 lines, within limits."""
 
-import bz2
 import codecs
-import gzip
 import hashlib
 import io
-import lzma
-import os
-import sys
-import zlib
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from pathlib import Path
-from typing import Any
+from contextlib import ExitStack, contextmanager
+from typing import IO, Any
 
 import numpy as np
+
+from nonnull.io.compression import DAMAGE, decompressed
+from nonnull.io.signatures import HDF5, NOT_TEXT, form_of
 
 MOST_BYTES = 8 * 10**9
 MOST_LINE_BYTES = 10**6
@@ -22,18 +19,14 @@ MOST_RATIO = 100
 # Below this size, any compression ratio is harmless.
 SMALL_BYTES = 16 * 10**6
 BLOCK_BYTES = 4 * 2**20
-_DECOMPRESSORS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+# Only a small part of an .h5ad file is read, and hashing the rest could take minutes.
+MOST_HASHED_BYTES = 10**9
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_NOT_TEXT = "this is not a text table or an .xlsx workbook; save it as CSV or .xlsx"
 
 
 class _Hashed(io.RawIOBase):
@@ -53,25 +46,53 @@ class _Hashed(io.RawIOBase):
 
 
 class Stream:
-    """Reads its file once, hashing the bytes as they are stored."""
+    """Reads its file, hashing the bytes as they are stored. `stack` closes what it opens, and
+    `archive` is the stream that holds this one's file, if any does.
+    """
 
-    def __init__(self, file: Any) -> None:
-        self._raw = _Hashed(file)
-        self._file = io.BufferedReader(self._raw)
-        start = self._file.peek(8)
-        for magic, opener in _DECOMPRESSORS.items():
-            if start.startswith(magic):
-                self._file = opener(self._file)
-        self._size = 0
+    def __init__(self, file: Any, stack: ExitStack, archive: "Stream | None" = None) -> None:
+        self._stack = stack
+        self._whole: IO[bytes] | None = None
+        can_seek = archive is None and file.seekable() and file.tell() == 0
+        self._length = file.seek(0, io.SEEK_END) if can_seek else 0
+        if can_seek:
+            file.seek(0)
+        raw = _Hashed(file)
+        self.outermost: _Hashed = archive.outermost if archive else raw
+        self._packed = io.BufferedReader(raw)
+        with _unpacking():
+            self._file = decompressed(self._packed)
+        self._as_stored = file if can_seek and self._file is self._packed else None
+        self._size, self._is_hashed = 0, True
         self.start = self._read()
+        self.form = form_of(self.start)
+        if self.form != HDF5:
+            check_size(self._length)
 
     @property
     def sha256(self) -> str:
-        return self._raw.digest.hexdigest()
+        """Once it has all been read. Empty for a very large .h5ad file."""
+        return self.outermost.digest.hexdigest() if self._is_hashed else ""
 
-    @property
-    def is_workbook(self) -> bool:
-        return self.start.startswith(b"PK\x03\x04")
+    def whole(self) -> IO[bytes]:
+        """A file to seek in. What is piped in or compressed is first copied to a temporary one."""
+        if self._whole is None:
+            self._whole = self._as_stored or self._copy()
+            self._is_hashed = self._whole is not self._as_stored or not (
+                self.form == HDF5 and self._length > MOST_HASHED_BYTES
+            )
+            while self._is_hashed and self._read():
+                pass
+        self._whole.seek(0)
+        return self._whole
+
+    def check_unpacked(self, size: int) -> None:
+        check_size(size)
+        if size > max(SMALL_BYTES, MOST_RATIO * max(self.outermost.size, self._length)):
+            raise ValueError(
+                f"it unpacks to over {MOST_RATIO} times its size, which is the limit; "
+                "if that is right, decompress it first, or save it without compression"
+            )
 
     def chunks(self) -> Iterator[bytes]:
         yield self.start
@@ -106,39 +127,44 @@ class Stream:
         try:
             yield from (text.encode() for text in codecs.iterdecode(self.chunks(), encoding))
         except UnicodeError:
-            raise ValueError(_NOT_TEXT) from None
+            raise ValueError(NOT_TEXT) from None
 
     def _read(self) -> bytes:
-        try:
+        with _unpacking():
             chunk = self._file.read(BLOCK_BYTES)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-            raise ValueError(f"the file is damaged or cut short ({error}); copy it again") from None
+            # bz2 and lzma stop in silence at a later part whose start is damaged.
+            if (
+                not chunk
+                and self._as_stored is None
+                and self._packed.read(BLOCK_BYTES).strip(b"\0")
+            ):
+                raise EOFError("more follows the part that can be unpacked")
         self._size += len(chunk)
-        _check_size(self._size)
-        if self._size > max(SMALL_BYTES, MOST_RATIO * self._raw.size):
-            raise ValueError(
-                f"it unpacks to over {MOST_RATIO} times its size, which is the limit; "
-                "if that is right, decompress it first"
-            )
+        self.check_unpacked(self._size)
         return chunk
+
+    def _copy(self) -> IO[bytes]:
+        try:
+            copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            copy.writelines(self.chunks())
+            copy.flush()
+        except OSError as error:
+            raise ValueError(
+                f"cannot make a temporary copy of it: {error.strerror}; set TMPDIR to a folder "
+                "with room, or give it as a file that is not compressed"
+            ) from None
+        return copy
 
 
 @contextmanager
-def opened(path: str | os.PathLike[str]) -> Iterator[Stream]:
-    """The path "-" is standard input."""
-    if path == "-" and sys.stdin.isatty():
-        raise ValueError("nothing is piped in; give a file's name")
+def _unpacking() -> Iterator[None]:
     try:
-        file = nullcontext(sys.stdin.buffer) if path == "-" else Path(path).expanduser().open("rb")
-    except OSError as error:
-        raise ValueError(f"cannot open it: {error.strerror}; check the path") from None
-    with file as handle:
-        if path != "-":
-            _check_size(os.fstat(handle.fileno()).st_size)
-        yield Stream(handle)
+        yield
+    except DAMAGE as error:
+        raise ValueError(f"the file is damaged or cut short ({error}); copy it again") from None
 
 
-def _check_size(size: int) -> None:
+def check_size(size: int) -> None:
     if size > MOST_BYTES:
         raise ValueError(
             f"it holds over {MOST_BYTES / 1e9:g} GB, which is the limit; "
@@ -175,7 +201,7 @@ def last_row_end(text: bytes) -> int:
 def _as_utf8(block: bytes) -> bytes:
     """Numbers are the same in every legacy code page, so a wrong guess garbles only names."""
     if b"\0" in block:
-        raise ValueError(_NOT_TEXT)
+        raise ValueError(NOT_TEXT)
     if block.isascii():
         return block
     try:
