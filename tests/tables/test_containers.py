@@ -308,6 +308,8 @@ def test_single_precision_is_read_as_its_text_would_be():
 
 
 def test_scanpys_rankings_are_one_long_table(saved):
+    numbered = LONG[100:].assign(names=list(map(str, range(200))))
+    assert whole(saved(h5ad(uns={"a": ranking(numbered)})))[1] == numbered.to_dict("list")
     pair = ranking(LONG[:100], "t-test")
     pair["pts"] = pd.DataFrame({"B": np.arange(300) / 300}, FRAME.gene)[::-1]
     path = saved(h5ad(uns={"pair": pair, "rank_genes_groups": ranking(LONG), "pca": {"n": 3}}))

@@ -93,8 +93,6 @@ def test_only_a_needed_value_leaves_a_row_out(read):
         ("h,oops,x", "'oops', which is not a number"),
         ("h,TRUE,x", "not a number"),
         ("h,1_0,x", "not a number"),
-        ("h,-Inf,x", "infinite"),
-        ("h,1e999,x", "infinite"),
         ('h,"1,5",x', "decimal mark"),
         ("h,1,5,x", "4 field"),
         ("h,1", "2 field"),

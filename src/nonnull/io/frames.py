@@ -70,14 +70,14 @@ class ColumnTable(Table):
 class FrameTable(ColumnTable):
     """An index of labels is the first column."""
 
-    def __init__(self, frame: pd.DataFrame, decimal: str | None) -> None:
+    def __init__(self, frame: pd.DataFrame, decimal: str | None, labels: int = 0) -> None:
         check_row_count(len(frame))
         self._columns = [frame.iloc[:, index] for index in range(frame.shape[1])]
         names = [str(name).strip() for name in frame.columns]
         if frame.index.nlevels == 1 and not pd.api.types.is_numeric_dtype(frame.index):
             self._columns.insert(0, frame.index.to_series())
             names.insert(0, str(frame.index.name or ""))
-        super().__init__(names, self._columns, decimal)
+        super().__init__(names, self._columns, decimal, labels)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
         yield self._block_from(dict(enumerate(self._columns)), range(len(self._columns[0])), wanted)

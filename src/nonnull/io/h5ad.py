@@ -52,7 +52,9 @@ class AnnDataTable(FrameTable):
                 facts = _facts(file, node) if _is_ranking(node) else {}
         if frame.empty:
             raise ValueError(f"{quoted(self.sheet)} is empty; {_RANK}")
-        super().__init__(frame, decimal)
+        # Clusters and genes may be called by numbers.
+        labels = list(frame).index("names") + 1 if facts else 0
+        super().__init__(frame, decimal, labels)
         self.facts = facts
 
 
