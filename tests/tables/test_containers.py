@@ -105,7 +105,7 @@ def ranking(long, method="wilcoxon"):
 CONTAINERS = {
     "bzip2, level 1": bz2.compress(CSV, 1),
     "bzip2, in two parts": bz2.compress(CSV[:999], 5) + bz2.compress(CSV[999:], 5),
-    "xz": lzma.compress(CSV),
+    "xz": lzma.compress(CSV[:99]) + bytes(4) + lzma.compress(CSV[99:]),
     "zstd": zstd(CSV),
     "zstd, in frames": b"".join(zstd(CSV[i : i + 500]) for i in range(0, len(CSV), 500)),
     "pzstd": b"\x50\x2a\x4d\x18\x04\0\0\0\0\0\0\0" + zstd(CSV),
@@ -176,7 +176,7 @@ def test_a_file_that_is_cut_short_is_refused(read, name):
             read(content[:length])
 
 
-@pytest.mark.parametrize("name", ["xz", "zstd", "zip", "parquet", "bzip2, level 1"])
+@pytest.mark.parametrize("name", ["xz", "zstd", "zip", "parquet", "bzip2, in two parts"])
 def test_a_changed_byte_is_noticed(read, name):
     content = bytearray(CONTAINERS[name])
     content[len(content) // 2] ^= 0x10

@@ -108,7 +108,8 @@ def _holds_results(node: Any) -> bool:
 
 
 def _chosen(found: dict[str, Any], sheet: str | None) -> str:
-    results = [name for name, node in found.items() if _holds_results(node)]
+    with _reading():
+        results = [name for name, node in found.items() if _holds_results(node)]
     asked = (sheet or _USUAL).strip().removeprefix("uns/")
     named = [name for name in found if name.rpartition("/")[2].casefold() == asked.casefold()]
     if asked in found or len(named) == 1:

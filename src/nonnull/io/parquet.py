@@ -60,6 +60,7 @@ class ParquetTable(ColumnTable):
             with self._reading():
                 if (batch := next(batches, None)) is None:
                     break
+                batch.validate(full=True)
                 places = batch.schema.get_all_field_indices
                 series = {
                     i: self._series(batch.column(places(self._stored[i])[repeats[i]]))

@@ -59,10 +59,10 @@ class Stream:
             file.seek(0)
         raw = _Hashed(file)
         self.outermost: _Hashed = archive.outermost if archive else raw
-        self._packed = io.BufferedReader(raw)
+        packed = io.BufferedReader(raw)
         with _unpacking():
-            self._file = decompressed(self._packed)
-        self._as_stored = file if can_seek and self._file is self._packed else None
+            self._file = decompressed(packed)
+        self._as_stored = file if can_seek and self._file is packed else None
         self._size, self._is_hashed = 0, True
         self.start = self._read()
         self.form = form_of(self.start)
@@ -132,13 +132,6 @@ class Stream:
     def _read(self) -> bytes:
         with _unpacking():
             chunk = self._file.read(BLOCK_BYTES)
-            # bz2 and lzma stop in silence at a later part whose start is damaged.
-            if (
-                not chunk
-                and self._as_stored is None
-                and self._packed.read(BLOCK_BYTES).strip(b"\0")
-            ):
-                raise EOFError("more follows the part that can be unpacked")
         self._size += len(chunk)
         self.check_unpacked(self._size)
         return chunk

@@ -99,9 +99,10 @@ def _calamine_sheets(content: IO[bytes]) -> list[Sheet]:
         sheet = book.get_sheet_by_name(title)
         if sheet.start is None:
             return
+        width = sheet.end[1] + 1
         # It keeps the empty rows above the values, but not the empty columns before them.
         for row in sheet.iter_rows():
-            yield [""] * sheet.start[1] + row
+            yield [""] * (width - len(row)) + row
 
     return [
         Sheet(s.name, s.visible == calamine.SheetVisibleEnum.Visible, _numbered(rows(s.name)))
