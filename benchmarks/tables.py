@@ -1,5 +1,11 @@
-"""Time and memory of `nonnull estimate` on large tables, against reading them with pandas alone."""
+"""The time of `nonnull estimate`, against starting Python with pandas and scipy.stats and reading.
 
+python benchmarks/tables.py [--only WORD] [--repeats N] [--large ROWS]
+
+Each run is a new process, and nonnull keeps nothing on disk. A ratio is of the least wall times.
+"""
+
+import argparse
 import os
 import subprocess
 import sys
@@ -7,40 +13,64 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-from scipy.special import ndtr
+from simulated_tables import TABLES, deseq2, write
 
-BLOCK = 250_000
+ROWS = 30_000
+QUESTIONS = {
+    "text": "",
+    "json": "--format json",
+    "below": "--side below --format json",
+    "absolute": "--side absolute --format json",
+    "independent": "--rows independent --format json",
+}
 
 
 def measured(*command):
+    """Seconds and peak gigabytes; NaN if the command is refused."""
     start = time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss / 1e6
+    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    _, status, usage = os.wait4(subprocess.Popen([sys.executable, *command], **silent).pid, 0)
+    return float("nan") if status else time.perf_counter() - start, usage.ru_maxrss / 1e6
 
 
-def write(path, rows, kind):
-    rng = np.random.default_rng(0)
-    with path.open("w") as file:
-        file.write("gene,z\n" if kind == "z" else ",baseMean,log2FoldChange,lfcSE,stat,pvalue\n")
-        for first in range(0, rows, BLOCK):
-            se = rng.uniform(0.1, 0.6, BLOCK)
-            fold = rng.normal(rng.normal(0, 1, BLOCK) * (rng.random(BLOCK) < 0.1), se)
-            z = fold / se
-            columns = [z] if kind == "z" else [10 / se**2, fold, se, z, 2 * ndtr(-abs(z))]
-            line = "gene%d" + ",%.9g" * len(columns) + "\n"
-            cells = zip(range(first, first + BLOCK), *(c.tolist() for c in columns), strict=True)
-            file.writelines(line % row for row in cells)
+def reading(path):
+    return measured("-c", f"import pandas, scipy.stats; pandas.read_csv({str(path)!r})")
 
 
+def estimating(path, options):
+    return measured("-m", "nonnull", "estimate", path, *options.split())
+
+
+def print_ratios(path, only, repeats):
+    print(f"{ROWS:,} rows; a dash marks a question that is refused")
+    print(f"{'':20}{'reading':>8}" + "".join(f"{name:>12}" for name in QUESTIONS))
+    for name, (make, options) in TABLES.items():
+        if only not in name:
+            continue
+        write(path, make, ROWS)
+        rounds = [
+            [reading(path)[0], *(estimating(path, f"{options} {q}")[0] for q in QUESTIONS.values())]
+            for _ in range(repeats)
+        ]
+        base, *times = map(min, zip(*rounds, strict=True))
+        ratios = "".join(f"{seconds / base:12.2f}" for seconds in times).replace("nan", "  -")
+        print(f"{name:20}{base:6.2f} s{ratios}", flush=True)
+
+
+def print_large(path, rows):
+    write(path, deseq2, rows)
+    print(f"DESeq2, {rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB")
+    print("reading: {:.1f} s, {:.2f} GB".format(*reading(path)))
+    for name in ("text", "json"):
+        print("{}: {:.1f} s, {:.2f} GB".format(name, *estimating(path, QUESTIONS[name])))
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--only", default="", help="the small tables whose names hold this word")
+parser.add_argument("--repeats", type=int, default=2, help="of each small run")
+parser.add_argument("--large", type=int, default=10**7, help="rows in the large table; 0 for none")
+arguments = parser.parse_args()
 with tempfile.TemporaryDirectory() as folder:
-    path = Path(folder, "table.csv")
-    for kind, rows in (("z", 10**6), ("z", 10**7), ("DESeq2", 10**6), ("DESeq2", 10**7)):
-        write(path, rows, kind)
-        base, _ = measured(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})")
-        seconds, memory = measured(sys.executable, "-m", "nonnull", "estimate", path, "--quiet")
-        print(
-            f"{kind}, {rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB: {seconds:.1f} s, "
-            f"{seconds / base:.1f} times pandas.read_csv; {memory:.2f} GB"
-        )
+    print_ratios(Path(folder, "table.csv"), arguments.only, arguments.repeats)
+    if arguments.large:
+        print_large(Path(folder, "table.csv"), arguments.large)

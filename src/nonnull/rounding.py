@@ -68,7 +68,8 @@ def _last_digit(sizes: Floats) -> float:
 def _grid(distinct: Floats) -> float:
     """The step of an even grid that holds the sorted values, as rank statistics have."""
     gaps = np.diff(distinct)
+    if gaps.max() / 1e9 >= gaps.min():
+        return 0.0
     multiples = np.round(gaps / gaps.min())
     step = float(gaps.sum() / multiples.sum())
-    fits = multiples.max() < 1e9 and np.abs(gaps / step - multiples).max() < 0.02
-    return step if fits else 0.0
+    return step if np.abs(gaps / step - multiples).max() < 0.02 else 0.0
