@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
     from nonnull import theory as theory
+    from nonnull.analysis.by_group import EstimatesByGroup as EstimatesByGroup
     from nonnull.analysis.estimate import estimate as estimate
     from nonnull.analysis.matrices.compare import compare as compare
     from nonnull.analysis.matrices.comparison import Comparison as Comparison
@@ -35,6 +36,7 @@ _HOMES = {
     "Comparison": "analysis.matrices.comparison",
     "ConvergenceWarning": "errors",
     "Estimate": "analysis.result",
+    "EstimatesByGroup": "analysis.by_group",
     "Family": "families",
     "Gaussian": "families",
     "Interval": "bounds.results",

@@ -3,21 +3,28 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, overload
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from nonnull.analysis.by_group import EstimatesByGroup
+from nonnull.analysis.dataset import Dataset
 from nonnull.analysis.directions import has_directions
 from nonnull.analysis.lists import Sets, members_of
-from nonnull.analysis.loading import load
+from nonnull.analysis.loading import load, load_groups
 from nonnull.analysis.models import Question
 from nonnull.analysis.result import Estimate
 from nonnull.families import FAMILIES, Family
 from nonnull.formats.options import TableOptions
 
 
-def estimate(
+@overload
+def estimate(table: Any, *, by: None = None, **options: Any) -> Estimate: ...
+@overload
+def estimate(table: Any, *, by: str, **options: Any) -> EstimatesByGroup: ...
+def estimate(  # type: ignore[misc]
     table: str | os.PathLike[str] | pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike,
     *,
     thresholds: ArrayLike | None = None,
@@ -49,7 +56,7 @@ def estimate(
     sheet: str | None = None,
     decimal: str | None = None,
     skip: int = 0,
-) -> Estimate:
+) -> Estimate | EstimatesByGroup:
     """Bound the effects in a table, as `nonnull estimate` does.
 
     Parameters
@@ -77,7 +84,8 @@ def estimate(
     frequency : the column that says how often each row occurs.
     scale : of the thresholds: "effect" for the column's units, or "z" for standard errors.
     exclude, only : rows to leave out, and the only rows to keep, each as "COLUMN=VALUE".
-    by : a column, such as the cluster, for each of whose values to answer.
+    by : a column, such as the cluster, for each of whose values to answer. The result is then an
+        `EstimatesByGroup`.
     drop_invalid : whether to leave out invalid rows, and report them.
     sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
 
@@ -131,7 +139,8 @@ def estimate(
         rows=rows,
     )
     # A rejected model, or sets that match no row, are errors now and not when first shown.
-    _ = result.count, result.sets
+    for one in [result] if isinstance(result, Estimate) else result.values():
+        _ = one.count, one.sets
     return result
 
 
@@ -143,17 +152,27 @@ def pose(
     names: str | None = None,
     side: str | None = None,
     **asked: Any,
-) -> Estimate:
+) -> Estimate | EstimatesByGroup:
     """Read the table, and leave each count until it is wanted. `asked` is for the `Question`."""
     question = Question(side="above" if side is None else side, **asked)
     members = None if sets is None else members_of(sets)
-    dataset = load(table, options, question.alpha, question.rows, keep_names=True, names=names)
     sources = tuple(os.fspath(s) for s in (table, sets) if isinstance(s, str | os.PathLike))
-    both_ways = None
-    if side is None and has_directions(dataset, question):
-        either = replace(question, side="absolute")
-        both_ways = Estimate(either, dataset.with_own_notes(), members, sources, _directed=True)
-    return Estimate(question, dataset, members, sources, both_ways)
+    reading = table, options, question.alpha, question.rows
+
+    def answer(dataset: Dataset, question: Question, group: str | None = None) -> Estimate:
+        posed = partial(Estimate, _members=members, _sources=sources, _group=group)
+        both_ways = None
+        if side is None and has_directions(dataset, question):
+            either = replace(question, side="absolute")
+            both_ways = posed(either, dataset.with_own_notes(), _directed=True)
+        return posed(question, dataset, _both_ways=both_ways)
+
+    if options.by is None:
+        return answer(load(*reading, keep_names=True, names=names), question)
+    datasets = load_groups(*reading, keep_names=True, names=names)
+    shared = replace(question, alpha=question.alpha / len(datasets))
+    groups = {name: answer(dataset, shared, name) for name, dataset in datasets.items()}
+    return EstimatesByGroup(groups, options.by, question.alpha, sources)
 
 
 def _options_for(family: Family) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What `estimate` returns."""
 
 import os
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from types import ModuleType
@@ -23,6 +24,7 @@ from nonnull.bounds.directions import DIRECTIONS
 from nonnull.bounds.results import whole_count
 from nonnull.bounds.simes import ranked
 from nonnull.errors import ModelMismatchError
+from nonnull.io.cells import quoted
 from nonnull.io.files import check_output, write_text
 from nonnull.progress import progress
 from nonnull.report.counts import Words
@@ -78,6 +80,7 @@ class Estimate:
     dataset: Dataset = field(repr=False)
     _members: Sets | None = field(default=None, repr=False)
     _sources: tuple[str, ...] = field(default=(), repr=False)
+    _group: str | None = field(default=None, repr=False)
     # The answer for up, down and either, and whether this is such an answer.
     _both_ways: "Estimate | None" = field(default=None, repr=False)
     _directed: bool = field(default=False, repr=False)
@@ -229,7 +232,7 @@ class Estimate:
     def sets(self) -> pd.DataFrame | None:
         if self._members is None:
             return None
-        with naming_the_table(self.dataset.source["name"]):
+        with self._naming_errors():
             try:
                 return self._lists.sets(self._members)
             except UnknownNamesError as error:
@@ -337,6 +340,10 @@ class Estimate:
         check_output(path, list(self._sources))
         write_text(os.fspath(path), self.document().html())
 
+    def _naming_errors(self) -> AbstractContextManager[None]:
+        group = "" if self._group is None else f", in group {quoted(self._group)}"
+        return naming_the_table(self.dataset.source["name"] + group)
+
     @property
     def _counting(self) -> ModuleType:
         return directions if self._directed else counting
@@ -346,7 +353,7 @@ class Estimate:
         """By the choice of rows. The other choice is left out if it can wait."""
         dataset, noise = self.dataset, self.question.noise
         attempt = partial(self._counting.count, question=self.question)
-        with naming_the_table(dataset.source["name"]):
+        with self._naming_errors():
             if self._members is not None:
                 _names_of(dataset)
             if dataset.other_can_wait(noise):
@@ -366,7 +373,7 @@ class Estimate:
         if rows in self._solved:
             return self._solved[rows]
         other = self.dataset.with_rows(rows)
-        with naming_the_table(other.source["name"]):
+        with self._naming_errors():
             found: Counted = self._counting.count(
                 other, other.notes.relaxed, question=self.question
             )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.analysis.estimate import pose
+from nonnull.analysis.result import Estimate
 from nonnull.arrays import Floats
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
@@ -32,6 +33,7 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
     if path is not None and Path(path).exists():
         raise ValueError(f"--save {path}: that exists already; choose another name")
     result = pose(table, TableOptions(), **options)
+    assert isinstance(result, Estimate)
     document = output.document_of(result)
     if path is not None:
         write_text(path, table.to_csv(index=False, lineterminator="\n"))

@@ -20,10 +20,11 @@ from nonnull.report.page import printable
 from nonnull.report.record import Record
 
 if TYPE_CHECKING:
+    from nonnull.analysis.by_group import EstimatesByGroup
     from nonnull.analysis.matrices.comparison import Comparison
     from nonnull.analysis.result import Estimate
 
-    Counts = Estimate | Comparison
+    Counts = Estimate | EstimatesByGroup | Comparison
 
 _IMAGES = (".png", ".pdf", ".svg")
 _QUIET_SECONDS = 2

@@ -99,7 +99,7 @@ def finding(record: Record) -> str:
         )
     else:
         among = f"of {n:,} {words.rows_are}"
-        if _is_expected(record, first):
+        if is_expected(record, first):
             among = f"in every {n:,} {words.rows_are} like these"
         text = (
             f"With {level} confidence, at least {counts[first]:,} {among} "
@@ -107,8 +107,8 @@ def finding(record: Record) -> str:
         )
         for i in further:
             whose = ""
-            if _is_expected(record, i) != _is_expected(record, first):
-                whose = f" in every {n:,}" if _is_expected(record, i) else " in this table"
+            if is_expected(record, i) != is_expected(record, first):
+                whose = f" in every {n:,}" if is_expected(record, i) else " in this table"
             text += f", and at least {counts[i]:,}{whose} {words.do(side, sizes[i])}"
         text += "."
     if not record.get("simultaneous", True):
@@ -125,13 +125,13 @@ def add_counts(document: Document, record: Record, *, is_chosen: bool, others: R
     brief = order if is_chosen else _worth_showing(record, order)
     forms: dict[Only, tuple[list[int], Record]] = {"short": (brief, {}), "verbose": (order, others)}
     for only, (rows, extra) in forms.items():
-        is_expected, starred = _kinds(record, rows)
+        of_population, starred = _kinds(record, rows)
         table = _table(record, words, starred).assign(**extra).iloc[rows]
-        heading = _heading(record, words, is_expected)
+        heading = _heading(record, words, of_population)
         document.add(heading, table, *_notes(record, rows, bool(starred)), only=only)
 
 
-def _counts(record: Record) -> Record:
+def columns_of(record: Record) -> Record:
     """By the heading of their column."""
     if "up" not in record:
         return {"at least": record["count"]}
@@ -140,16 +140,16 @@ def _counts(record: Record) -> Record:
 
 def _kinds(record: Record, rows: list[int]) -> tuple[bool, set[tuple[str, int]]]:
     """Whether the counts are of a population and, if so, those that are of the table instead."""
-    counts = _counts(record)
+    counts = columns_of(record)
     cells = {(name, i) for name in counts for i in rows if counts[name][i]}
-    expected = {(name, i) for name, i in cells if _is_expected(record, i, name)}
+    expected = {(name, i) for name, i in cells if is_expected(record, i, name)}
     if expected or ("upper_count" in record and record["rows"] == "independent"):
         return True, cells - expected
     return False, set()
 
 
-def _heading(record: Record, words: Words, is_expected: bool) -> str:
-    among = f"in every {record['n']:,} " if is_expected else ""
+def _heading(record: Record, words: Words, of_population: bool) -> str:
+    among = f"in every {record['n']:,} " if of_population else ""
     many = f"At least this many {among}{words.rows_are}"
     if words.unit is None:
         return f"{many} {words.do(record['side'], 0)}:"
@@ -165,7 +165,7 @@ def _table(record: Record, words: Words, starred: set[tuple[str, int]]) -> pd.Da
     if words.unit is not None:
         name = "size over" if record["side"] == "absolute" else record["side"]
         columns[name] = [words.size(threshold) for threshold in record["thresholds"]]
-    for name, counts in _counts(record).items():
+    for name, counts in columns_of(record).items():
         columns[name] = [f"{'*' * ((name, i) in starred)}{c:,}" for i, c in enumerate(counts)]
     columns["share"] = [percent(count / record["n"]) for count in record["count"]]
     if "upper_count" in record:
@@ -196,7 +196,7 @@ def _notes(record: Record, rows: list[int], has_stars: bool) -> list[str]:
     return [" ".join(notes)] if notes else []
 
 
-def _is_expected(record: Record, index: int, column: str = "") -> bool:
+def is_expected(record: Record, index: int, column: str = "") -> bool:
     """Whether the count is of the population that the rows are drawn from."""
     among = record.get(f"{column}_among") or record.get("count_among", [])
     return bool(among) and among[index] == "population"

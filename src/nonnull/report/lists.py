@@ -71,7 +71,7 @@ def _add_top_lists(
     }
     leading = top_lists[found[0]]["leading"]
     what = "" if isinstance(leading[0], str) else "rows "
-    names = ", ".join(_shortened(str(name)) for name in leading[:_NAMES_IN_TEXT])
+    names = ", ".join(shortened(str(name)) for name in leading[:_NAMES_IN_TEXT])
     document.add(heading, only=everywhere)
     document.add(
         None,
@@ -111,7 +111,7 @@ def _add_sets(
     )
     indices = [i for i in beyond if any(one["count"][i] for one in found)] or [first]
     if found:
-        few = [one | {"set": _shortened(one["set"])} for one in found[:_SETS_IN_TEXT]]
+        few = [one | {"set": shortened(one["set"])} for one in found[:_SETS_IN_TEXT]]
         table = _sets_table(few, _spread(indices, _THRESHOLDS_IN_TEXT), headings)
         rest = "These have the largest shares. --report and --format json give more."
         more = [rest] if len(found) > len(few) else []
@@ -136,7 +136,7 @@ def _spread(indices: list[int], most: int) -> list[int]:
     return indices[:: -(-len(indices) // most)]
 
 
-def _shortened(name: str) -> str:
+def shortened(name: str) -> str:
     """Pathways' names often start alike, so the end is kept too."""
     half = (_NAME_WIDTH - 3) // 2
     return name if len(name) <= _NAME_WIDTH else f"{name[:half]}...{name[-half:]}"
