@@ -140,7 +140,7 @@ class EstimatesByGroup(Mapping[str, Estimate]):
         for name, table in tables.items():
             if table is None:
                 return None
-            counts = [c for c in table if c not in ("threshold", "set", "size", "tested")]
+            counts = [c for c in table.columns if c not in ("threshold", "set", "size", "tested")]
             whole = {c: "Int64" for c in counts if pd.api.types.is_integer_dtype(table[c])}
             parts[name] = table = table.astype(whole)
             if self[name].dataset.doubt:

@@ -125,7 +125,7 @@ def add_counts(document: Document, record: Record, *, is_chosen: bool, others: R
     brief = order if is_chosen else _worth_showing(record, order)
     forms: dict[Only, tuple[list[int], Record]] = {"short": (brief, {}), "verbose": (order, others)}
     for only, (rows, extra) in forms.items():
-        of_population, starred = _kinds(record, rows)
+        of_population, starred = kinds_of(record, rows)
         table = _table(record, words, starred).assign(**extra).iloc[rows]
         heading = _heading(record, words, of_population)
         document.add(heading, table, *_notes(record, rows, bool(starred)), only=only)
@@ -138,7 +138,7 @@ def columns_of(record: Record) -> Record:
     return {"up": record["up"], "down": record["down"], "either": record["count"]}
 
 
-def _kinds(record: Record, rows: list[int]) -> tuple[bool, set[tuple[str, int]]]:
+def kinds_of(record: Record, rows: list[int]) -> tuple[bool, set[tuple[str, int]]]:
     """Whether the counts are of a population and, if so, those that are of the table instead."""
     counts = columns_of(record)
     cells = {(name, i) for name in counts for i in rows if counts[name][i]}
@@ -198,5 +198,5 @@ def _notes(record: Record, rows: list[int], has_stars: bool) -> list[str]:
 
 def is_expected(record: Record, index: int, column: str = "") -> bool:
     """Whether the count is of the population that the rows are drawn from."""
-    among = record.get(f"{column}_among") or record.get("count_among", [])
+    among: list[str] = record.get(f"{column}_among", record.get("count_among", []))
     return bool(among) and among[index] == "population"

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from nonnull.report.counts import Words, columns_of, headlines, is_expected, outwards
+from nonnull.report.counts import Words, columns_of, headlines, is_expected, kinds_of, outwards
 from nonnull.report.document import Document, Drawing, Only, Table
 from nonnull.report.estimate import assumption
 from nonnull.report.lists import shortened
@@ -17,6 +17,7 @@ from nonnull.report.wording import confidence, percent
 
 _GROUPS_IN_TEXT, _SETS_IN_TEXT, _FURTHER_SIZES, _GROUPS_NAMED = 40, 10, 2, 3
 _WITHHELD = "withheld"
+_STAR = "* Of the group's own rows."
 
 
 @dataclass(frozen=True)
@@ -122,16 +123,30 @@ class Groups:
         found = {self.answered[name]["thresholds"][i] for name, i in self.mildest.items()}
         return found.pop() if len(found) == 1 else None
 
+    @cached_property
+    def _of_population(self) -> bool:
+        """Whether the tables count among rows like a group's. Its own are then marked."""
+        return any(kinds_of(one, outwards(one))[0] for one in self.answered.values())
+
+    @property
+    def _counted(self) -> str:
+        rows = self.words.rows_are
+        return f"in every so many {rows} like these" if self._of_population else rows
+
+    def _cell(self, one: Record, index: int, column: str, counts: list[int]) -> str:
+        is_own = counts[index] > 0 and not is_expected(one, index, column)
+        return f"{'*' * (self._of_population and is_own)}{counts[index]:,}"
+
     def _add_summary(self, document: Document) -> None:
         further = self._further_thresholds()
         table = pd.DataFrame([self._summary_of(name, further) for name in self.records]).fillna("")
         unit = ""
         if self.words.unit and (further or self._shared_threshold != 0):
             unit = f" (sizes: {self.words.unit.removeprefix('the ')})"
-        heading = f"At least this many {self.words.rows_are} {self.claim}{unit}:"
+        heading = f"At least this many {self._counted} {self.claim}{unit}:"
         notes = ["0 means that the data show none, not that there are none."]
-        if table.drop(columns="group").map(lambda cell: cell.startswith("~")).to_numpy().any():
-            notes.append(f"~ marks a count in every so many {self.words.rows_are} like these.")
+        if table.drop(columns="group").map(lambda cell: cell.startswith("*")).to_numpy().any():
+            notes.append(_STAR)
         if self.first["no_sizes"]:
             notes.append(self.first["no_sizes"])
         few, more = table[:_GROUPS_IN_TEXT], len(table) - _GROUPS_IN_TEXT
@@ -159,15 +174,16 @@ class Groups:
         row |= self._cells(one, index)
         way = "over" if one["side"] == "absolute" else one["side"]
         for threshold in further:
-            cell = _cell(one, one["thresholds"].index(threshold), "count", one["count"])
+            cell = self._cell(one, one["thresholds"].index(threshold), "count", one["count"])
             row[f"{way} {self.words.size(threshold)}"] = cell
         return row
 
     def _cells(self, one: Record, index: int) -> dict[str, str]:
-        cells = {name: _cell(one, index, name, found) for name, found in columns_of(one).items()}
+        cells = {
+            name: self._cell(one, index, name, found) for name, found in columns_of(one).items()
+        }
         if "upper_count" in one:
-            mark = "~" * (one["rows"] == "independent")
-            cells["at most"] = f"{mark}{one['upper_count'][index]:,}"
+            cells["at most"] = f"{one['upper_count'][index]:,}"
         return cells
 
     def _add_every_threshold(self, document: Document) -> None:
@@ -232,8 +248,3 @@ class Groups:
             else:
                 said.append(text if len(versions) == len(by_group) else f"In {where}: {text}")
         return said
-
-
-def _cell(record: Record, index: int, column: str, counts: list[int]) -> str:
-    mark = "~" if counts[index] and is_expected(record, index, column) else ""
-    return f"{mark}{counts[index]:,}"

@@ -1,5 +1,7 @@
 """Each group's counts, as bars."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
@@ -11,7 +13,10 @@ from nonnull.report.page import printable
 from nonnull.report.plots.style import GREEN, GREY, PINK, RED, literal_xlabel, new_axes
 
 _MOST_GROUPS = 20
-_LOOKS = {"up": {"color": GREEN}, "down": {"color": PINK, "hatch": "////", "edgecolor": "white"}}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "up": {"color": GREEN},
+    "down": {"color": PINK, "hatch": "////", "edgecolor": "white"},
+}
 
 
 def plot_groups(groups: Groups, ax: Axes | None = None) -> Axes:
