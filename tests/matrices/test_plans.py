@@ -37,6 +37,20 @@ def test_a_plan_is_below_the_follow_up_and_its_projection_near_it():
     assert (result.plan([24, 6]).projected < plan.projected).all()
 
 
+def test_an_unequal_pilot_gives_the_power_of_equal_groups():
+    rng, labels = np.random.default_rng(0), np.arange(15) < 3
+    effects = rng.gamma(3, 1, 2000) * (np.arange(2000) < 600)
+    result = pilot(rng.normal(size=(2000, 15)) + np.outer(effects, labels), labels)
+    plan, made = result.plan([8], correction="bh"), true_discoveries(rng, effects, 8).sum()
+    assert 0 < plan.discoveries[0] < made
+    assert plan.projected[0] == pytest.approx(made, rel=0.12)
+    # A difference of 1.5 standard deviations, in each design's standard errors.
+    before, after = 1.5 / np.sqrt(1 / 3 + 1 / 12), 1.5 / np.sqrt(2 / 8)
+    df = 14 + plan._follow_up.pilot.residual_prior.df
+    expected = stats.nct.sf(stats.t.isf(0.05 / 2000 / 2, df), df, after)
+    assert plan._follow_up.power(np.array([before]), 8, 1) == pytest.approx([expected], rel=1e-4)
+
+
 def test_a_promise_holds_when_every_row_is_the_same(monkeypatch):
     """Then Markov's inequality is tight, and the chance of failing is a product."""
     follow_up = pilot(*with_effects(rows=50, changed=50)).plan([5])._follow_up

@@ -25,6 +25,7 @@ _USUAL_PRIOR = 12
 # From here on, df that are recovered from p-values need not come out whole.
 _MANY_DF = 100
 _TRUST = "--trust-pilot-size"
+_TOO_HIGH = "The promises are too high if the pilot was larger than stated, as its df suggest."
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,9 @@ class PilotDesign:
 
 @dataclass(frozen=True)
 class TableDf:
-    """The df of a row with no missing value. If `moderated`, they include a prior's."""
+    """The df of a complete row or, if they are `moderated` and include a prior's, a typical one."""
 
-    most: float
+    value: float
     moderated: bool
     by_row: bool
 
@@ -74,21 +75,22 @@ class TableDf:
         model, tool = dataset.model, dataset.format
         if not isinstance(model.family, StudentT):
             return None
-        own = model.df if isinstance(model, Estimates | UnevenT) else None
-        most = float(model.family.df if own is None else own.max())
-        moderated = isinstance(model.family, ShiftedT) or tool.moderated or bool(tool.extra_df)
-        moderated |= own is None and most < _MANY_DF and abs(most - round(most)) > 0.01
+        own, df = model.df if isinstance(model, Estimates | UnevenT) else None, model.family.df
+        is_fractional = own is None and df < _MANY_DF and abs(df - round(df)) > 0.01
+        if isinstance(model.family, ShiftedT) or tool.moderated or tool.extra_df or is_fractional:
+            return cls(df, moderated=True, by_row=own is not None)
         # Welch's df come close to those of the pooled test, from below.
-        most = most if moderated else math.ceil(most - 0.01)
-        return cls(most, moderated, own is not None)
+        most = round(df) if own is None else math.ceil(own.max() - 0.01)
+        return cls(most, moderated=False, by_row=own is not None)
 
     def __str__(self) -> str:
-        return f"{'up to ' if self.by_row else ''}{self.most:,.6g} degrees of freedom"
+        which = (" (typically)" if self.moderated else " (at most)") if self.by_row else ""
+        return f"{round(self.value, 1):,.7g} degrees of freedom{which}"
 
     @property
     def as_two_groups(self) -> str:
         """The flag that fits, if nothing else was fitted."""
-        samples = round(self.most - self.moderated * _USUAL_PRIOR / 3) + 2
+        samples = round(self.value - self.moderated * _USUAL_PRIOR / 3) + 2
         half = max(samples // 2, 2)
         if self.moderated:
             return f"about --pilot-replicates {half}"
@@ -105,7 +107,7 @@ class TableDf:
             return f"Two groups that give so many would be {self.as_two_groups}."
         return (
             f"For two groups give {self.as_two_groups}; for one group, or pairs, give "
-            f"--pilot-replicates {round(self.most) + 1}."
+            f"--pilot-replicates {round(self.value) + 1}."
         )
 
 
@@ -122,10 +124,10 @@ def held_against(
         return stated
     # A moderated t has too many df to tell one group from two.
     left = stated.df_as_pairs if said_one and not df.moderated else stated.df_as_two_groups
-    if df.most + 2 > _ROUGHLY * (left + 2):
+    if df.value + 2 > _ROUGHLY * (left + 2):
         return stated if trusted else _with_more_df(stated, df, left, dataset)
     design = _with_terms(stated, df, may_pair)
-    if trusted or df.most > left - 0.5:
+    if trusted or df.value > left - 0.5:
         return design
     tool = dataset.format
     return _with_fewer_df(design, df, said_one or bool(tool.name and not tool.compares_groups))
@@ -136,19 +138,19 @@ def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset)
     room = stated.df_as_two_groups + (_MOST_GROUPS - 2) * max(each)
     fact = f"table has {df}, but {stated.flag} leaves only {left:,}."
     advice = df.advice
-    if left < df.most <= stated.df_as_two_groups:
+    if left < df.value <= stated.df_as_two_groups:
         advice = (
             "For two separate groups give --groups 2, without --paired; for one group, or pairs, "
-            f"give --pilot-replicates {round(df.most) + 1}."
+            f"give --pilot-replicates {round(df.value) + 1}."
         )
     if df.moderated:
-        if df.most <= left + _USUAL_PRIOR or _has_large_prior(dataset, df.most, left):
+        if df.value <= left + _USUAL_PRIOR or _has_large_prior(dataset, df.value, left):
             return stated
-        is_explained = df.most <= room + _USUAL_PRIOR or _has_large_prior(dataset, df.most, room)
-    elif df.by_row or df.most <= stated.df_as_two_groups:
-        is_explained = df.most <= room
+        is_explained = df.value <= room + _USUAL_PRIOR or _has_large_prior(dataset, df.value, room)
+    elif df.by_row or df.value <= stated.df_as_two_groups:
+        is_explained = df.value <= room
     else:
-        is_explained = df.most <= room and any((df.most - left) % step == 0 for step in each)
+        is_explained = df.value <= room and any((df.value - left) % step == 0 for step in each)
     # A prior, or a mixed model's df for each row, could explain any number.
     if not (is_explained or df.moderated or df.by_row):
         raise ValueError(
@@ -164,8 +166,7 @@ def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset)
     return replace(
         stated,
         warning=f"The {fact} {advice} If other groups were fitted too, add {_TRUST}.",
-        caveat="This is too high if the pilot was larger than stated, as its degrees of freedom "
-        "suggest.",
+        caveat=_TOO_HIGH,
     )
 
 
@@ -175,7 +176,7 @@ def _has_large_prior(dataset: Dataset, df: float, residual: int) -> bool:
     Under limma's model a moderated variance is a constant over a beta variable, whose logarithm
     has the variance below. Neighbours in mean level are compared, which takes out any trend.
     """
-    model, levels = dataset.model, getattr(dataset.notes, "levels", None)
+    model, levels = dataset.model, dataset.notes.levels
     if not isinstance(model, Estimates) or model.n < 2:
         return False
     logs = 2 * np.log(model.errors if levels is None else model.errors[np.argsort(levels)])
@@ -186,7 +187,7 @@ def _has_large_prior(dataset: Dataset, df: float, residual: int) -> bool:
 
 
 def _with_terms(stated: PilotDesign, df: TableDf, may_pair: bool) -> PilotDesign:
-    most = math.floor(df.most + 0.01)
+    most = math.floor(df.value + 0.01)
     is_like_pairs = most <= stated.df_as_pairs or (df.moderated and _is_far_short(stated, most))
     paired = stated.paired or (
         stated.groups == 2 and may_pair and stated.is_equal and is_like_pairs
@@ -199,30 +200,34 @@ def _with_fewer_df(design: PilotDesign, df: TableDf, is_one_group: bool) -> Pilo
     as_pairs, total = design.df_as_pairs, design.sizes[0]
     if is_one_group and design.is_equal and (design.groups == 1 or design.paired):
         # A regression on samples, as in genetics, may fit many covariates.
-        if as_pairs / 2 <= df.most and (df.moderated or df.most <= _ROUGHLY * as_pairs):
+        if as_pairs / 2 <= df.value and (df.moderated or df.value <= _ROUGHLY * as_pairs):
             return design
-    elif design.is_equal and not df.moderated and df.most == as_pairs:
+    elif design.is_equal and not df.moderated and df.value == as_pairs:
         note = f"The table's {df} are those of {total:,} pairs, so the follow-up is paired too."
         return replace(design, note=note if design.paired else None)
     advice = df.advice
-    could_be_total = df.most >= total - 2 if df.moderated else df.most == total - 2
+    could_be_total = df.value >= total - 2 if df.moderated else df.value == total - 2
     if len(design.sizes) == 1 and total >= 4 and could_be_total:
         halves = ",".join(map(str, sorted({total // 2, total - total // 2})))
         advice = f"If {total:,} is the total of two groups, give --pilot-replicates {halves}."
     elif df.moderated:
         advice = "Check that it is the size of each group."
-    could_be_pairs = df.moderated and design.is_equal and df.most >= as_pairs
-    is_above_pairs = df.most > as_pairs or not design.is_equal
-    if could_be_pairs or (is_above_pairs and not _is_far_short(design, df.most)):
+    could_be_pairs = df.moderated and design.is_equal and df.value >= as_pairs
+    is_above_pairs = df.value > as_pairs or not design.is_equal
+    if could_be_pairs or (is_above_pairs and not _is_far_short(design, df.value)):
         cause = "pairs or covariates" if could_be_pairs else "covariates"
         note = f"The table's {df} are taken to be two groups', less {cause}."
-        return replace(design, note=f"{note} {advice}")
+        pairs = (
+            " If they were pairs, give --paired." if could_be_pairs and not design.paired else ""
+        )
+        return replace(design, note=f"{note} {advice}{pairs}")
     warning = (
         f"The table has {df}, but two groups with {design.flag} leave "
         f"{design.df_as_two_groups:,}, so the promises may be far off. {advice} If the size is "
         f"right, add {_TRUST}."
     )
-    return replace(design, warning=warning)
+    could_be_larger = design.groups == 1 and df.value > as_pairs and not df.moderated
+    return replace(design, warning=warning, caveat=_TOO_HIGH if could_be_larger else None)
 
 
 def _is_far_short(design: PilotDesign, df: float) -> bool:

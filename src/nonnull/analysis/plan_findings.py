@@ -49,16 +49,18 @@ class Wording:
             found = "at least 1 true discovery"
         if question == "top":
             found = f"all of the {design.discoveries:,} {self._ranking}"
-        dataset, rows = self.dataset, self.dataset.notes.rows_are
+        dataset, total = self.dataset, self.plan.total
+        size = self._replicates(design.replicates)
+        what = f"testing all {total:,} {dataset.notes.rows_are} afresh with {size}"
+        if formal:
+            what = f"{size} of each of {total:,} hypotheses"
         basis = (
             f" ({self.test}; nonnull {__version__}, assuming {dataset.rows_in_words} and "
             f"{dataset.model_in_words})"
         )
         return (
-            f"{self.opening(question)}: {self._replicates(design.replicates)} of each of "
-            f"{self.plan.total:,} {'hypotheses' if rows == 'rows' else rows}, at a cost of "
-            f"{self._price(design.cost)}, will find {found} with "
-            f"{confidence(self.request.alpha)} confidence{basis if formal else ''}."
+            f"{self.opening(question)}: {what}, at a cost of {self._price(design.cost)}, will find "
+            f"{found} with {confidence(self.request.alpha)} confidence{basis if formal else ''}."
         )
 
     def opening(self, question: str) -> str:

@@ -159,13 +159,10 @@ def _statistics(dataset: Dataset, request: Request) -> Statistics:
     if isinstance(model, Statistics):
         return model
     if isinstance(model, PValues):
-        cause = dataset.notes.no_sizes or (
-            "p-values alone give no effect sizes, so they cannot support a plan. If the table has "
-            "statistics or estimates, name them with --column"
-        )
+        cause = dataset.notes.no_sizes or "p-values alone give no sizes; give --column a statistic"
         raise ValueError(
-            f"{cause.rstrip('.')}. To plan from the raw values, run `nonnull plan MATRIX --samples "
-            "SHEET`" + ("." if "nonnull compare" in cause else "; `nonnull compare` gives sizes.")
+            f"{cause.rstrip('.')}. These p-values cannot support a plan, but a matrix of the "
+            "samples' values can: nonnull plan MATRIX --samples SHEET"
         )
     raise ValueError(
         "rows with different trials or exposures each have their own power, so they cannot "

@@ -51,6 +51,7 @@ def _demo(options: dict[str, Any], output: Output) -> None:
 def _plan(options: dict[str, Any], output: Output) -> None:
     from nonnull.analysis.plan import plan_table
     from nonnull.analysis.plan_request import Request
+    from nonnull.analysis.plans_by_group import plan_groups
 
     if _MATRIX_OPTIONS & set(options):
         _plan_from_matrix(options, output)
@@ -62,8 +63,12 @@ def _plan(options: dict[str, Any], output: Output) -> None:
         )
     path = options.pop("file")
     about_table, asked = split_options(options)
-    answer = plan_table(path, about_table, Request(**asked))
-    output.show(answer.document(), answer.to_dict(), answer.to_frame(), answer.plot)
+    answer = (plan_groups if about_table.by else plan_table)(path, about_table, Request(**asked))
+    # What the format does not print is not worked out.
+    facts = answer.to_dict() if output.format == "json" else {}
+    table = answer.to_frame(projections=output.format == "csv")
+    document = answer.document(full=output.verbose or output.report is not None)
+    output.show(document, facts, table, answer.plot, None, (document.warnings, answer.findings))
 
 
 def _plan_from_matrix(options: dict[str, Any], output: Output) -> None:

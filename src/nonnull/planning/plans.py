@@ -154,11 +154,11 @@ class Plan(Choices):
         replicates = int(replicates)
         return project(self.follow_up, self._fitted, replicates, self._level(replicates))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each design. Only `discoveries` is guaranteed."""
+    def to_frame(self, *, projections: bool = True) -> "pd.DataFrame":
+        """One row for each design. Only `discoveries` is guaranteed, and not the `projections`."""
         import pandas as pd
 
-        names = ("replicates", "cost", "discoveries", "paper_rule", "projected")
+        names = ("replicates", "cost", "discoveries", *(("paper_rule", "projected") * projections))
         columns = {name: getattr(self, name) for name in names}
         table = pd.DataFrame({name: c for name, c in columns.items() if c is not None})
         if self.follow_up.ratio != 1:

@@ -19,80 +19,89 @@ _NAMES = {
 
 
 def plan_document(
-    record: Record,
-    findings: list[str],
-    designs: pd.DataFrame,
-    few_designs: pd.DataFrame,
-    *,
-    test: str,
-    notes: list[str],
-    costs_one_of_two: bool,
-    withheld: bool,
-    worthwhile_saving: float,
-    draw_rows: Drawing,
-    draw_plan: Drawing,
+    record: Record, findings: list[str], designs: pd.DataFrame | None, notes: list[str]
 ) -> Document:
-    """The short text has the `few_designs`, and the `notes` under them."""
-    document = Document(_title(record), findings, record["warnings"])
-    if not withheld:
-        _add_designs(document, record, designs, few_designs, notes, costs_one_of_two)
-        document.add_figure(draw_plan, "Discoveries against cost.")
-        _add_sequential(document, record, worthwhile_saving)
-    total = record["total"]
-    subset = f" The pilot is a random subset of all {total:,}." if total > record["n"] else ""
-    document.add_context(
-        record,
-        _design_in_words(record, costs_one_of_two),
-        "The follow-up takes fresh, independent replicates of the same hypotheses, as noisy as the "
-        f"pilot's.{subset} Its test is {test}.",
+    """The short text: a few `designs`, if any are worth showing, with the `notes` under them."""
+    document = Document(
+        title_of(record), findings, record["warnings"], record["remarks"], record["read"][:1]
     )
-    document.add_figure(draw_rows, "The pilot.")
+    if designs is None:
+        if notes:
+            document.add(" ".join(notes), only="short")
+        return document
+    if record["rows"] == "independent":
+        shared = "If rows share samples or batches, go by 'if correlated' (--rows correlated)."
+        notes = [_ONLY_ONE_PROMISE, shared, *notes]
+    note = " ".join([*notes, *about_costs(record)])
+    document.add(_heading(record), for_reading(designs, record), note, only="short")
     return document
 
 
-def _add_designs(
+def add_details(
     document: Document,
     record: Record,
-    designs: pd.DataFrame,
-    few_designs: pd.DataFrame,
-    notes: list[str],
-    costs_one_of_two: bool,
+    designs: pd.DataFrame | None,
+    *,
+    test: str,
+    worthwhile_saving: float,
+    draw_rows: Drawing,
+    draw_plan: Drawing,
 ) -> None:
-    def shown(table: pd.DataFrame) -> pd.DataFrame:
-        names = _NAMES | size_and_cost_names(record, costs_one_of_two)
-        return table.assign(cost=table["cost"].map(money)).rename(columns=names)
-
-    heading = f"True discoveries ({confidence(record['alpha'])} confidence, whichever you choose)"
-    costs = ["--groups 2 pays for both groups."] if costs_one_of_two else []
-    status, hidden = _ONLY_ONE_PROMISE, ["paper_rule"]
-    if record["rows"] == "independent":
-        status += " If rows share samples or batches, go by 'if correlated' (--rows correlated)."
-        brief = [status, *notes, *costs]
-    else:
-        # Both take shared noise for effects.
-        hidden += ["if_independent", "projected"]
-        status += " It too takes the rows to be independent, and can be large with no real effect."
-        brief = [*notes, *costs]
-    few = shown(few_designs.drop(columns=hidden, errors="ignore"))
-    if record["rows"] == "independent" or any(record["discoveries"]):
-        document.add(heading, few, " ".join(brief), only="short")
-    else:
-        document.add("", " ".join(notes), only="short")
-    in_full = " ".join([notes[0], *costs]), status, record["which_to_believe"]
-    document.add(heading, shown(designs), *in_full, only="verbose")
+    """What the long text and the page show. There are no `designs` if the table is in doubt."""
+    if designs is not None:
+        status = _ONLY_ONE_PROMISE
+        if record["rows"] == "correlated":
+            status += " It takes the rows to be independent, and can be large with no real effect."
+        both_ways = "" if record["side"] == "absolute" else " --two-sided counts both ways."
+        about_test = " ".join([f"The follow-up's test is {test}.{both_ways}", *about_costs(record)])
+        notes = about_test, status, record["which_to_believe"]
+        document.add(_heading(record), for_reading(designs, record), *notes, only="verbose")
+        document.add_figure(draw_plan, "Discoveries against cost.")
+        _add_sequential(document, record, worthwhile_saving)
+    document.add_context(record, *assumed(record))
+    document.add_figure(draw_rows, "The pilot.")
 
 
-def size_and_cost_names(record: Record, costs_one_of_two: bool) -> dict[str, str]:
+def title_of(record: Record) -> str:
+    return f"A follow-up of {PurePath(record['input']['name']).name}"
+
+
+def for_reading(designs: pd.DataFrame, record: Record) -> pd.DataFrame:
+    """With the columns named, and the costs written, as people read them."""
+    names = dict(_NAMES)
+    if record["costs_one_of_two_groups"]:
+        names["cost"] = "cost per group"
     if record["ratio"] != 1:
-        return {"replicates": "smaller group"}
-    names = {"cost": "cost per group"} if costs_one_of_two else {}
-    return names | (
-        {"replicates": "replicates per group"} if names or record["groups"] == 2 else {}
+        names["replicates"] = "smaller group"
+    elif record["groups"] == 2 or record["costs_one_of_two_groups"]:
+        names["replicates"] = "replicates per group"
+    costs = designs["cost"].map(lambda cost: cost if isinstance(cost, str) else money(cost))
+    return designs.assign(cost=costs).rename(columns=names)
+
+
+def about_costs(record: Record) -> list[str]:
+    return ["To pay for both groups, give --groups 2."] if record["costs_one_of_two_groups"] else []
+
+
+def assumed(record: Record) -> list[str]:
+    total = record["total"]
+    subset = f" The pilot is a random subset of all {total:,}." if total > record["n"] else ""
+    return [
+        _design_in_words(record),
+        "The follow-up takes fresh, independent replicates of the same hypotheses, as noisy as the "
+        f"pilot's.{subset}",
+    ]
+
+
+def _heading(record: Record, what: str = "True discoveries") -> str:
+    return (
+        f"{what} by the size of the follow-up ({confidence(record['alpha'])} confidence, "
+        "whichever size you choose):"
     )
 
 
-def _design_in_words(record: Record, costs_one_of_two: bool) -> str:
-    sizes = record["pilot_replicates"]
+def _design_in_words(record: Record) -> str:
+    sizes, costs_one_of_two = record["pilot_replicates"], record["costs_one_of_two_groups"]
     if isinstance(sizes, list):
         pilot = f"{sizes[0]:,} against {sizes[1]:,} replicates"
     else:
@@ -112,10 +121,6 @@ def _design_in_words(record: Record, costs_one_of_two: bool) -> str:
     return f"The pilot has {pilot}. The follow-up has {groups}.{lost}{noise}"
 
 
-def _title(record: Record) -> str:
-    return f"A follow-up of {PurePath(record['input']['name']).name}"
-
-
 def _add_sequential(document: Document, record: Record, worthwhile_saving: float) -> None:
     if sequential := record["sequential"]:
         saving = sequential["saving"]
@@ -133,7 +138,7 @@ def _add_sequential(document: Document, record: Record, worthwhile_saving: float
 
 
 def matrix_plan_document(record: Record, findings: list[str], draw_plan: Drawing) -> Document:
-    document = Document(_title(record), findings, record["warnings"])
+    document = Document(title_of(record), findings, record["warnings"])
     ends = zip(record["projected_low"], record["projected_high"], strict=True)
     table = {
         "samples a group" if record["groups"] == 2 else "samples": record["replicates"],
@@ -143,7 +148,7 @@ def matrix_plan_document(record: Record, findings: list[str], draw_plan: Drawing
         "90% interval": [f"{low:,} to {high:,}" for low, high in ends],
     }
     document.add(
-        f"Discoveries ({confidence(record['alpha'])} confidence, whichever you choose)",
+        _heading(record, "Discoveries"),
         pd.DataFrame(table),
         f"{_ONLY_ONE_PROMISE} The follow-up's test is {record['test']}.",
     )

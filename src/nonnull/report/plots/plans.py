@@ -16,6 +16,7 @@ _CURVES = {
     "paper_rule": ("The paper's rule (no guarantee)", 0),
     "projected": ("Projected (no guarantee)", 6),
 }
+_MOST_GROUPS = 10
 
 
 def plot_plan(table: pd.DataFrame, ax: Axes | None = None, legend: bool = True) -> Axes:
@@ -54,6 +55,24 @@ def plot_plan_with_budget(
         ax.axvline(budget, color=BLACK, linestyle=":", label="Budget")
     ax.legend()
     mark_doubt(ax, doubt)
+
+
+def plot_plans_by_group(table: pd.DataFrame, by: str, ax: Axes) -> None:
+    """Of the groups with the largest promises."""
+    most = table.groupby("group", sort=False)["discoveries"].max()
+    shown = most.nlargest(_MOST_GROUPS).index
+    for index, name in enumerate(shown):
+        rows = table[table["group"] == name].sort_values("replicates")
+        style = series_style(index) | {"drawstyle": "steps-post", "clip_on": False}
+        ax.plot(rows["replicates"], rows["discoveries"], label=name, **style)
+    label = "Replicates in the smaller group" if "larger_group" in table else "Replicates"
+    ax.set(xscale="log", xlabel=label, ylabel="Guaranteed true discoveries")
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    title = by if len(shown) == len(most) else f"{by} (the top {len(shown)} of {len(most):,})"
+    labels = [name.replace("$", r"\$") for name in shown]
+    ax.legend(ax.lines, labels, title=title, loc="center left", bbox_to_anchor=(1.02, 0.5))
 
 
 def plot_matrix_plan(table: pd.DataFrame, budget: float | None, ax: Axes | None = None) -> Axes:
