@@ -118,6 +118,10 @@ class Format:
     unfiltered: str | None = None
 
     @property
+    def title(self) -> str:
+        return ", ".join(filter(None, [self.name, self.form]))
+
+    @property
     def is_of_one_tool(self) -> bool:
         """Then every column is known, and so is every way in which its p-values may differ."""
         return self.name is not None and self.form != ANY_TOOL

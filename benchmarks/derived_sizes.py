@@ -1,0 +1,34 @@
+"""How often sizes from derived standard errors are false, on real noise with known effects.
+
+python benchmarks/derived_sizes.py $NONNULL_SHARED/data/matrices FOLDER
+
+It needs R with edgeR and statmod. limma's plain table, whose errors are its own, is the yardstick.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import nonnull
+
+SETTINGS = [("yeast48_clean", 3), ("pickrell", 3), ("bottomly", 3), ("pickrell", 10)]
+SIZES, SPLITS = (0, 1, 2), 30
+
+matrices, folder = map(Path, sys.argv[1:3])
+rows = []
+for matrix, per_group in SETTINGS:
+    for size in SIZES:
+        place = folder / f"{matrix}-{per_group}-{size}"
+        arguments = [Path(__file__).with_suffix(".R"), matrices / matrix, per_group, size, SPLITS]
+        subprocess.run(["Rscript", *map(str, [*arguments, place])], check=True)
+        for path in sorted(place.glob("*.csv")):
+            found = nonnull.estimate(path, side="absolute", thresholds=[size / 2, size])
+            rows.append(
+                {"test": path.stem.rpartition("-")[0], "size": size, "matrix": matrix}
+                | {"any false": found.count[1] > 0, "over 1%": found.count[1] > found.n / 100}
+                | {"count at half the size": found.count[0]}
+            )
+results = pd.DataFrame(rows).drop(columns="matrix").groupby(["test", "size"]).mean()
+print(f"Means of {len(SETTINGS) * SPLITS} splits", results.round(3).to_string(), sep="\n")
