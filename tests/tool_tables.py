@@ -108,6 +108,12 @@ def seurat(s):
     return Case(table[(abs(s.b) > 0.05) | (p == 1e-3)], "directions")
 
 
+def seurat_conserved(s):
+    names = ";a_p_val;a_avg_log2FC;a_pct.1;a_p_val_adj;max_pval;minimump_p_val"
+    table = frame(names, s.genes, s.p, s.b, 0.5, np.minimum(N * s.p, 1), s.p, s.p**2)
+    return Case(table[(abs(s.b) > 0.05) | (s.p == s.p.min())], "count")
+
+
 def scanpy(s):
     table = frame("group;names;scores;logfoldchanges;pvals", "B", s.genes, s.z, np.nan, s.p)
     return Case(
@@ -146,6 +152,18 @@ def regenie(s):
     table = frame(names, 1, s.at, s.snps, "A", "G", "ADD", s.b, se, s.z**2, -np.log10(s.p), np.nan)
     table = with_rows(table, 20, BETA=9.0, LOG10P=np.nan, EXTRA="TEST_FAIL")
     return Case(with_rows(table, TEST="ADD-INT_AGE", BETA=9.0, LOG10P=99.0), "sizes")
+
+
+def regenie_burden(s):
+    table = regenie(s).table[:N].assign(ID=s.genes, ALLELE0="ref", ALLELE1="M1.0.01")
+    table = with_rows(table, ALLELE1="M2.0.01", BETA=9.0, LOG10P=99.0)
+    return Case(table, "sizes", {"only": "ALLELE1=M1.0.01"})
+
+
+def regenie_genes(s):
+    masks = regenie_burden(s).table
+    genes = masks[:N].assign(TEST="GENE_P", ALLELE0=np.nan, ALLELE1=np.nan, BETA=np.nan, SE=np.nan)
+    return Case(pd.concat([masks, genes], ignore_index=True), "count")
 
 
 def regenie_htp(s):
@@ -323,11 +341,14 @@ CASES = {
     ),
     "Cuffdiff": cuffdiff,
     "Seurat": seurat,
+    "Seurat, conserved markers": seurat_conserved,
     "scanpy": scanpy,
     "PLINK 2, --glm": plink2,
     "PLINK 1.9, regression": plink_regression,
     "PLINK 1.9, --assoc or --model": plink_assoc,
     "REGENIE": regenie,
+    "REGENIE, burden tests": regenie_burden,
+    "REGENIE, gene-based tests": regenie_genes,
     "REGENIE, --htp": regenie_htp,
     "SAIGE": saige,
     "SAIGE, SAIGE-GENE+": saige_gene,

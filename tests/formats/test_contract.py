@@ -14,6 +14,7 @@ from nonnull.formats import FORMATS
 from nonnull.formats.matrices import as_r_names_it
 from nonnull.formats.options import TableOptions
 
+FORMS = {form.title: form for form in FORMATS}
 each_form = pytest.mark.parametrize("title", CASES)
 
 
@@ -52,8 +53,9 @@ def test_effects_are_counted_in_their_direction_and_not_past_their_size(title, t
         smaller, exact = count("absolute", SIZE / 4, SIZE)
         assert exact == 0 < 0.45 * (UP + DOWN) < smaller
     elif case.gives != "z":
-        with pytest.raises(ValueError, match=r"leave out --thresholds\. No sizes.*nonnull compare"):
+        with pytest.raises(ValueError, match=r"leave out --thresholds\. No sizes") as refusal:
             count("absolute", 0, 1)
+        assert ("nonnull compare" in str(refusal.value)) == FORMS[title].has_matrix
 
 
 @each_form
@@ -69,10 +71,11 @@ def test_a_table_that_r_has_read_and_written_is_the_same(title, tmp_path):
 @each_form
 def test_sizes_support_a_plan(title, tmp_path):
     case = CASES[title](Study(SIZE))
-    request = Request(pilot_replicates=11, groups=2, side="absolute", replicates=[400])
+    pilot = {"pilot_replicates": 11, "groups": 2, "trust_pilot_size": True}
+    request = Request(**pilot, side="absolute", replicates=[400])
     arguments = saved(case, tmp_path), TableOptions(**case.options), request
     if case.gives in ("count", "directions"):
-        with pytest.raises(ValueError, match="nonnull compare"):
+        with pytest.raises(ValueError, match="cannot support a plan"):
             plan_table(*arguments)
     else:
         assert 0 < plan_table(*arguments).plan.discoveries[0] <= UP + DOWN
@@ -81,4 +84,4 @@ def test_sizes_support_a_plan(title, tmp_path):
 def test_every_form_is_in_the_docs_and_has_a_table_here():
     listing = runpy.run_path(ROOT / "docs/list_tools.py")
     assert listing["page"]() == listing["PAGE"].read_text()
-    assert sorted(CASES) == sorted(form.title for form in FORMATS)
+    assert sorted(CASES) == sorted(FORMS)

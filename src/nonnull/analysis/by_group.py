@@ -104,6 +104,7 @@ class EstimatesByGroup(Mapping[str, Estimate]):
         return record(
             "estimates_by_group",
             {"by": self.by, "alpha": self.alpha, "joint": True, "finding": self.finding}
+            | {"warnings": list(self.warnings)}
             | {"groups": {name: one.to_dict() for name, one in self.items()}},
         )
 

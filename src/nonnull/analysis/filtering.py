@@ -12,7 +12,7 @@ from nonnull.analysis.spread import stated_sigma
 from nonnull.arrays import Floats
 from nonnull.formats.recognise import Reading
 
-_FEWEST_ROWS = 10
+_FEWEST_ROWS, _FEWEST_WITH_NULLS = 10, 30
 # In noise widths. A nearer edge needs more evidence, and chance passes no filter at a further one.
 _NEAREST_EDGE, _FURTHEST_EDGE = 1.25, 8
 
@@ -22,14 +22,15 @@ def sign_of_filtering(reading: Reading, values: Values, model: Model, unlisted: 
 
     The model's last rows are `unlisted` ones, which make up for a filter on the estimates.
     """
-    signs = []
+    # A tool's whole table has some null rows, whatever the others are.
+    signs, has_nulls = [], reading.format.name is not None
     if isinstance(model, PValues):
-        signs.append(_in_p_values(model.values[: model.n - unlisted], 0.5))
+        signs.append(_in_p_values(model.values[: model.n - unlisted], 0.5, has_nulls))
         if "beside" in values and not unlisted:
             estimates = values["beside"][np.isfinite(values["beside"])]
             signs.append(_in_estimates(estimates) if estimates.size else None)
     # Beside a statistic, the p-values may be those of its nearer tail, which end at a half.
-    signs += [_in_p_values(values[role], 0.45) for role in reading.p_columns]
+    signs += [_in_p_values(values[role], 0.45, has_nulls) for role in reading.p_columns]
     if model.has_noise_scale and model.n >= _FEWEST_ROWS:
         signs.append(_in_statistics(model.values / stated_sigma(model.family)))
     if isinstance(model, Estimates) and "value" in values and not reading.odds_ratios:
@@ -37,12 +38,13 @@ def sign_of_filtering(reading: Reading, values: Values, model: Model, unlisted: 
     return next(filter(None, signs), None)
 
 
-def _in_p_values(p: Floats, mildest_filter: float) -> str | None:
+def _in_p_values(p: Floats, mildest_filter: float, has_nulls: bool) -> str | None:
     p = p[(p >= 0) & (p <= 1)]
     if p.size < _FEWEST_ROWS:
         return None
     least, tenth = -ndtri(np.maximum(np.quantile(p, [1, 0.9]), 1e-300) / 2)
-    crowded = _NEAREST_EDGE < least < _FURTHEST_EDGE and tenth < least + 1
+    is_sure = has_nulls and p.size >= _FEWEST_WITH_NULLS
+    crowded = _NEAREST_EDGE < least < _FURTHEST_EDGE and (tenth < least + 1 or is_sure)
     if crowded or (least < _FURTHEST_EDGE and p.max() <= mildest_filter and is_cut_off(p)):
         return f"no p-value is above {p.max():.2g}"
     return None

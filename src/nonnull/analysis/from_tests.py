@@ -21,9 +21,9 @@ _NO_SIZES = "p-values alone give no sizes. Give --column a statistic, or estimat
 def from_tests(reading: Reading, values: Values, options: TableOptions, notes: Notes) -> PValues:
     tool, p = reading.format, _p_values(reading, values, options, notes)
     why = tool.no_sizes if tool.no_sizes and options.column is None else _NO_SIZES
-    notes.no_sizes = (
-        f"No sizes and no plan can be had: {why}. With the values of each sample, run: {COMPARE}"
-    )
+    notes.no_sizes = f"No sizes and no plan can be had: {why}."
+    if tool.has_matrix:
+        notes.no_sizes += f" With the values of each sample, run: {COMPARE}"
     if "down" in values:
         notes.read[-1] += f" Those are for up, and column {reading.label('down')} is for down."
         up, down = usable_p_values(p, notes), usable_p_values(values["down"], notes)

@@ -1,7 +1,6 @@
 """Keep apart the clusters, contrasts and terms that one table may hold."""
 
 import csv
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -10,15 +9,18 @@ from nonnull.analysis.rows import Rows, Tally
 from nonnull.analysis.selection import Labels, some_of
 from nonnull.formats.columns import find_column
 from nonnull.formats.header import Header
+from nonnull.formats.hints import for_a_shell
 from nonnull.formats.options import TableOptions
 from nonnull.io.column_names import plain
 
 MOST_GROUPS = 500
 # In any table, these hold separate analyses if the rows' names repeat across them.
 _USUAL_NAMES = (
-    *("contrast", "comparison", "term", "coefficient", "coef_name", "cluster", "cluster_id"),
+    *("term", "coefficient", "coef_name", "cluster", "cluster_id"),
     *("cell_type", "group", "condition", "tissue", "trait", "phenotype", "timepoint", "metric"),
 )
+# In a known tool's table these always do, though R may have made the rows' names distinct.
+_CONTRASTS = ("contrast", "comparison")
 # A term that is in this share of the models, where most are in one, is a covariate.
 _COVARIATE_SHARE = 0.2
 
@@ -26,7 +28,7 @@ _COVARIATE_SHARE = 0.2
 def grouping_columns(header: Header, options: TableOptions) -> list[int]:
     """Those of --by, and those that may turn out to need it."""
     found = _by_columns(header, options) + header.named(*header.tool.groups)
-    found += [i for i in header.named(*_USUAL_NAMES) if header.roles[i] is None]
+    found += [i for i in header.named(*_CONTRASTS, *_USUAL_NAMES) if header.roles[i] is None]
     return list(dict.fromkeys(found))
 
 
@@ -91,13 +93,13 @@ def _further_groups(
     header: Header, rows: Rows, codes: np.ndarray, known: list[int], asked: list[int]
 ) -> list[int]:
     """The columns that divide the groups which the `codes` give."""
-    found = []
+    found, certain = [], known + header.named(*_CONTRASTS) * header.tool.is_of_one_tool
     for column in [*known, *(c for c in rows.labels if c not in known + asked)]:
         labels = rows.labels[column]
         finer = _combined([Labels([], codes), labels], len(rows))
         if finer.max() == codes.max() or _names_the_rows(labels):
             continue
-        if column in known or _repeats(rows, finer) < _repeats(rows, codes) - len(rows) / 20:
+        if column in certain or _repeats(rows, finer) < _repeats(rows, codes) - len(rows) / 20:
             found.append(column)
             codes = finer
     return found
@@ -130,8 +132,8 @@ def _would_be_pooled(header: Header, rows: Rows, by: list[int], others: list[int
 
     labels = rows.labels[others[0]]
     present = [labels.names[code] for code in np.unique(labels.codes)]
-    each = shlex.quote(",".join(map(name, by + others)))
-    one = " ".join(f"--only {shlex.quote(f'{name(c)}={first(c)}')}" for c in others)
+    each = for_a_shell(",".join(map(name, by + others)))
+    one = " ".join(f"--only {for_a_shell(f'{name(c)}={first(c)}')}" for c in others)
     return ValueError(
         f"column {header.table.label(others[0])} shows that it holds several analyses: "
         f"{some_of(present)}. One count would mix them. Answer for each with --by {each}, or "

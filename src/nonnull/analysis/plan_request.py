@@ -160,9 +160,10 @@ def _statistics(dataset: Dataset, request: Request) -> Statistics:
         return model
     if isinstance(model, PValues):
         cause = dataset.notes.no_sizes or "p-values alone give no sizes; give --column a statistic"
+        advice = ", but a matrix of the samples' values can: nonnull plan MATRIX --samples SHEET"
         raise ValueError(
-            f"{cause.rstrip('.')}. These p-values cannot support a plan, but a matrix of the "
-            "samples' values can: nonnull plan MATRIX --samples SHEET"
+            f"{cause.rstrip('.')}. These p-values cannot support a plan"
+            + (advice if dataset.format.has_matrix else "")
         )
     raise ValueError(
         "rows with different trials or exposures each have their own power, so they cannot "

@@ -47,7 +47,7 @@ def _mismatch(ordered: Floats, family: Family, closest: Mixture) -> ModelMismatc
         cause = (
             f"the noise is probably narrower than sigma={family.sigma:g}, at least in some rows "
             "(low counts and shrunken estimates do this); check sigma, or assume only that the "
-            "noise is at most sigma"
+            'noise is at most sigma: --noise at_most (noise="at_most")'
         )
     else:
         cause = (

@@ -13,6 +13,7 @@ _GLOBAL = Format(
     form="global or trend test",
     summary="`p_val`",
     known_by=("W, p_val, diff_abn",),
+    confirmed_by=lambda table: "se" not in table.plain_names,
     roles={"taxon": "name", "W": "other", "lfc_*": "other", "se_*": "other"},
     reads="p",
     rows_are="taxa",
@@ -25,10 +26,11 @@ FORMS = (
         _GLOBAL,
         form="primary or pairwise",
         summary="`lfc_` and `se_`, of the term that `--column` names if there are several",
-        known_by=("lfc_*, se_*, W_*", "taxon, lfc_*"),
+        known_by=("lfc_*, se_*, W_*", "taxon, lfc_*", "beta.*, se.*, W.*", "se, W, diff_abn"),
+        confirmed_by=lambda table: True,
         roles={"taxon": "name", "*taxon": "name", "*_(Intercept)": "other"}
         | {"lfc_*": "estimate", "se_*": "se", "W_*": "stat", "p_val.*": "p", "p_*": "p"}
-        | {"q_*": "adjusted"},
+        | {"q_*": "adjusted", "beta.*": "estimate", "W": "stat"},
         reads="estimate",
         unit=NATURAL_LOG_FOLD,
         no_sizes=None,

@@ -75,6 +75,7 @@ class Format:
     are_pairs : whether they are pairs, so that names repeat.
     compares_groups : whether its tables usually compare two groups.
     shares_samples : whether its rows are measured on the same samples, and so are correlated.
+    has_matrix : whether its raw data are a matrix that `nonnull compare` could take.
     mostly_null : whether few rows have effects, so that a wide middle is a fault.
     caveat : goes with every finding.
     no_sizes : why it gives no sizes, if it does not.
@@ -112,6 +113,7 @@ class Format:
     are_pairs: bool = False
     compares_groups: bool = False
     shares_samples: bool = False
+    has_matrix: bool = True
     mostly_null: bool = False
     caveat: str | None = None
     no_sizes: str | None = None

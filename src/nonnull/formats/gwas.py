@@ -34,6 +34,7 @@ VARIANTS = Format(
     chi_square_df=1,
     rows_are="variants",
     shares_samples=True,
+    has_matrix=False,
     mostly_null=True,
     caveat="Variants in linkage with one cause are each counted, and up and down depend on the "
     "coded allele.",

@@ -60,8 +60,11 @@ class Header:
 
     def named(self, *names: str) -> list[int]:
         """The first column of each name, of those that the table has."""
-        found = list(map(plain, self.table.names))
-        return [found.index(plain(name)) for name in names if plain(name) in found]
+        found = (
+            [i for i, name in enumerate(self.table.names) if _condition_in(name, one) is not None]
+            for one in names
+        )
+        return [columns[0] for columns in found if columns]
 
 
 def is_written_by(table: Table, tool: Format) -> bool:
@@ -74,12 +77,16 @@ def is_written_by(table: Table, tool: Format) -> bool:
     return (has_columns or not tool.known_by) and tool.confirmed_by(table)
 
 
+def usual_role(name: str) -> str | None:
+    return _MORE_ROLES.get(plain(name)) or role_of(name)
+
+
 def _meaning(name: str, tool: Format) -> tuple[str | None, str]:
     for pattern, meaning in tool.roles.items():
         if (condition := _condition_in(name, pattern)) is not None:
             role, _, stated = meaning.partition(" ")
             return role, stated or condition
-    if usual := _MORE_ROLES.get(plain(name)) or role_of(name):
+    if usual := usual_role(name):
         return usual, condition_of(name)
     return ("z", plain(name)) if _NAMED_Z.fullmatch(_words(name)) else (None, "")
 

@@ -1,5 +1,6 @@
 """What to tell a user whose table does not say enough. Only plausible columns are offered."""
 
+import re
 import shlex
 
 import numpy as np
@@ -12,13 +13,22 @@ from nonnull.io.table import Table
 
 COMPARE = "nonnull compare FILE --samples SHEET --group COLUMN"
 _FEWEST_SAMPLES = 4
+# Whatever their values look like, columns with these words hold no z-scores and no raw p-values.
+_NO_TEST = re.compile(r"adj|fdr|q.?val|pct|percent|freq|frac|maf|fold|log2?.?fc|mean|sum", re.I)
 
 
 def as_typed(table: Table, column: int) -> str:
     """For a command line."""
     name = table.names[column]
     is_usable = name and name.isprintable() and table.names.count(name) == 1
-    return shlex.quote(name) if is_usable and not name.startswith("-") else str(column + 1)
+    return for_a_shell(name) if is_usable and not name.startswith("-") else str(column + 1)
+
+
+def for_a_shell(word: str) -> str:
+    """In double quotes where those will do, since Windows knows no others."""
+    if shlex.quote(word) == word or re.search(r'["$`\\!]', word):
+        return shlex.quote(word)
+    return f'"{word}"'
 
 
 def choose_among(
@@ -56,6 +66,7 @@ def no_statistics(header: Header, columns: list[int], family: str | None) -> Val
     table = header.table
     unknown = [index for index in columns if header.roles[index] in (None, "frequency")]
     samples = {index: finite_sample(table, index) for index in unknown[:50]}
+    tests = {i: x for i, x in samples.items() if not _NO_TEST.search(table.names[i])}
     fits = {"poisson": could_be_counts, "binomial": could_be_counts, "p": could_be_p_values}
     if family is not None:
         fitting = [index for index, x in samples.items() if fits.get(family, len)(x)]
@@ -69,7 +80,7 @@ def no_statistics(header: Header, columns: list[int], family: str | None) -> Val
         (looks_like_z, "z-scores", " --sigma 1"),
         (could_be_p_values, "p-values", " --family p"),
     ):
-        if fitting := [index for index, x in samples.items() if fit(x)]:
+        if fitting := [index for index, x in tests.items() if fit(x)]:
             return choose_among(table, fitting, "--column", f"{what}, if any does", more)
     if header.having("adjusted"):
         return ValueError(

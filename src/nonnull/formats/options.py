@@ -68,7 +68,9 @@ class TableOptions:
         if self.replicate_columns and (self.column or self.se or self.df or self.frequency):
             raise ValueError("--replicate-columns replaces --column, --se, --df and --frequency")
         if len(self.replicate_columns) == 1:
-            raise ValueError("--replicate-columns needs two columns or more; for one, use --column")
+            raise ValueError(
+                "--replicate-columns needs two columns or more; for one, use --column and --sigma"
+            )
         family = self.stated_family
         for name, families in _APPLIES.items():
             if family and family not in families and getattr(self, name):

@@ -10,6 +10,7 @@ from nonnull.formats.base import Format
 from nonnull.formats.columns import find_column, value_columns
 from nonnull.formats.header import Header, is_written_by
 from nonnull.formats.options import TableOptions
+from nonnull.formats.side_by_side import Contrast, contrasts_in, seen_alone
 from nonnull.io.table import Table
 
 # The families that are read as p-values, and the role of a column of each.
@@ -55,13 +56,45 @@ class Reading:
 
 def recognise(table: Table, options: TableOptions) -> Reading:
     galaxy.name_the_columns(table)
-    header = Header(table, next((t for t in FORMATS if is_written_by(table, t)), Format()))
+    header = _header_of(table)
     if options.replicate_columns:
         return _replicates(header, options)
     columns = _named_companions(table, options)
-    if options.column is not None:
-        value = find_column(table, options.column, "--column")
-    else:
+    value = None if options.column is None else find_column(table, options.column, "--column")
+    contrast = _chosen_contrast(header, value)
+    if contrast is None:
+        return _reading(header, options, value, columns)
+    if value == contrast.fold_changes and not (columns or options.sigma):
+        # That only chose the contrast, whose tool knows what is best read.
+        value, options = None, replace(options, column=None)
+    with seen_alone(table, contrast):
+        return _reading(_header_of(table), options, value, columns)
+
+
+def _header_of(table: Table) -> Header:
+    return Header(table, next((t for t in FORMATS if is_written_by(table, t)), Format()))
+
+
+def _chosen_contrast(header: Header, value: int | None) -> Contrast | None:
+    contrasts = contrasts_in(header.table)
+    if value is not None:
+        # One contrast's prefix may be the start of another's.
+        having = [contrast for contrast in contrasts if value in contrast.names]
+        return min(having, key=lambda contrast: len(contrast.names[value]), default=None)
+    if not contrasts or header.tool.is_of_one_tool or header.filled("p", "z", "t", "stat"):
+        return None
+    if len(contrasts) > 1:
+        choices = [contrast.fold_changes for contrast in contrasts]
+        raise hints.choose_among(header.table, choices, "--column", "the contrast that is wanted")
+    return contrasts[0]
+
+
+def _reading(
+    header: Header, options: TableOptions, value: int | None, columns: dict[str, int]
+) -> Reading:
+    """From the `value` column that the user named, if any, and the `columns` named with it."""
+    table = header.table
+    if value is None:
         value = _value_column(header, options.stated_family, columns)
     if value in columns.values():
         raise ValueError(f"column {table.label(value)} is given two roles; check the options")

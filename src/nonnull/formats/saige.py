@@ -31,7 +31,7 @@ FORMS = (
         reads="p",
         groups=("Group", "max_MAF"),
         usual_groups=("Cauchy",),
-        rows_are="genes",
+        rows_are="regions",
         caveat=None,
         no_sizes="these tests of sets of variants have no sizes. Give --column BETA_Burden",
     ),

@@ -67,7 +67,7 @@ class Table(ABC):
         """All the rows, once."""
 
     def name_columns(self, names: Iterable[str]) -> None:
-        """For a table without a header, whose tool is known."""
+        """For a table whose tool is known, though its header is missing or changed."""
         self.names = [name for name, _ in zip(names, self.names, strict=True)]
         self.plain_names = set(map(plain, self.names))
         self.layout = replace(self.layout, names=self.names)
@@ -105,7 +105,8 @@ class Table(ABC):
             if line < self.layout.first_line or is_blank(cells):
                 continue
             fits = filled_width(cells) <= width <= len(cells)
-            if is_comment(cells) and not (fits and not any(is_text(cells[i]) for i in needed)):
+            # A name may start as a comment does, but then its row has numbers.
+            if is_comment(cells) and not (fits and _has_numbers([cells[i] for i in needed])):
                 continue
             if not fits:
                 faults[len(kept)] = f"it has {len(cells)} field(s), where the table has {width}"
@@ -185,3 +186,7 @@ def check_row_count(count: float) -> None:
         raise ValueError(
             f"it has over {MOST_ROWS:,} rows, which is the limit; use a random subset of them"
         )
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return any(map(str.strip, cells)) and not any(map(is_text, cells))

@@ -28,7 +28,7 @@ def estimate_finding(record: Record, doubt: str | None, model: str) -> str:
 def assumption(record: Record, model: str) -> str:
     rows = record["rows_are"]
     if record["rows"] == "correlated":
-        return f"The {rows} may share samples, but the test of each one must be right."
+        return f"This allows for correlated {rows}, and assumes that each one's own test is sound."
     return (
         f"This assumes independent {rows}, and {model}. If the {rows} share samples, batches or "
         "controls, give --rows correlated."

@@ -17,7 +17,8 @@ class DerivedEstimates(Estimates):
             SIDES[question.side].sign * thresholds < 0
         )
         if question.interval or is_inward:
-            advice = "leave out --interval" if question.interval else "give thresholds away from 0"
+            outward = f"give --thresholds of 0 or {question.side}"
+            advice = "leave out --interval" if question.interval else outward
             raise ValueError(
                 "standard errors that are derived from p-values can show that effects are large, "
                 f"but not that they are small; {advice}"
