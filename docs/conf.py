@@ -23,6 +23,7 @@ smartquotes = False  # It would join the hyphens of an option.
 default_role = "literal"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
+toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"nonnull {release}"
