@@ -324,7 +324,7 @@ CASES = {
     "DESeq2, shrunken": deseq2_shrunken,
     "DESeq2, from Galaxy": galaxy,
     "limma, topTable or topTreat": lambda s: Case(limma(s, 12 + np.arange(N) % 9), "sizes"),
-    "limma, write.fit": limma_write_fit,
+    "limma, write.fit, or a whole fit": limma_write_fit,
     "limma, F test": lambda s: Case(
         frame("b;c;AveExpr;F;P.Value;adj.P.Val", s.b, s.b, 5.0, s.z**2, s.p, s.q), "count"
     ),
@@ -346,6 +346,9 @@ CASES = {
     "PLINK 2, --glm": plink2,
     "PLINK 1.9, regression": plink_regression,
     "PLINK 1.9, --assoc or --model": plink_assoc,
+    "PLINK, --adjust": lambda s: Case(
+        frame("CHR;SNP;UNADJ;GC;BONF;FDR_BH", 1, s.snps, s.p, s.p**0.9, 1.0, s.q), "count"
+    ),
     "REGENIE": regenie,
     "REGENIE, burden tests": regenie_burden,
     "REGENIE, gene-based tests": regenie_genes,

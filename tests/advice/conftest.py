@@ -43,7 +43,11 @@ def follow(tmp_path, monkeypatch, capsys):
 
 def told(record):
     keys = ("finding", "sentence", "no_sizes")
-    return [*filter(None, map(record.get, keys)), *record.get("findings", [])]
+    return [
+        *filter(None, map(record.get, keys)),
+        *record.get("findings", []),
+        *record.get("read", [])[:1],
+    ]
 
 
 def remedied(words, remedy, said):

@@ -19,7 +19,7 @@ CASES = [
     (LOGS, {}, "", "tested as one group against 0", ["--samples sheet.csv"]),
     (
         LOGS,
-        {"sex": list("mf") * 6},
+        {"condition": 1},
         "--samples sheet.csv",
         "give --group one of",
         ["--group group"],

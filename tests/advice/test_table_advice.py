@@ -54,7 +54,20 @@ ESTIMATE = [
         ["--column change --sigma 99"],
     ),
     (MATRIX, "", "looks like a raw matrix", [COMPARE]),
+    (
+        {"logFC": NULL * SE, "se": SE, "logFC.1": Z * SE, "se.1": SE, "p.1": P},
+        "",
+        "another contrast too",
+        ["--column logFC.1"],
+    ),
     # Which noise.
+    ({"beta": Z / 5, "u": 9 + SE}, "", "noise is not known", ["--sigma 0.2"]),
+    (
+        {"sgRNA": 4, "a|beta": Z * SE, "a|z": Z},
+        "",
+        "in its own units",
+        ["--column a|beta"],
+    ),
     ({"sumZ": Z, "n": 4}, "--column sumZ", "noise must be stated", ["--sigma 1", "--df 10"]),
     ({"shift": Z * SE, "spread": SE}, "--column shift", "noise must be stated", ["--se spread"]),
     ({"x": EVENTS}, "--thresholds 9", "only whole numbers", ["--family poisson"]),
@@ -72,7 +85,12 @@ ESTIMATE = [
     ({"t": T, "p": T_P}, "--df 99", "Lighter tails were stated", ["--df 10"]),
     ({"z": 1.5 * Z}, "", "times as wide", ["--sigma auto"]),
     ({"beta": Z / 5, "u": 0.2}, "--column beta", "noise is not known", ["--se u", "--sigma 0.2"]),
-    ({"logFC": Z * SE, "p": P}, "--column logFC", "is not known", ["without --column", COMPARE]),
+    (
+        {"logFC": Z * SE, "p": P},
+        "--column logFC",
+        "noise is not known",
+        ["without --column", COMPARE],
+    ),
     (CASES["Seurat"](Study(SIZE)).table, "--column pct.1", "no z-scores", ["without --column"]),
     ({"beta": Z * SE / 2, "se": SE, "p": P}, "", "p-values are smaller", ["--family p"]),
     (

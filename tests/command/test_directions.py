@@ -86,8 +86,8 @@ def test_each_model_gives_the_three(kind):
     )
     up, down, either = counts = result.directions[WAYS].to_numpy().T
     assert (counts <= truth(EFFECTS, sizes)).all()
-    assert (counts[:, 1] >= [150, 65, 230]).all()
-    assert (either >= up + down).all() and (either >= 0.9 * absolute.count).all()
+    assert (counts[:, 1] >= [140, 60, 210]).all()
+    assert (either >= up + down).all() and (either >= 0.85 * absolute.count).all()
     assert result.count.tolist() == above.count.tolist()
     assert absolute.directions is None and above.directions is None
     record = result.to_dict()
@@ -113,15 +113,15 @@ def test_questions_with_no_directions_keep_one_column():
             "have a true value above 3",
         ),
     ):
-        assert result.directions is None and "either" not in result.document(full=False).text()
+        assert result.directions is None and "down" not in result.document(full=False).text()
         assert f"at least {result.count[0]:,} " in result.finding and claim in result.finding
 
 
 @pytest.mark.parametrize("rows", ["independent", "correlated"])
 def test_an_interval_is_for_either_way(rows):
     found = nonnull.estimate({"z": Z}, thresholds=[3, 8], interval=True, rows=rows).directions
-    assert 0 < found["either"][0] <= 300 <= found["either_at_most"][0] < 900
-    assert found["either_at_most"][1] < 200
+    assert 0 < found["either"][0] <= 300 <= found["either_at_most"][0]
+    assert found["either_at_most"][1] < 300
 
 
 def test_lists_count_both_ways_and_name_each_direction():

@@ -61,15 +61,15 @@ def test_promises_hold_for_experiments_that_are_drawn_and_tested_with_scipy():
         control = rng.normal(size=(200, controls))
         return stats.ttest_ind(treated, control, axis=1, alternative="greater")
 
-    failures, shares = {(10, 90): 0, 2: 0}, []
+    failures, shares = {(20, 180): 0, 2: 0}, []
     for _ in range(100):
-        t = experiment(10, 90).statistic
+        t = experiment(20, 180).statistic
         found = np.array([np.sum(experiment(r, 2 * r).pvalue[:150] <= 0.05 / 200) for r in (4, 24)])
         for sizes in failures:
-            planned = plan(t, StudentT(98), [4, 24], sizes, alpha=0.2, rows="correlated", ratio=2)
+            planned = plan(t, StudentT(198), [4, 24], sizes, alpha=0.2, rows="correlated", ratio=2)
             failures[sizes] += (planned.discoveries > found).any()
             shares += [planned.discoveries[1] / found[1]] * (sizes != 2)
-    assert consistent_with(0.2, failures[10, 90], 100)
+    assert consistent_with(0.2, failures[20, 180], 100)
     assert not consistent_with(0.2, failures[2], 100)
     assert np.median(shares) > 0.6
 

@@ -368,11 +368,10 @@ def test_gene_sets_in_an_archive(saved):
 
 @pytest.mark.parametrize("library", ["openpyxl", "python_calamine"])
 def test_both_readers_of_workbooks_see_every_kind_of_cell(tmp_path, monkeypatch, library):
-    pytest.importorskip(library)
     other = "_calamine_sheets" if library == "openpyxl" else "_openpyxl_sheets"
     monkeypatch.delattr(workbooks, other)
     if library == "openpyxl":
-        monkeypatch.setitem(sys.modules, "python_calamine", None)
+        monkeypatch.setattr(workbooks, "_MOST_CALAMINE_BYTES", 0)
     book = openpyxl.Workbook()
     rows = [("gene", "z"), *[("g", 0.5)] * 9, (7157, 2), (datetime.datetime(2020, 3, 1), "1.5")]
     rows += [(None, None), ("a", "#N/A"), ("b", "#DIV/0!"), ("c", True), (" d ", None)]

@@ -61,11 +61,11 @@ def test_df_comes_from_one_sided_p_values(tail):
     "df", [WELCH, np.repeat([30, 2], [N - 100, 100]), np.repeat([1e6, 2], [N - 100, 100])]
 )
 @pytest.mark.parametrize("name", ["t", "z", "statistic", "estimate"])
-def test_df_that_differs_by_row_is_asked_for(df, name):
+def test_df_that_differs_by_row_gives_no_effects(df, name):
     t, p = null_tests(df)
     columns = {name: t * SE, "std.error": SE} if name == "estimate" else {name: t}
-    with pytest.raises(ValueError, match="differ by row, down to about 2; add a column"):
-        loaded(columns | {"p.value": p})
+    asked = {"thresholds": 0, "side": "absolute", "rows": "correlated", "alpha": 0.02}
+    assert estimate(columns | {"p.value": p}, **asked).count == 0 < estimate(t, **asked).count
 
 
 def test_a_few_rows_with_more_df_leave_only_the_weaker_model():
@@ -107,23 +107,25 @@ def test_stated_noise_is_used_and_checked(options, warned, df):
     assert ("as few as 2 degrees" in " ".join(dataset.notes.warnings)) == warned
 
 
-@pytest.mark.parametrize(("sigma", "warned"), [(None, True), (1.1, False), ("auto", False)])
+@pytest.mark.parametrize(("sigma", "warned"), [(None, True), (1.1, False)])
 def test_genomic_control_is_no_t(sigma, warned):
     z, p = null_tests(1e9)
     dataset = loaded({"beta": 1.1 * z * SE, "se": SE, "p": written(p, ".3g")}, sigma=sigma)
     assert isinstance(dataset.model.family, Gaussian)
-    assert ("give --sigma 1.1." in " ".join(dataset.notes.warnings)) == warned
+    assert ("weaker than the statistic" in " ".join(dataset.notes.warnings)) == warned
+    assert dataset.model.values.std() / dataset.model.family.sigma == pytest.approx(1, abs=0.04)
 
 
 def test_what_cannot_be_confirmed_is_said():
     z, p = null_tests(1e9)
     stray = np.where(np.arange(N) == z.argmax(), 0.5, p)
-    for columns, warning in (
+    for columns, said in (
         ({"stat": z}, "Nothing in the table shows"),
-        ({"z": z, "p": p[::-1]}, "The p-values do not show"),
-        ({"z": z, "p": stray}, "1 are too large"),
+        ({"z": z, "p": p[::-1]}, "are of another test"),
+        ({"z": z, "p": stray}, "In 1 row(s)"),
     ):
-        assert warning in loaded(columns).notes.warnings[0]
+        notes = loaded(columns).notes
+        assert said in " ".join(notes.warnings + notes.read)
 
 
 @pytest.mark.parametrize("cell", ["<0.001", "", "inf", "7"])

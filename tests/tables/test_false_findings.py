@@ -95,7 +95,7 @@ def test_nearly_empty_genes_and_outliers_are_set_aside_whatever_they_show():
     assert record["count"] == list(estimate(table[120:], thresholds=0).count)
     with_text = table.astype(str)
     with_text.loc[500, "baseMean"], with_text.loc[501, "pvalue"] = "#DIV/0!", "<0.001"
-    assert estimate(with_text, thresholds=0).n == 1900
+    assert estimate(with_text, thresholds=0).n == 1880
     with pytest.raises(ValueError, match="2,000 that are nearly empty"):
         estimate(table.assign(baseMean=1))
 
@@ -143,8 +143,8 @@ def test_a_gap_is_a_filter_only_if_values_crowd_against_it(table, is_filtered):
     ],
 )
 def test_both_counts_are_shown_and_one_is_chosen(table, rows):
-    result = estimate(table, thresholds=0)
-    record, text = result.to_dict(), " ".join(result.document().text().split())
+    result = estimate(table, thresholds=0, side="above")
+    record, text = result.to_dict(), " ".join(result.document().text(verbose=True).split())
     assert record["count"] == record[f"count_if_{rows}"]
     assert record["which_to_believe"].startswith(f"Of the two, believe the count for {rows} rows")
     assert record["rows"] == rows

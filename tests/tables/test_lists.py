@@ -177,7 +177,7 @@ def test_the_outputs_agree_and_keep_names_as_text(tmp_path):
     assert record["top_lists"][1]["leading"][:3] == ["NA", "007", odd]
     text, page = result.document(top_lists=True).text(), result.document().html()
     assert (
-        f"At least {top.true} of the top {len(top.features)} have a positive effect larger than 5."
+        f"At least {top.true} of the top {len(top.features)} have a positive effect larger than 5 standard errors."
         in text
     )
     assert "NA, 007, <b>" in text and "empty" not in text and ">empty<" in page

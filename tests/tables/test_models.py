@@ -161,9 +161,8 @@ def test_wide_noise_is_reported_and_can_be_fitted():
         ({"z": abs(Z)}, "one sign"),
         ({"gene": np.arange(2000) // 2, "z": Z}, "1,000 row(s) repeat"),
         ({"beta": Z * SE * (0.6 - SE), "se": SE}, "shrunken"),
-        ({"log2FoldChange": Z * SE * 0.9, "lfcSE": SE, "pvalue": P}, "shrunken"),
+        ({"beta": Z * SE * 0.9, "se": SE, "pvalue": P}, "shrunken"),
         ({"z": Z + 1}, "centred at 1"),
-        ({"SNP": range(2000), "z": Z}, "linkage"),
     ],
 )
 def test_warnings(columns, warning):

@@ -1,7 +1,8 @@
+import pandas as pd
 import pytest
+from scipy import stats
 
 from nonnull import estimate
-from nonnull.analysis.loading import load
 from nonnull.analysis.plan import plan_table
 from nonnull.analysis.plan_request import Request
 from nonnull.formats.options import TableOptions
@@ -84,7 +85,7 @@ def test_real_faults_give_no_finding(shared, rows):
 
 def test_real_tables_get_what_bonferroni_names(shared):
     assert public_table(shared, "sex_limma.csv").count[2] >= 13
-    own_df = public_table(shared, "msstats.tsv", drop_invalid=True)
+    own_df = public_table(shared, "msstats.tsv")
     assert own_df.count[2] >= 20
 
 
@@ -94,22 +95,61 @@ def test_limma_voom_supports_a_plan(shared):
     assert planned.plan.discoveries[0] >= 10
 
 
+# The tool, its column of p-values, and the options that the table needs.
+PUBLIC = {
+    "cuffdiff.diff": ("Cuffdiff", "p_value", {}),
+    "deseq2_empty_genes.csv": ("DESeq2", "pvalue", {}),
+    "deseq2_lrt.csv": ("DESeq2", "pvalue", {}),
+    "edger_ql.csv": ("edgeR", "PValue", {}),
+    "metal.tbl": ("METAL", "P-value", {}),
+    "msstats.tsv": ("MSstats", "pvalue", {}),
+    "plink2_glm.tsv": ("PLINK 2", "P", {}),
+    "saige.txt": ("SAIGE", "p.value", {}),
+    "scanpy_groups.csv": ("scanpy", "pvals", {"only": "group=1"}),
+    "sex_limma.csv": ("limma", "P.Value", {}),
+    "sleuth_lrt.tsv": ("sleuth", "pval", {}),
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_count_lies_between_the_tools_own_bonferroni_and_fdr_lists(shared, name):
+    tool, column, options = PUBLIC[name]
+    result = public_table(shared, name, thresholds=0, **options)
+    assert (result.to_dict()["input"]["format"], result.rows) == (tool, "correlated")
+    table = pd.read_csv(result.dataset.path, sep="," if ".csv" in name else "\t", index_col=False)
+    p = (table.query("group == 1") if options else table)[column].dropna()
+    named, listed = (p < 0.05 / p.size).sum(), (stats.false_discovery_control(p) < 0.1).sum()
+    assert result.count[0] > 0 and 0.9 * named <= result.count[0] <= listed
+    assert set(result.warnings) <= set(result.dataset.notes.remarks)
+
+
 @pytest.mark.parametrize(
-    ("name", "options"),
+    ("name", "tool", "n"),
     [
-        ("edger_ql.csv", {}),
-        ("cuffdiff.diff", {}),
-        ("scanpy_groups.csv", {}),
-        ("seurat_all_markers.csv", {}),
-        ("sleuth_lrt.tsv", {}),
-        ("plink2_glm.tsv", {}),
-        ("regenie.txt", {}),
-        ("saige.txt", {}),
-        ("metal.tbl", {}),
-        ("mageck_rra.txt", {"column": "neg|p-value"}),
-        ("drugz.tsv", {"column": "normZ"}),
-        ("maaslin3.tsv", {}),
+        ("galaxy_deseq2.tabular", "DESeq2", 70),
+        ("drugz.tsv", "drugZ", 18_054),
+        ("mageck_rra.txt", "MAGeCK", 19_326),
     ],
 )
-def test_tools_whose_rows_share_samples_are_known(shared, name, options):
-    assert load(shared / f"data/tables/{name}.gz", TableOptions(**options)).rows == "correlated"
+def test_tables_that_need_no_options_for_both_directions(shared, name, tool, n):
+    result = public_table(shared, name, side=None, thresholds=0)
+    assert (result.dataset.format.name, result.n) == (tool, n)
+    assert result.directions[["up", "down"]].to_numpy().all()
+
+
+@pytest.mark.parametrize(
+    ("name", "n"), [("null_plink19_covariates.txt", 5000), ("regenie.txt", 1000)]
+)
+def test_null_genotypes_give_nothing(shared, name, n):
+    result = public_table(shared, name, side=None)
+    assert (result.n, result.count.any(), result.directions["either"].any()) == (n, False, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "by", "groups"),
+    [("seurat_all_markers.csv", "cluster", 7), ("maaslin3.tsv", "name,model", 14)],
+)
+def test_several_analyses_are_never_pooled(shared, name, by, groups):
+    with pytest.raises(ValueError, match=f"--by {by},"):
+        public_table(shared, name)
+    assert len(public_table(shared, name, by=by, thresholds=0)) == groups

@@ -35,7 +35,7 @@ class EstimatesByGroup(Mapping[str, Estimate]):
     >>> table = {"z": z, "tissue": ["liver"] * 1000 + ["skin"] * 1000}
     >>> result = nonnull.estimate(table, by="tissue", thresholds=0, rows="correlated")
     >>> {tissue: int(found.count[0]) for tissue, found in result.items()}
-    {'liver': 100, 'skin': 0}
+    {'liver': 98, 'skin': 0}
     """
 
     def __init__(

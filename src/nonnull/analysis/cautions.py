@@ -12,6 +12,7 @@ from nonnull.analysis.rows import Tally
 from nonnull.analysis.spread import spread_of, stated_sigma
 from nonnull.formats.hints import as_typed
 from nonnull.formats.recognise import Reading
+from nonnull.formats.side_by_side import contrasts_in
 from nonnull.rounding import rounding_of
 
 # In noise widths.
@@ -68,6 +69,25 @@ def cautions(
         _spread_cautions(reading, model, notes)
 
 
+def other_columns(reading: Reading, notes: Notes) -> None:
+    """What else could be asked of a table whose column the user did not choose."""
+    header, value = reading.header, reading.columns["value"]
+    table = header.table
+    contrasts = contrasts_in(table) if header.filled("estimate", beside=value) else []
+    others = [contrast.fold_changes for contrast in contrasts if value not in contrast.names]
+    if others:
+        notes.warnings.append(
+            "The table holds another contrast too, which is not counted. For that one, give "
+            f"--column {as_typed(table, others[0])}."
+        )
+    estimates = header.filled("estimate", "odds_ratio", beside=value)
+    if notes.scale == "standard errors" and header.tool.is_of_one_tool and value not in estimates:
+        notes.read[0] += "".join(
+            f" For sizes in its own units, give --column {as_typed(table, index)}."
+            for index in estimates[:1]
+        )
+
+
 def _coarsely_rounded(model: Model) -> str | None:
     if isinstance(model, Estimates):
         return "estimates or their errors" if model.score_rounding > _COARSE else None
@@ -101,12 +121,12 @@ def _spread_cautions(reading: Reading, model: Model, notes: Notes) -> None:
             # A little is usual wherever a tenth of the rows have effects.
             (notes.warnings.append if spread.ratio > 1.15 else notes.remark)(
                 f"{wide}. That is either many small effects or wider noise, which would inflate "
-                "the count. --verbose shows by how much; --sigma auto allows for it."
+                "the count. --sigma auto allows for it."
             )
     if abs(spread.centre) > (0.15 + 0.15 * has_own_errors + chance) * max(
         spread.stated, spread.width
     ):
         notes.warnings.append(
             f"The statistics are centred at {spread.centre:.3g}, not at 0. A bias that all rows "
-            "share is counted as real effects; check the normalisation."
+            "share is counted as real effects; check the normalisation, or the model."
         )

@@ -16,6 +16,8 @@ from nonnull.formats.options import TableOptions
 from nonnull.formats.recognise import Reading
 from nonnull.io.table import check_row_count
 
+_MOST_FAILED = 0.1
+
 
 def choose_model(
     reading: Reading, values: Values, options: TableOptions, notes: Notes, rows: str
@@ -47,7 +49,9 @@ def choose_model(
     if _is_of_another_test(reading, values):
         role, column = next(iter(reading.p_columns.items()))
         reading = replace(reading, family="p", kind="p", columns={"value": column})
-        values = values | {"value": np.nan_to_num(values[role], nan=1).clip(0, 1)}
+        # PLINK marks a fit that failed with a negative statistic, and a p-value of 0.
+        p = np.where(values["value"] < 0, 1, values[role])
+        values = values | {"value": np.nan_to_num(p, nan=1).clip(0, 1)}
     if reading.family == "p":
         return from_tests(reading, values, options, notes), values
     return from_scores(reading, values, options, notes)
@@ -56,9 +60,12 @@ def choose_model(
 def _is_of_another_test(reading: Reading, values: Values) -> bool:
     """A `statistic` that is never negative, and is not its p-value's z: a chi-square, F or W."""
     x = values["value"]
-    if not (reading.kind == "stat" and reading.assumed and reading.p_columns and x.min() >= 0):
+    if not (reading.kind == "stat" and reading.assumed and reading.p_columns):
         return False
-    misfits = np.abs(x + ndtri(values[next(iter(reading.p_columns))] / 2).clip(-40))
+    p = values[next(iter(reading.p_columns))]
+    if x[p > 1e-9].min(initial=0) < 0 or np.mean(x < 0) > _MOST_FAILED:
+        return False
+    misfits = np.abs(x + ndtri(p / 2).clip(-40))
     return x.size >= 10 and not np.mean(misfits < 0.05) > 0.5
 
 

@@ -171,6 +171,9 @@ def pose(
         return answer(load(*reading, keep_names=True, names=names), question)
     datasets = load_groups(*reading, keep_names=True, names=names)
     shared = replace(question, alpha=question.alpha / len(datasets))
+    if side is None and len({dataset.signed for dataset in datasets.values()}) > 1:
+        # Only either way can be asked of them all.
+        side, shared = "absolute", replace(shared, side="absolute")
     groups = {name: answer(dataset, shared, name) for name, dataset in datasets.items()}
     return EstimatesByGroup(groups, options.by, question.alpha, sources)
 

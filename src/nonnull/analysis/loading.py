@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nonnull.analysis.cautions import cautions
+from nonnull.analysis.cautions import cautions, other_columns
 from nonnull.analysis.choose_model import choose_model
 from nonnull.analysis.dataset import Dataset
 from nonnull.analysis.groups import grouping_columns, split
@@ -83,10 +83,20 @@ def load_groups(
         groups = split(header, options, usable, tally)
         used = sum(map(len, groups.values()))
         read = _Read(source, options, reading, tally, used, sha256, keep_names, naming)
-        return {
+        datasets = {
             name: _dataset(read, name, group, alpha / len(groups), rows)
             for name, group in groups.items()
         }
+    _share_doubt(list(datasets.values()))
+    return datasets
+
+
+def _share_doubt(datasets: list[Dataset]) -> None:
+    """A filter is applied to a whole table, though it may not show in every group."""
+    doubts = [dataset.doubt for dataset in datasets if dataset.doubt]
+    if 2 * len(doubts) >= len(datasets):
+        for dataset in datasets:
+            dataset.notes.doubt = dataset.doubt or doubts[0]
 
 
 def _dataset(read: _Read, name: str, group: Rows, alpha: float, asked_rows: str) -> Dataset:
@@ -105,6 +115,8 @@ def _dataset(read: _Read, name: str, group: Rows, alpha: float, asked_rows: str)
     except ValueError as error:
         raise type(error)(f"in group {quoted(name)}, {error}") if name else error from None
     cautions(reading, values, read.tally, group.repeats(), model, notes)
+    if not (options.column or options.replicate_columns or options.by or notes.doubt):
+        other_columns(reading, notes)
     if_other = model, notes
     if options.replicate_columns:
         other_rows = "correlated" if rows == "independent" else "independent"

@@ -52,7 +52,8 @@ class GroupPlans:
     def to_dict(self) -> dict[str, Any]:
         groups = {name: plan.to_dict() for name, plan in self.plans.items()}
         about = {"by": self.by, "alpha": self.alpha, "joint": True, "finding": self.finding}
-        return record("plans_by_group", about | {"groups": groups})
+        warnings = [f"{name}: {said}" for name, one in groups.items() for said in one["warnings"]]
+        return record("plans_by_group", about | {"warnings": warnings, "groups": groups})
 
     def plot(self, ax: "Axes") -> None:
         from nonnull.report.plots.plans import plot_plans_by_group

@@ -86,6 +86,7 @@ def _is_label(table: Table, index: int) -> bool:
 
 
 def listed(table: Table, columns: Iterable[int]) -> str:
-    labels = [table.label(index) for index in columns]
+    is_repeated = [bool(name) and table.names.count(name) > 1 for name in table.names]
+    labels = [table.label(i) + f" (number {i + 1})" * is_repeated[i] for i in columns]
     more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
     return ", ".join(labels[:_MOST_LISTED]) + more

@@ -42,14 +42,14 @@ FORMS = (
         _COMMON,
         form="quasi-likelihood test",
         summary="`logFC`, with approximate errors from `F` and `PValue`",
-        known_by=("logFC, logCPM, F, PValue",),
+        known_by=("logFC, F, PValue",),
         moderated=True,
     ),
     replace(
         _COMMON,
         form="exact, likelihood-ratio or treat test",
         summary="`logFC`, with approximate errors from `PValue`",
-        known_by=("logFC, logCPM, PValue",),
+        known_by=("logFC, logCPM, PValue", "logFC, LR, PValue"),
         # These trust each gene's dispersion, as DESeq2 does.
         extra_df=4,
     ),

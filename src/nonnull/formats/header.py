@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 
 from nonnull.formats.base import Format
 from nonnull.io.column_names import condition_of, plain, role_of
@@ -44,6 +45,20 @@ class Header:
         meanings = [_meaning(name, tool) for name in table.names]
         self.roles = [role for role, _ in meanings]
         self.conditions = [condition for _, condition in meanings]
+        self._tell_joined_tables_apart()
+
+    def _tell_joined_tables_apart(self) -> None:
+        """Where each of several estimates is followed by its own test, those are a condition."""
+        starts = [index for index in self.having("estimate") if not self.conditions[index]]
+        parts = [
+            range(start, end)
+            for start, end in pairwise([*starts, len(self.roles)])
+            if "p" in self.roles[start:end] and {"se", "t", "z"} & set(self.roles[start:end])
+        ]
+        if len(parts) > 1:
+            for part in parts:
+                for index in part:
+                    self.conditions[index] = self.conditions[index] or f"part {part.start}"
 
     def having(self, *roles: str, beside: int | None = None) -> list[int]:
         """With `beside`, only those of the same condition as that column."""

@@ -61,6 +61,16 @@ def finite_sample(table: Table, column: int) -> Floats:
     return x[~np.isnan(x)]
 
 
+def refuse_if_untested(header: Header) -> None:
+    """Some of Seurat's and scanpy's methods only rank the genes."""
+    for ranking, beside in ("myAUC", "pct.1"), ("scores", "names"):
+        if header.named(ranking) and header.named(beside):
+            raise ValueError(
+                f"column {ranking!r} ranks genes and tests none, so nothing can be counted; run "
+                "Seurat or scanpy again with the Wilcoxon test"
+            )
+
+
 def no_statistics(header: Header, columns: list[int], family: str | None) -> ValueError:
     """For a table with none that are known by their name, among these columns of numbers."""
     table = header.table
@@ -76,6 +86,8 @@ def no_statistics(header: Header, columns: list[int], family: str | None) -> Val
             "it looks like a raw matrix, with a column for each sample. Compare its groups with: "
             f"{COMPARE}. If its columns are replicates of one effect, give --replicate-columns"
         )
+    if header.having("adjusted") and header.having("estimate"):
+        return _only_adjusted()
     for fit, what, more in (
         (looks_like_z, "z-scores", " --sigma 1"),
         (could_be_p_values, "p-values", " --family p"),
@@ -83,10 +95,7 @@ def no_statistics(header: Header, columns: list[int], family: str | None) -> Val
         if fitting := [index for index, x in tests.items() if fit(x)]:
             return choose_among(table, fitting, "--column", f"{what}, if any does", more)
     if header.having("adjusted"):
-        return ValueError(
-            "it has only adjusted p-values, which are not uniform under the null; save the table "
-            "again with the raw ones"
-        )
+        return _only_adjusted()
     return ValueError(
         f"none of its columns of numbers ({listed(table, columns)}) is known to hold statistics. "
         "Name one with --column, and its noise with --se, --sigma or --family. With a column for "
@@ -132,6 +141,13 @@ def no_errors(header: Header, column: int) -> ValueError:
         f"column {header.table.label(column)} holds estimates, whose noise is not known; name "
         f"their standard errors with --se, or give one for all with --sigma{other}. With the "
         f"values of each sample, run: {COMPARE}"
+    )
+
+
+def _only_adjusted() -> ValueError:
+    return ValueError(
+        "it has only adjusted p-values, which are not uniform under the null; save the table "
+        "again with the raw ones, or give standard errors with --column and --se"
     )
 
 

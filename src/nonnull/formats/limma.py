@@ -63,11 +63,11 @@ FORMS = (
     ),
     replace(
         _COMMON,
-        form="write.fit",
+        form="write.fit, or a whole fit",
         summary="the contrast that `--column` names",
-        known_by=("Coef.*, t.*, P.value.*",),
-        roles={"*.Intercept": "other", "Coef.*": "estimate", "t.*": "t"}
-        | {"P.value.adj.*": "adjusted", "P.value.*": "p", "F.p.value": "p"},
+        known_by=("Coef.*, t.*, P.value.*", "coefficients.*, t.*, p.value.*"),
+        roles={"*.Intercept": "other", "Coef.*": "estimate", "coefficients.*": "estimate"}
+        | {"t.*": "t", "P.value.adj.*": "adjusted", "P.value.*": "p", "F.p.value": "p"},
     ),
     replace(
         _COMMON,

@@ -50,6 +50,17 @@ FORMS = (
         # It is a chi-square's, and no t's.
         roles={"DF": "numerator_df"},
         signed_by=("OR",),
+        caveat=f"{VARIANTS.caveat} A chi-square test gives false findings among rare variants.",
         no_sizes="this test of PLINK's gives no standard errors. Run it with --logistic",
+    ),
+    replace(
+        _COMMON,
+        name="PLINK",
+        form="--adjust",
+        summary="`UNADJ`; `--column GC` reads those after genomic control",
+        known_by=("SNP, UNADJ", "ID, UNADJ"),
+        roles={"ID": "name", "UNADJ": "p", "GC": "p controlled"}
+        | dict.fromkeys(["BONF", "HOLM", "SIDAK_*", "FDR_*"], "adjusted"),
+        no_sizes="this file has only p-values. Use the association file beside it",
     ),
 )

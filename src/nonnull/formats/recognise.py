@@ -81,7 +81,7 @@ def _chosen_contrast(header: Header, value: int | None) -> Contrast | None:
         # One contrast's prefix may be the start of another's.
         having = [contrast for contrast in contrasts if value in contrast.names]
         return min(having, key=lambda contrast: len(contrast.names[value]), default=None)
-    if not contrasts or header.tool.is_of_one_tool or header.filled("p", "z", "t", "stat"):
+    if not contrasts or header.tool.is_of_one_tool or header.filled("p", "se", "z", "t", "stat"):
         return None
     if len(contrasts) > 1:
         choices = [contrast.fold_changes for contrast in contrasts]
@@ -95,7 +95,7 @@ def _reading(
     """From the `value` column that the user named, if any, and the `columns` named with it."""
     table = header.table
     if value is None:
-        value = _value_column(header, options.stated_family, columns)
+        value = _value_column(header, options, columns)
     if value in columns.values():
         raise ValueError(f"column {table.label(value)} is given two roles; check the options")
     kind, family = header.roles[value], options.stated_family
@@ -163,14 +163,17 @@ def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:
     return {role: find_column(table, name, flag) for role, flag, name in given if name is not None}
 
 
-def _value_column(header: Header, family: str | None, companions: dict[str, int]) -> int:
+def _value_column(header: Header, options: TableOptions, companions: dict[str, int]) -> int:
     """The best kind of evidence that the table has, of those that the family allows."""
-    tool, table = header.tool, header.table
+    tool, table, family = header.tool, header.table, options.stated_family
     estimates = header.filled("estimate") or header.filled("odds_ratio")
     with_errors = [
         index
         for index in estimates
-        if "se" in companions or tool.errors_from == "ratio" or header.filled("se", beside=index)
+        if "se" in companions
+        or tool.errors_from == "ratio"
+        or header.filled("se", beside=index)
+        or (header.conditions[index] and header.filled("t", beside=index))
     ]
     from_p = header.filled("estimate") if tool.errors_from == "p" else []
     from_p = [index for index in from_p if header.filled("p", "log_p", beside=index)]
@@ -193,9 +196,13 @@ def _value_column(header: Header, family: str | None, companions: dict[str, int]
         if candidates:
             raise hints.choose_among(table, candidates, "--column", "the statistics")
     free = [index for index in value_columns(table) if index not in companions.values()]
+    if not (family or options.sigma):
+        hints.refuse_if_untested(header)
     if len(free) == 1:
         return free[0]
-    if estimates and not family:
+    if len(estimates) == 1 and options.sigma:
+        return estimates[0]
+    if estimates and not family and not header.having("adjusted"):
         raise hints.no_errors(header, estimates[0])
     raise hints.no_statistics(header, free, family)
 

@@ -9,7 +9,9 @@ from nonnull.formats.header import usual_role
 from nonnull.io.column_names import plain
 from nonnull.io.table import Table
 
-_FOLD_CHANGE = re.compile(r"(.*?[\W_])??(log2FoldChange|logFC|avg_log2FC|log2FC)([\W_].*)?", re.I)
+_FOLD_CHANGE = re.compile(
+    r"(.*?[\W_])??(log2FoldChange|logFC|avg_log2FC|log2FC|logfoldchanges)([\W_].*)?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,9 @@
 """The values in the sheets of an .xlsx file.
 
 python-calamine is several times faster than openpyxl, but holds a whole sheet in memory, with
-its empty cells. So it reads the workbooks that are small and dense, if it is installed.
+its empty cells. So it reads the workbooks that are small and dense.
 """
 
-import importlib.util
 import io
 import re
 import warnings
@@ -47,8 +46,7 @@ def sheets_of(stream: Stream) -> list[Sheet]:
             "its size, which are the limits; save the sheet as CSV"
         )
     with _reading():
-        quick = size <= _MOST_CALAMINE_BYTES and importlib.util.find_spec("python_calamine")
-        prepared = _for_calamine(archive, content) if quick else None
+        prepared = _for_calamine(archive, content) if size <= _MOST_CALAMINE_BYTES else None
         return _calamine_sheets(prepared) if prepared else _openpyxl_sheets(content)
 
 
@@ -91,13 +89,14 @@ def _openpyxl_sheets(content: IO[bytes]) -> list[Sheet]:
 
 
 def _calamine_sheets(content: IO[bytes]) -> list[Sheet]:
-    calamine = importlib.import_module("python_calamine")
+    import python_calamine as calamine
+
     content.seek(0)
     book = calamine.CalamineWorkbook.from_filelike(content)
 
     def rows(title: str) -> Iterator[Any]:
         sheet = book.get_sheet_by_name(title)
-        if sheet.start is None:
+        if sheet.end is None:
             return
         width = sheet.end[1] + 1
         # It keeps the empty rows above the values, but not the empty columns before them.

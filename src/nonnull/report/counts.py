@@ -14,6 +14,7 @@ from nonnull.report.wording import confidence, percent
 _ROWS_ON_SCREEN = 6
 # Things that are measured at a level, which can change. Others have an effect.
 _LEVELS = ("genes", "transcripts", "proteins", "peptides", "features", "taxa", "peaks")
+_SINGULAR = {"have": "has", "change": "changes", "go": "goes"}
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ class Words:
         """As "go up by more than 1 (2-fold)". The threshold may be `called` something else."""
         size = -threshold if side == "below" else threshold
         changes = self.rows_are in _LEVELS
+        if called is None and self.unit == "standard errors" and threshold:
+            # A bare number would be taken for the estimates' units.
+            shown = size if self.signed and size > 0 else threshold
+            called = f"{shown:g} standard error{'' if abs(shown) == 1 else 's'}"
         if not self.signed and self.unit is None:
             return "change" if changes else "have an effect"
         if not self.signed or size < 0:
@@ -103,17 +108,23 @@ def finding(record: Record) -> str:
             among = f"in every {n:,} {words.rows_are} like these"
         text = (
             f"With {level} confidence, at least {counts[first]:,} {among} "
-            f"({percent(counts[first] / n)}) {claim}"
+            f"({percent(counts[first] / n)}) {_agreeing(claim, counts[first])}"
         )
         for i in further:
             whose = ""
             if is_expected(record, i) != is_expected(record, first):
                 whose = f" in every {n:,}" if is_expected(record, i) else " in this table"
-            text += f", and at least {counts[i]:,}{whose} {words.do(side, sizes[i])}"
+            further_claim = _agreeing(words.do(side, sizes[i]), counts[i])
+            text += f", and at least {counts[i]:,}{whose} {further_claim}"
         text += "."
     if not record.get("simultaneous", True):
         text += " That holds for one threshold, chosen before seeing the data."
     return text
+
+
+def _agreeing(claim: str, count: int) -> str:
+    verb, space, rest = claim.partition(" ")
+    return _SINGULAR[verb] + space + rest if count == 1 else claim
 
 
 def add_counts(document: Document, record: Record, *, is_chosen: bool, others: Record) -> None:
@@ -175,7 +186,7 @@ def _table(record: Record, words: Words, starred: set[tuple[str, int]]) -> pd.Da
 
 def _worth_showing(record: Record, order: list[int]) -> list[int]:
     """Out to the first 0, which says it all, and at even steps that include the finding's."""
-    ends = record.get("upper_count", record["count"])
+    ends = record["upper_count" if "upper_count" in record else "count"]
     order = order[: next((k for k, i in enumerate(order) if ends[i] == 0), len(order)) + 1]
     for step in range(1, len(order) + 1):
         kept = {*order[::step], *headlines(record)}
@@ -198,5 +209,5 @@ def _notes(record: Record, rows: list[int], has_stars: bool) -> list[str]:
 
 def is_expected(record: Record, index: int, column: str = "") -> bool:
     """Whether the count is of the population that the rows are drawn from."""
-    among: list[str] = record.get(f"{column}_among", record.get("count_among", []))
+    among = record.get(f"{column}_among") or record.get("count_among") or []
     return bool(among) and among[index] == "population"

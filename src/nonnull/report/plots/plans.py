@@ -63,8 +63,8 @@ def plot_plans_by_group(table: pd.DataFrame, by: str, ax: Axes) -> None:
     shown = most.nlargest(_MOST_GROUPS).index
     for index, name in enumerate(shown):
         rows = table[table["group"] == name].sort_values("replicates")
-        style = series_style(index) | {"drawstyle": "steps-post", "clip_on": False}
-        ax.plot(rows["replicates"], rows["discoveries"], label=name, **style)
+        line = rows["replicates"], rows["discoveries"]
+        ax.plot(*line, label=name, drawstyle="steps-post", clip_on=False, **series_style(index))
     label = "Replicates in the smaller group" if "larger_group" in table else "Replicates"
     ax.set(xscale="log", xlabel=label, ylabel="Guaranteed true discoveries")
     ax.set_ylim(0, max(ax.get_ylim()[1], 1))
