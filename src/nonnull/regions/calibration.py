@@ -5,6 +5,7 @@ so a seeded simulation that depends on n alone gives their joint limit.
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from threading import Lock
 
@@ -41,9 +42,7 @@ def calibrated(n: int, alpha: float, focuses: tuple[Focus, ...]) -> tuple[Floats
     slopes = np.maximum(slopes, 0.05)
     weights, floors = weights / slopes[:, None], _quantile(depth, skewness) / slopes
 
-    single, single_floors = weights.astype(np.float32), floors.astype(np.float32)[:, None]
-    blocks = _simulation(n).blocks(100_000 if alpha > 0.002 else 160_000)
-    shortfalls = np.concatenate([(single_floors - single @ b).max(axis=0) for b in blocks])
+    shortfalls = _simulation(n).shortfalls(weights, floors, 100_000 if alpha > 0.002 else 160_000)
     shift = np.sort(shortfalls)[-1 - allowed_failures(shortfalls.size, alpha)]
     return weights, floors - _ROUNDING * (math.ceil(shift / _ROUNDING) + 1)
 
@@ -68,16 +67,24 @@ class _Simulation:
         self._blocks: list[NDArray[np.float32]] = []
         self._lock = Lock()
 
-    def blocks(self, trials: int) -> list[NDArray[np.float32]]:
-        """With one trial to a column."""
-        sizes = gap_sizes(self._n)[:, None]
-        with self._lock:
-            while len(self._blocks) < trials // _BLOCK:
-                gaps = self._rng.standard_gamma(sizes.astype(float), (sizes.size, _BLOCK))
-                gaps /= gaps.sum(axis=0)
-                gaps -= sizes / (self._n + 1)
-                self._blocks.append(gaps.astype(np.float32))
-        return self._blocks[: trials // _BLOCK]
+    def shortfalls(self, weights: Floats, floors: Floats, trials: int) -> NDArray[np.float32]:
+        """In each trial, the most by which any contrast falls below its floor."""
+        terms = np.column_stack([-weights, floors]).astype(np.float32)
+        # One block is measured while the next is drawn, which nearly halves a first call.
+        with self._lock, ThreadPoolExecutor(1) as pool:
+            blocks = map(self._block, range(trials // _BLOCK))
+            return np.concatenate(list(pool.map(lambda b: (terms @ b).max(axis=0), blocks)))
+
+    def _block(self, index: int) -> NDArray[np.float32]:
+        """With one trial to a column, over a row of ones for the floors."""
+        if index == len(self._blocks):
+            sizes = gap_sizes(self._n)[:, None]
+            gaps = self._rng.standard_gamma(sizes.astype(float), (sizes.size, _BLOCK))
+            gaps /= gaps.sum(axis=0)
+            block = np.ones((sizes.size + 1, _BLOCK), np.float32)
+            np.subtract(gaps, sizes / (self._n + 1), out=block[:-1], casting="same_kind")
+            self._blocks.append(block)
+        return self._blocks[index]
 
 
 _simulation = lru_cache(maxsize=2)(_Simulation)
