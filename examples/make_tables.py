@@ -40,3 +40,13 @@ bias = np.where(changes > 0, 0.75, 0.5)
 save("alleles.csv", {"site": genes, "reads": reads, "alt": rng.binomial(reads, bias)})
 years, rates = rng.uniform(1, 8, n).round(1), np.where(changes > 0, 3, 0.5)
 save("claims.csv", {"years": years, "claims": rng.poisson(rates * years)})
+
+edger = {"logFC": deseq2["log2FoldChange"], "logCPM": np.log2(level + 2), "PValue": p}
+save("edger.csv", edger, genes)
+
+doses = []
+for dose, strength in {"none": 0, "low": 0.5, "high": 1}.items():
+    fold = rng.normal(strength * changes, se)
+    columns = {"gene": genes, "contrast": dose, "log2FoldChange": fold, "lfcSE": se}
+    doses.append(pd.DataFrame(columns | {"pvalue": 2 * stats.norm.sf(abs(fold / se))}))
+save("doses.csv", pd.concat(doses))

@@ -82,7 +82,7 @@ def run_in_r(code):
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["make_tables.py", "."])
-    if page.parent.name == "inputs":
+    if "examples/make_tables.py" in page.read_text():
         runpy.run_path(ROOT / "examples/make_tables.py")
     run_examples(page.read_text(), capsys)
 

@@ -176,10 +176,8 @@ def test_the_outputs_agree_and_keep_names_as_text(tmp_path):
     assert record["sets"][0] == {"set": odd, "size": 3, "tested": 2, "count": [2, 2]}
     assert record["top_lists"][1]["leading"][:3] == ["NA", "007", odd]
     text, page = result.document(top_lists=True).text(), result.document().html()
-    assert (
-        f"At least {top.true} of the top {len(top.features)} have a positive effect larger than 5 standard errors."
-        in text
-    )
+    claim = "have a positive effect larger than 5 standard errors."
+    assert f"At least {top.true} of the top {len(top.features)} {claim}" in text
     assert "NA, 007, <b>" in text and "empty" not in text and ">empty<" in page
     assert "\x1b" not in text + page and "<b>" not in page
     with pytest.raises(ValueError, match="is the input"):
