@@ -86,7 +86,7 @@ ESTIMATE = [
     ({"z": 1.5 * Z}, "", "times as wide", ["--sigma auto"]),
     ({"beta": Z / 5, "u": 0.2}, "--column beta", "noise is not known", ["--se u", "--sigma 0.2"]),
     (
-        {"logFC": Z * SE, "p": P},
+        {"logFC": T * SE, "p": T_P},
         "--column logFC",
         "noise is not known",
         ["without --column", COMPARE],

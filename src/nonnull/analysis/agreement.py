@@ -8,7 +8,7 @@ from nonnull.analysis.notes import Notes
 from nonnull.analysis.row_checks import Values
 from nonnull.analysis.tails import rounding_error, score_sizes, scores_of
 from nonnull.arrays import Floats
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 
 # Weaker statistics are looked at only if many of the stronger ones disagree.
 _STRONG, _MANY = 2, 0.02

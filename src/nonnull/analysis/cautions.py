@@ -11,7 +11,7 @@ from nonnull.analysis.row_checks import Values
 from nonnull.analysis.rows import Tally
 from nonnull.analysis.spread import spread_of, stated_sigma
 from nonnull.formats.hints import as_typed
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.formats.side_by_side import contrasts_in
 from nonnull.rounding import rounding_of
 

@@ -13,7 +13,7 @@ from nonnull.analysis.row_checks import Values
 from nonnull.analysis.scores import from_scores
 from nonnull.families import Binomial, Poisson
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.io.table import check_row_count
 
 _MOST_FAILED = 0.1

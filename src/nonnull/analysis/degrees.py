@@ -13,7 +13,7 @@ from nonnull.arrays import Floats
 from nonnull.families.recovery import df_giving
 from nonnull.families.student import MOST_DF
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 
 # From here on, a t that is not called one is as good as a z.
 _MANY_DF = 2000

@@ -10,7 +10,7 @@ from nonnull.analysis.p_value_faults import is_cut_off
 from nonnull.analysis.row_checks import Values
 from nonnull.analysis.spread import stated_sigma
 from nonnull.arrays import Floats
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 
 _FEWEST_ROWS, _FEWEST_WITH_NULLS = 10, 30
 # In noise widths. A nearer edge needs more evidence, and chance passes no filter at a further one.

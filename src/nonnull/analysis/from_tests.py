@@ -11,7 +11,7 @@ from nonnull.arrays import Floats
 from nonnull.families.student import MOST_DF
 from nonnull.formats.hints import COMPARE
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.io.table import check_row_count
 from nonnull.rounding import rounding_of
 

@@ -22,7 +22,8 @@ from nonnull.analysis.summary import nothing_usable, summary
 from nonnull.formats.base import Format
 from nonnull.formats.columns import find_column, naming_column
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading, recognise
+from nonnull.formats.reading import Reading
+from nonnull.formats.recognise import recognise
 from nonnull.io.cells import quoted
 from nonnull.io.opening import name_of, open_table
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nonnull.arrays import Floats
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.io.table import Block
 
 _MOST_NAMED = 5

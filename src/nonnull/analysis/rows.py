@@ -11,7 +11,7 @@ from nonnull.analysis.selection import Labels, Selection
 from nonnull.arrays import Integers
 from nonnull.formats.columns import identifier_column
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.io.table import Wanted
 from nonnull.progress import progress
 

@@ -30,7 +30,7 @@ from nonnull.families import Gaussian, ShiftedT, StudentT
 from nonnull.formats import hints
 from nonnull.formats.base import LOG2_FOLD, Unit
 from nonnull.formats.options import TableOptions
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.io.column_names import plain
 from nonnull.rounding import rounding_of
 

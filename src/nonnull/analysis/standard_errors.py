@@ -9,7 +9,7 @@ from nonnull.analysis.notes import Notes
 from nonnull.analysis.p_value_faults import raised_for_rounding
 from nonnull.analysis.row_checks import Values
 from nonnull.arrays import Floats
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.rounding import rounding_of
 
 # The score of a row whose test shows nothing, which leaves it an error too large to count.

@@ -2,7 +2,7 @@
 
 from nonnull.analysis.rows import Tally
 from nonnull.formats.hints import as_typed
-from nonnull.formats.recognise import Reading
+from nonnull.formats.reading import Reading
 from nonnull.io.cells import quoted
 
 

@@ -1,6 +1,6 @@
 """Decide, from the options and the names of the columns, what a table holds."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,48 +10,12 @@ from nonnull.formats.base import Format
 from nonnull.formats.columns import find_column, value_columns
 from nonnull.formats.header import Header, is_written_by
 from nonnull.formats.options import TableOptions
+from nonnull.formats.reading import TEST_ROLES, Reading
 from nonnull.formats.side_by_side import Contrast, contrasts_in, seen_alone
+from nonnull.formats.value_column import choose_value_column
 from nonnull.io.table import Table
 
-# The families that are read as p-values, and the role of a column of each.
-_TESTS = {"p": "p", "log10p": "log_p", "chi2": "chi_square", "f": "f"}
 _ESTIMATES = ("estimate", "odds_ratio")
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The column for each role.
-
-    Attributes
-    ----------
-    columns : those that a row needs. "value", and some of "se", "ratio" (the value over its
-        standard error), "p" and "f" (which give that), "down" (the p-value for that direction),
-        "size" (trials or exposure), "df", "numerator_df" and "frequency"; or the replicates.
-    kind : what the values are, as a role of `Header`.
-    assumed : whether neither the user nor a column gave the noise.
-    p_columns : those that only check the noise and the filtering.
-    extra_columns : the format's, by name; "level"; and for p-values, the estimates "beside" them
-        and the "sign" that gives their direction.
-    """
-
-    header: Header
-    family: str
-    columns: dict[str, int]
-    kind: str | None = None
-    assumed: bool = False
-    p_columns: dict[str, int] = field(default_factory=dict)
-    extra_columns: dict[str, int] = field(default_factory=dict)
-
-    @property
-    def format(self) -> Format:
-        return self.header.tool
-
-    @property
-    def odds_ratios(self) -> bool:
-        return self.kind == "odds_ratio" and self.family in ("gaussian", "t")
-
-    def label(self, role: str) -> str:
-        return self.header.table.label((self.columns | self.p_columns | self.extra_columns)[role])
 
 
 def recognise(table: Table, options: TableOptions) -> Reading:
@@ -95,7 +59,7 @@ def _reading(
     """From the `value` column that the user named, if any, and the `columns` named with it."""
     table = header.table
     if value is None:
-        value = _value_column(header, options, columns)
+        value = choose_value_column(header, options, columns)
     if value in columns.values():
         raise ValueError(f"column {table.label(value)} is given two roles; check the options")
     kind, family = header.roles[value], options.stated_family
@@ -123,9 +87,9 @@ def _reading(
     )
     # Alone, --df means a t, but not beside a chi-square or an F.
     has_df_only = family == "t" and options.family is None and kind in ("chi_square", "f")
-    is_test = kind in (*_TESTS.values(), "p_up", "p_down") and (not family or has_df_only)
-    if is_test or family in _TESTS:
-        return _as_p_values(replace(reading, kind=_TESTS.get(family or "", kind)), options)
+    is_test = kind in (*TEST_ROLES.values(), "p_up", "p_down") and (not family or has_df_only)
+    if is_test or family in TEST_ROLES:
+        return _as_p_values(replace(reading, kind=TEST_ROLES.get(family or "", kind)), options)
     return _as_statistics(reading, options) if reading.family in ("gaussian", "t") else reading
 
 
@@ -161,50 +125,6 @@ def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:
         ("size", "--trials", options.trials if by_name else None),
     ]
     return {role: find_column(table, name, flag) for role, flag, name in given if name is not None}
-
-
-def _value_column(header: Header, options: TableOptions, companions: dict[str, int]) -> int:
-    """The best kind of evidence that the table has, of those that the family allows."""
-    tool, table, family = header.tool, header.table, options.stated_family
-    estimates = header.filled("estimate") or header.filled("odds_ratio")
-    with_errors = [
-        index
-        for index in estimates
-        if "se" in companions
-        or tool.errors_from == "ratio"
-        or header.filled("se", beside=index)
-        or (header.conditions[index] and header.filled("t", beside=index))
-    ]
-    from_p = header.filled("estimate") if tool.errors_from == "p" else []
-    from_p = [index for index in from_p if header.filled("p", "log_p", beside=index)]
-    tests = [header.filled(role) for role in ("p_up", "p", "p_down", "log_p", "chi_square", "f")]
-    if tool.reads != "estimate" and not (family or companions):
-        with_errors = from_p = []
-    statistics = [] if tool.reads == "p" else header.filled("z", "t", "stat")
-    preferences = {
-        None: [with_errors, statistics, from_p, *tests],
-        "gaussian": [with_errors, header.filled("z", "stat"), from_p],
-        "t": [with_errors, header.filled("t", "stat"), from_p, header.filled("chi_square", "f")],
-        "p": tests[:4],
-    } | {name: [header.filled(role)] for name, role in _TESTS.items() if name != "p"}
-    for candidates in preferences.get(family, []):
-        candidates = [index for index in candidates if index not in companions.values()]
-        # The others are further tests, as a conditional one is.
-        main = [index for index in candidates if not header.conditions[index]]
-        if len(main) == 1 or len(candidates) == 1:
-            return (main or candidates)[0]
-        if candidates:
-            raise hints.choose_among(table, candidates, "--column", "the statistics")
-    free = [index for index in value_columns(table) if index not in companions.values()]
-    if not (family or options.sigma):
-        hints.refuse_if_untested(header)
-    if len(free) == 1:
-        return free[0]
-    if len(estimates) == 1 and options.sigma:
-        return estimates[0]
-    if estimates and not family and not header.having("adjusted"):
-        raise hints.no_errors(header, estimates[0])
-    raise hints.no_statistics(header, free, family)
 
 
 def _as_p_values(reading: Reading, options: TableOptions) -> Reading:
