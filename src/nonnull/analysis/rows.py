@@ -151,5 +151,6 @@ def _trusted(rows: Rows, reading: Reading, tally: Tally) -> Rows:
 def _hashes(names: np.ndarray) -> Integers:
     """Python's strings would take ten times the memory."""
     hashes = np.fromiter(map(hash, names), np.int64, names.size)
-    hashes[np.isin(hashes, [hash(word) for word in ("NA", ".", "-", "#NA")])] = 0
+    for no_name in ("NA", ".", "-", "#NA"):
+        hashes[hashes == hash(no_name)] = 0
     return hashes

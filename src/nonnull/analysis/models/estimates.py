@@ -27,6 +27,11 @@ _FIT_SHARE = 0.1
 _LARGEST_SCORE = 1e100
 # In standard errors of a mean of all the scores.
 _NEGLIGIBLE = 0.05
+# A top list is first sought among the rows that pass at this level. It only saves time.
+_TOP_LEVEL = 0.1
+
+_Rows = Integers | slice
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -116,38 +121,58 @@ class Estimates(PerThresholdModel):
             scores = f"values of (estimate - {threshold:g}) / se"
             raise ModelMismatchError(str(error).replace("statistics", scores, 1)) from None
 
-    def _least_scores(self, threshold: float, sign: int) -> Floats:
+    def _least_scores(self, threshold: float, sign: int, rows: _Rows = _ALL) -> Floats:
         """The least that sign x (estimate - threshold) / se can have been before rounding."""
-        differences = sign * (self._estimates - threshold) - self._rounding.estimates
-        errors = self.errors + np.copysign(self._rounding.errors, differences)
+        off_in_estimates, off_in_errors = (
+            np.broadcast_to(off, self.n)[rows]
+            for off in (self._rounding.estimates, self._rounding.errors)
+        )
+        differences = sign * (self._estimates[rows] - threshold) - off_in_estimates
+        errors = self.errors[rows] + np.copysign(off_in_errors, differences)
         return _ratios(differences, np.maximum(errors, 1e-300))
 
     def tests(self, relaxed: bool) -> "Estimates":
         return self
 
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
-        scores = self._test_scores(threshold, sign)
-        # No t has a smaller p-value than the same z.
-        p = self._p_values(scores, scores > max(-ndtri(level) - 1e-6, 0))
+        p = self._p_values(*self._near_significance(threshold, sign, level))
         return p[p <= level]
 
     def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
-        scores = self._test_scores(threshold, sign)
-        weakness = -scores if self.df is None else self._p_values(scores, slice(None))
-        rows = smallest(weakness, count)
+        rows, scores = self._near_significance(threshold, sign, _TOP_LEVEL)
+        # With a df for each row, a smaller score can be the stronger.
+        if rows.size < count or self.df is not None:
+            rows, scores = np.arange(self.n), self._test_scores(threshold, sign, _ALL)
+        top = smallest(-scores if self.df is None else self._p_values(rows, scores), count)
+        rows, scores = rows[top], scores[top]
         # Narrower noise crowds the p-values towards a half, so only those below it are valid.
-        return rows, np.where(scores[rows] > 0, self._p_values(scores, rows), 1.0)
+        return rows, np.where(scores > 0, self._p_values(rows, scores), 1.0)
 
-    def _test_scores(self, threshold: float, sign: int) -> Floats:
-        scores = self._least_scores(threshold, sign)
-        if isinstance(self.family, Gaussian):
-            scores /= self.family.sigma
-        return scores
+    def _near_significance(
+        self, threshold: float, sign: int, level: float
+    ) -> tuple[Integers, Floats]:
+        """The rows that would pass as z-scores, and their scores. No t has a smaller p-value."""
+        least = max(-ndtri(level) - 1e-6, 0)
+        if sign * threshold >= 0:
+            # Moving away from 0 only lowers a score, so most rows need no further look.
+            cut = least * self._sigma
+            rows = np.flatnonzero(self.values > cut if sign > 0 else self.values < -cut)
+        else:
+            rows = np.arange(self.n)
+        scores = self._test_scores(threshold, sign, rows)
+        return rows[scores > least], scores[scores > least]
 
-    def _p_values(self, scores: Floats, rows: np.ndarray | slice) -> Floats:
+    @property
+    def _sigma(self) -> float:
+        return self.family.sigma if isinstance(self.family, Gaussian) else 1.0
+
+    def _test_scores(self, threshold: float, sign: int, rows: _Rows) -> Floats:
+        return self._least_scores(threshold, sign, rows) / self._sigma
+
+    def _p_values(self, rows: Integers, scores: Floats) -> Floats:
         if isinstance(self.family, Gaussian):
-            return ndtr(-scores[rows])
-        return stdtr(self.family.df if self.df is None else self.df[rows], -scores[rows])
+            return ndtr(-scores)
+        return stdtr(self.family.df if self.df is None else self.df[rows], -scores)
 
     def largest_effect(self) -> float:
         for margin in (2, 0):
