@@ -105,7 +105,7 @@ def _dataset(read: _Read, name: str, group: Rows, alpha: float, asked_rows: str)
     rows, notes = _choice_of_rows(asked_rows, tool), Notes(alpha, rows_are=tool.rows_are)
     notes.read.append(summary(name_of(read.source), reading, read.tally, read.used))
     if name:
-        notes.read.append(f"Of those, {len(group):,} have {quoted(name)} under {options.by}.")
+        notes.read.append(f"They are split by {options.by}, and each group is analysed alone.")
     if asked_rows == "independent" and tool.shares_samples:
         notes.warnings.append(
             f"The rows of {tool.name} tables usually share samples. If these do, --rows "

@@ -64,9 +64,10 @@ class Groups:
         best, found = max(counts, key=counts.__getitem__), sum(map(bool, counts.values()))
         one, index = self.answered[best], self.mildest[best]
         among = "in every" if is_expected(one, index) else "of"
+        some = "all" if found == total > 2 else f"at least {found:,} of the"
         text = (
-            f"With {level} confidence for all groups together, {rows} {self.claim} in at least "
-            f"{found:,} of the {total:,} groups of {self.by!r}. The highest count is in "
+            f"With {level} confidence for all groups together, {rows} {self.claim} in {some} "
+            f"{total:,} groups of {self.by!r}. The highest count is in "
             f"{shortened(best)!r}: at least {counts[best]:,} {among} {one['n']:,}."
         )
         if not found:
