@@ -24,11 +24,13 @@ for matrix, per_group in SETTINGS:
         arguments = [Path(__file__).with_suffix(".R"), matrices / matrix, per_group, size, SPLITS]
         subprocess.run(["Rscript", *map(str, [*arguments, place])], check=True)
         for path in sorted(place.glob("*.csv")):
-            found = nonnull.estimate(path, side="absolute", thresholds=[size / 2, size])
+            found = nonnull.estimate(path, thresholds=[size / 2, size])
+            at_half, false = found.directions[["up", "down", "either"]].max(axis=1)
+            adjusted = pd.read_csv(path).filter(["FDR", "adj.P.Val"]).to_numpy()
             rows.append(
                 {"test": path.stem.rpartition("-")[0], "size": size, "matrix": matrix}
-                | {"any false": found.count[1] > 0, "over 1%": found.count[1] > found.n / 100}
-                | {"count at half the size": found.count[0]}
+                | {"any false": false > 0, "over 1%": false > found.n / 100}
+                | {"count at half the size": at_half, "any FDR list": (adjusted < 0.05).any()}
             )
 results = pd.DataFrame(rows).drop(columns="matrix").groupby(["test", "size"]).mean()
 print(f"Means of {len(SETTINGS) * SPLITS} splits", results.round(3).to_string(), sep="\n")

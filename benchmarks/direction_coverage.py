@@ -1,13 +1,9 @@
 """How often any of up, down and either is too high, and how near either is to --side absolute.
 
-python benchmarks/direction_coverage.py [TRIALS | FOLDER]
-
-A FOLDER holds the tables with no real effect that null_splits.py makes.
-
+python benchmarks/direction_coverage.py [TRIALS]
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
 
@@ -74,19 +70,4 @@ def simulate(trials):
             print(f"{model:14} {name:13} {failures / trials:.3f}", *ratios, flush=True)
 
 
-def check_null_splits(folder):
-    print("tables, their number, and how many have any count: up, down or either; --side absolute")
-    for place in sorted(folder.iterdir()):
-        paths = sorted(place.glob("*.csv"))
-        results = (nonnull.estimate(path).directions for path in paths)
-        joint = sum(found[["up", "down", "either"]].to_numpy().any() for found in results)
-        absolute = sum(nonnull.estimate(path, side="absolute").count.any() for path in paths)
-        print(place.name, len(paths), joint, absolute, flush=True)
-
-
-if __name__ == "__main__":
-    asked = sys.argv[1] if len(sys.argv) > 1 else "200"
-    if asked.isdigit():
-        simulate(int(asked))
-    else:
-        check_null_splits(Path(asked))
+simulate(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)

@@ -66,7 +66,8 @@ def test_caveats_belong_to_the_finding_in_every_form(deseq2):
     result = nonnull.estimate(deseq2, side="below", thresholds=[0])
     notes = result.dataset.notes
     notes.caveats.append("Mind the batches.")
-    notes.approximate, notes.no_sizes = "the errors are derived", "There are no sizes."
+    notes.approximate = "Sizes are approximate: the errors are derived."
+    notes.no_sizes = "There are no sizes."
     notes.remark("Nothing needs doing.")
     document = result.document()
     short = " ".join(document.text().split())

@@ -210,3 +210,12 @@ def test_sizes_in_standard_errors_say_so_in_the_finding():
 def test_tables_with_no_test_are_refused(columns, message):
     with pytest.raises(ValueError, match=message):
         estimate(columns)
+
+
+@pytest.mark.parametrize(("statistic", "is_doubted"), [("LR", True), ("F", False)])
+def test_a_small_count_at_a_derived_size_is_doubted_where_the_test_is(statistic, is_doubted):
+    z = np.random.default_rng(0).normal([30] * 5 + [6] * 195 + [0] * 1800)
+    p = 2 * stats.t.sf(abs(z), 1000)
+    result = estimate({"logFC": z / 10, "logCPM": 5.0, statistic: z**2, "PValue": p})
+    assert result.count[0] > result.n / 100 > result.count[2] > 0
+    assert ("a count of under 1%" in result.finding) == is_doubted

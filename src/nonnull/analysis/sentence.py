@@ -45,14 +45,14 @@ class Sentence:
         """They belong to the finding, so that the number is not quoted without them."""
         notes, doubt = self._dataset.notes, self._doubt_on_tails()
         caveats = list(notes.caveats)
-        if doubt and 0 < self._counts[self.headlines[0]] <= self._n / 100:
+        is_small = (self._counts > 0) & (self._counts <= self._n / 100)
+        if doubt and is_small[self.headlines[0]]:
             caveats.append(f"Do not rely on so small a count yet: {doubt}")
-        if why := notes.approximate:
-            caveats.append(
-                why
-                if why[0].isupper() and why[-1] == "."
-                else f"Sizes are approximate: {why.rstrip('.')}."
-            )
+        elif doubt and notes.approximate and is_small.any():
+            # Derived errors carry those p-values' fault to every size.
+            caveats.append(f"Do not rely on a count of under 1% yet: {doubt}")
+        if notes.approximate:
+            caveats.append(notes.approximate)
         return caveats
 
     def caveat_on_lists(self) -> str | None:
