@@ -219,3 +219,10 @@ def test_a_small_count_at_a_derived_size_is_doubted_where_the_test_is(statistic,
     result = estimate({"logFC": z / 10, "logCPM": 5.0, statistic: z**2, "PValue": p})
     assert result.count[0] > result.n / 100 > result.count[2] > 0
     assert ("a count of under 1%" in result.finding) == is_doubted
+
+
+def test_an_empty_column_of_a_data_frame_is_passed_over():
+    table = CASES["GWAS-SSF"](REAL).table
+    expected = estimate(table.drop(columns="beta")).count.tolist()
+    assert estimate(table.assign(beta=np.nan)).count.tolist() == expected
+    assert expected[0] > 0

@@ -71,7 +71,7 @@ class Header:
 
     def filled(self, *roles: str, beside: int | None = None) -> list[int]:
         """Those of them that hold numbers, and are not there only to complete a standard header."""
-        return [i for i in self.having(*roles, beside=beside) if i in self.table.layout.numeric]
+        return [i for i in self.having(*roles, beside=beside) if self.table.has_numbers(i)]
 
     def named(self, *names: str) -> list[int]:
         """The first column of each name, of those that the table has."""

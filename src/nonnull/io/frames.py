@@ -23,6 +23,7 @@ class ColumnTable(Table):
     def __init__(
         self, names: list[str], columns: list[pd.Series], decimal: str | None, labels: int = 0
     ) -> None:
+        self._columns = columns
         self._heads = [column.iloc[:SAMPLE_ROWS] for column in columns]
         numeric = [
             index
@@ -33,6 +34,10 @@ class ColumnTable(Table):
         written = [self._heads[i] for i in numeric if not _holds_numbers(self._heads[i])]
         mark = decimal_mark(cell for head in written for cell in as_cells(head))
         super().__init__(Layout(names, 0, numeric, mark, True, 0), [], decimal)
+
+    def has_numbers(self, column: int) -> bool:
+        # pandas gives an empty column the type of numbers.
+        return super().has_numbers(column) and bool(self._columns[column].notna().any())
 
     def sample_texts(self, column: int) -> list[str]:
         return [cell.strip() for cell in as_cells(self._heads[column])]
@@ -72,12 +77,12 @@ class FrameTable(ColumnTable):
 
     def __init__(self, frame: pd.DataFrame, decimal: str | None, labels: int = 0) -> None:
         check_row_count(len(frame))
-        self._columns = [frame.iloc[:, index] for index in range(frame.shape[1])]
+        columns = [frame.iloc[:, index] for index in range(frame.shape[1])]
         names = [str(name).strip() for name in frame.columns]
         if frame.index.nlevels == 1 and not pd.api.types.is_numeric_dtype(frame.index):
-            self._columns.insert(0, frame.index.to_series())
+            columns.insert(0, frame.index.to_series())
             names.insert(0, str(frame.index.name or ""))
-        super().__init__(names, self._columns, decimal, labels)
+        super().__init__(names, columns, decimal, labels)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
         yield self._block_from(dict(enumerate(self._columns)), range(len(self._columns[0])), wanted)

@@ -72,6 +72,9 @@ class Table(ABC):
         self.plain_names = set(map(plain, self.names))
         self.layout = replace(self.layout, names=self.names)
 
+    def has_numbers(self, column: int) -> bool:
+        return column in self.layout.numeric
+
     def label(self, column: int) -> str:
         return quoted(self.names[column]) if self.names[column] else f"number {column + 1}"
 
