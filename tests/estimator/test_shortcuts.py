@@ -6,6 +6,7 @@ from helpers import two_spike
 from scipy import stats
 
 import nonnull
+from nonnull.analysis.models import Estimates, RoundingErrors
 from nonnull.analysis.models.uneven_t import UnevenTests
 from nonnull.bounds.simes import simes_count_at, simes_counts
 from nonnull.bounds.tail_tests import FamilyTests
@@ -52,3 +53,15 @@ def test_nor_where_each_row_has_its_own_df(threshold, level):
     for kind, p in expected.items():
         found = UnevenTests((t, t), df, kind(5), False).small_p_values(threshold, 1, level)
         assert found == pytest.approx(p[p <= level], abs=1e-12)
+
+
+@pytest.mark.parametrize("threshold", [-1, 0, 0.5])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("sigma", [0.5, 2])
+def test_nor_among_rounded_estimates(threshold, sign, sigma):
+    rng = np.random.default_rng(0)
+    values, errors = rng.normal(0, 2, 2000), rng.uniform(0.1, 1, 2000)
+    off = RoundingErrors(0.01, errors / 50)
+    model = Estimates(values, errors, nonnull.Gaussian(sigma), "", rounding=off)
+    p = stats.norm.sf((sign * (values - threshold) - off.estimates) / (errors + off.errors) / sigma)
+    assert model.small_p_values(threshold, sign, 0.05) == pytest.approx(p[p <= 0.05])

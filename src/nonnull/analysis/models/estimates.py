@@ -16,6 +16,7 @@ from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
 from nonnull.analysis.models.statistics import Statistics, t_assumption
 from nonnull.analysis.models.uneven_t import UnevenT
+from nonnull.analysis.spread import stated_sigma
 from nonnull.arrays import Floats, Integers
 from nonnull.bounds.estimator import lower_bound
 from nonnull.bounds.tail_tests import smallest
@@ -27,8 +28,6 @@ _FIT_SHARE = 0.1
 _LARGEST_SCORE = 1e100
 # In standard errors of a mean of all the scores.
 _NEGLIGIBLE = 0.05
-# A top list is first sought among the rows that pass at this level. It only saves time.
-_TOP_LEVEL = 0.1
 
 _Rows = Integers | slice
 _ALL = slice(None)
@@ -135,41 +134,31 @@ class Estimates(PerThresholdModel):
         return self
 
     def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
-        p = self._p_values(*self._near_significance(threshold, sign, level))
-        return p[p <= level]
-
-    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
-        rows, scores = self._near_significance(threshold, sign, _TOP_LEVEL)
-        # With a df for each row, a smaller score can be the stronger.
-        if rows.size < count or self.df is not None:
-            rows, scores = np.arange(self.n), self._test_scores(threshold, sign, _ALL)
-        top = smallest(-scores if self.df is None else self._p_values(rows, scores), count)
-        rows, scores = rows[top], scores[top]
-        # Narrower noise crowds the p-values towards a half, so only those below it are valid.
-        return rows, np.where(scores > 0, self._p_values(rows, scores), 1.0)
-
-    def _near_significance(
-        self, threshold: float, sign: int, level: float
-    ) -> tuple[Integers, Floats]:
-        """The rows that would pass as z-scores, and their scores. No t has a smaller p-value."""
+        # No t has a smaller p-value than the same z.
         least = max(-ndtri(level) - 1e-6, 0)
         if sign * threshold >= 0:
             # Moving away from 0 only lowers a score, so most rows need no further look.
-            cut = least * self._sigma
+            cut = least * stated_sigma(self.family)
             rows = np.flatnonzero(self.values > cut if sign > 0 else self.values < -cut)
         else:
             rows = np.arange(self.n)
         scores = self._test_scores(threshold, sign, rows)
-        return rows[scores > least], scores[scores > least]
+        may_pass = scores > least
+        p = self._p_values(scores[may_pass], rows[may_pass])
+        return p[p <= level]
 
-    @property
-    def _sigma(self) -> float:
-        return self.family.sigma if isinstance(self.family, Gaussian) else 1.0
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        scores = self._test_scores(threshold, sign, _ALL)
+        weakness = -scores if self.df is None else self._p_values(scores, _ALL)
+        rows = smallest(weakness, count)
+        # Narrower noise crowds the p-values towards a half, so only those below it are valid.
+        return rows, np.where(scores[rows] > 0, self._p_values(scores[rows], rows), 1.0)
 
     def _test_scores(self, threshold: float, sign: int, rows: _Rows) -> Floats:
-        return self._least_scores(threshold, sign, rows) / self._sigma
+        return self._least_scores(threshold, sign, rows) / stated_sigma(self.family)
 
-    def _p_values(self, rows: Integers, scores: Floats) -> Floats:
+    def _p_values(self, scores: Floats, rows: _Rows) -> Floats:
+        """From the `scores` of those `rows`."""
         if isinstance(self.family, Gaussian):
             return ndtr(-scores)
         return stdtr(self.family.df if self.df is None else self.df[rows], -scores)
