@@ -221,6 +221,15 @@ def test_a_small_count_at_a_derived_size_is_doubted_where_the_test_is(statistic,
     assert ("a count of under 1%" in result.finding) == is_doubted
 
 
+@pytest.mark.parametrize(("df", "is_doubted"), [(None, True), (1000, False)])
+def test_so_is_one_from_deseq2s_own_errors_until_df_is_given(df, is_doubted):
+    z = np.random.default_rng(0).normal([30] * 5 + [6] * 195 + [0] * 1800)
+    result = estimate({"baseMean": 100.0, "log2FoldChange": z / 10, "lfcSE": 0.1}, df=df)
+    assert result.count[0] > result.n / 100 > result.count[2] > 0
+    assert ("a count of under 1%" in result.finding) == is_doubted
+    assert not result.warnings
+
+
 def test_an_empty_column_of_a_data_frame_is_passed_over():
     table = CASES["GWAS-SSF"](REAL).table
     expected = estimate(table.drop(columns="beta")).count.tolist()

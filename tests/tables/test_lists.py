@@ -98,7 +98,7 @@ def test_names_and_masks_allow_for_rows_that_were_not_used(tmp_path):
 
 
 def test_the_caveat_stands_by_deseq2s_lists_however_large_the_count():
-    result = estimate(deseq2(), sets={"real": GENES[IS_REAL]})
+    result = estimate(deseq2(), thresholds=[0], sets={"real": GENES[IS_REAL]})
     assert "Do not rely" not in result.sentence
     assert result.document().text(verbose=True).count("Do not rely on a small count") == 2
     assert estimate(deseq2(), df=30).to_dict()["lists_caveat"] is None

@@ -48,8 +48,8 @@ class Sentence:
         is_small = (self._counts > 0) & (self._counts <= self._n / 100)
         if doubt and is_small[self.headlines[0]]:
             caveats.append(f"Do not rely on so small a count yet: {doubt}")
-        elif doubt and notes.approximate and is_small.any():
-            # Derived errors carry those p-values' fault to every size.
+        elif doubt and is_small.any():
+            # The errors are too small at every size, not only at 0.
             caveats.append(f"Do not rely on a count of under 1% yet: {doubt}")
         if notes.approximate:
             caveats.append(notes.approximate)
