@@ -1,6 +1,7 @@
 # Tables from real noise, in which no gene changes by more than SIZE log2 and three in ten by that.
 # Rscript derived_sizes.R MATRIX_STEM PER_GROUP SIZE SPLITS FOLDER
 suppressMessages(library(edgeR))
+suppressMessages(library(DESeq2))
 arguments <- commandArgs(trailingOnly = TRUE)
 stem <- arguments[1]
 per_group <- as.integer(arguments[2])
@@ -32,6 +33,8 @@ for (split in seq_len(splits)) {
   save(exactTest(data), "edgeR_exact")
   save(glmLRT(glmFit(data, design)), "edgeR_LRT")
   save(glmQLFTest(glmQLFit(data, design, robust = TRUE)), "edgeR_QL")
+  dataset <- suppressMessages(DESeqDataSetFromMatrix(y, data.frame(label), ~label))
+  write.csv(results(DESeq(dataset, quiet = TRUE)), path("DESeq2"))
   fit <- lmFit(voom(data, design), design)
   write.csv(topTable(eBayes(fit), 2, number = Inf), path("limma"))
   write.csv(topTable(eBayes(fit, robust = TRUE), 2, number = Inf), path("limma_robust"))

@@ -2,7 +2,8 @@
 
 python benchmarks/derived_sizes.py $NONNULL_SHARED/data/matrices FOLDER
 
-It needs R with edgeR and statmod. limma's plain table, whose errors are its own, is the yardstick.
+It needs R with edgeR, statmod and DESeq2. The plain tables of limma and DESeq2, whose errors
+are their own, are the yardsticks.
 """
 
 import subprocess
@@ -26,7 +27,7 @@ for matrix, per_group in SETTINGS:
         for path in sorted(place.glob("*.csv")):
             found = nonnull.estimate(path, thresholds=[size / 2, size])
             at_half, false = found.directions[["up", "down", "either"]].max(axis=1)
-            adjusted = pd.read_csv(path).filter(["FDR", "adj.P.Val"]).to_numpy()
+            adjusted = pd.read_csv(path).filter(["FDR", "adj.P.Val", "padj"]).to_numpy()
             rows.append(
                 {"test": path.stem.rpartition("-")[0], "size": size, "matrix": matrix}
                 | {"any false": false > 0, "over 1%": false > found.n / 100}
@@ -34,3 +35,13 @@ for matrix, per_group in SETTINGS:
             )
 results = pd.DataFrame(rows).drop(columns="matrix").groupby(["test", "size"]).mean()
 print(f"Means of {len(SETTINGS) * SPLITS} splits", results.round(3).to_string(), sep="\n")
+
+# The same splits with no effects, with each setting as a group.
+joint = listed = 0
+for split in range(1, SPLITS + 1):
+    paths = sorted(folder.glob(f"*-0/limma-{split:03d}.csv"))
+    stacked = pd.concat(pd.read_csv(path).assign(contrast=path.parent.name) for path in paths)
+    groups = nonnull.estimate(stacked, by="contrast").to_dict()["groups"].values()
+    joint += any(any(group["directions"]["either"]) for group in groups)
+    listed += (stacked["adj.P.Val"] < 0.05 / len(paths)).any()
+print(f"Of {SPLITS} stacked limma tables, {joint} get a claim by group, and {listed} an FDR list")
