@@ -9,7 +9,8 @@ from nonnull.analysis.models import Estimates, Model
 from nonnull.analysis.notes import Notes
 from nonnull.analysis.row_checks import Values
 from nonnull.analysis.rows import Tally
-from nonnull.analysis.spread import spread_of, stated_sigma
+from nonnull.analysis.spread import spread_of
+from nonnull.families.gaussian import stated_sigma
 from nonnull.formats.hints import as_typed
 from nonnull.formats.reading import Reading
 from nonnull.formats.side_by_side import contrasts_in

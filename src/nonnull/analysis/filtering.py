@@ -8,8 +8,8 @@ from scipy.special import ndtr, ndtri
 from nonnull.analysis.models import Estimates, Model, PValues
 from nonnull.analysis.p_value_faults import is_cut_off
 from nonnull.analysis.row_checks import Values
-from nonnull.analysis.spread import stated_sigma
 from nonnull.arrays import Floats
+from nonnull.families.gaussian import stated_sigma
 from nonnull.formats.reading import Reading
 
 _FEWEST_ROWS, _FEWEST_WITH_NULLS = 10, 30

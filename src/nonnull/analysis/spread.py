@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from nonnull.arrays import Floats
-from nonnull.families import Family, Gaussian, StudentT
+from nonnull.families import Family, StudentT
+from nonnull.families.gaussian import stated_sigma
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,6 @@ class Spread:
     @property
     def ratio(self) -> float:
         return self.width / self.stated
-
-
-def stated_sigma(family: Family | None) -> float:
-    return family.sigma if isinstance(family, Gaussian) else 1.0
 
 
 def spread_of(x: Floats, family: Family | None) -> Spread:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from nonnull.arrays import Floats, check_positive
+from nonnull.families.base import Family
 from nonnull.families.stabilised import StabilisedFamily
 
 # The largest |second derivative| of the normal CDF, reached at 1.
@@ -46,3 +47,7 @@ class Gaussian(StabilisedFamily):
 
     def unstabilise(self, position: Floats) -> Floats:
         return position * self.sigma
+
+
+def stated_sigma(family: Family | None) -> float:
+    return family.sigma if isinstance(family, Gaussian) else 1.0

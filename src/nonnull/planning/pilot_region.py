@@ -12,6 +12,7 @@ from nonnull.bounds.p_values import fractions_beyond
 from nonnull.bounds.sides import SIDES
 from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.families import Gaussian
+from nonnull.families.gaussian import stated_sigma
 from nonnull.families.mixtures import Mixture
 from nonnull.planning.power import FollowUp
 from nonnull.regions import REGIONS, Focus
@@ -42,7 +43,7 @@ class LayeredRegion:
 
     def __init__(self, ordered: Floats, follow_up: FollowUp, alpha: float, method: str) -> None:
         family, null, sign = follow_up.pilot, follow_up.null, follow_up.signs[0]
-        sigma = family.sigma if isinstance(family, Gaussian) else 1
+        sigma = stated_sigma(family)
         reach = max(*(s * (ordered[::s][-1] - null) for s in follow_up.signs), sigma)
         sizes = sigma * np.sinh(np.linspace(0, math.asinh(reach / sigma), _LAYERS))
         if isinstance(family, Gaussian):

@@ -16,12 +16,12 @@ from nonnull.analysis.models.base import Question
 from nonnull.analysis.models.per_threshold import PerThresholdModel
 from nonnull.analysis.models.statistics import Statistics, t_assumption
 from nonnull.analysis.models.uneven_t import UnevenT
-from nonnull.analysis.spread import stated_sigma
 from nonnull.arrays import Floats, Integers
 from nonnull.bounds.estimator import lower_bound
 from nonnull.bounds.tail_tests import smallest
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Gaussian, ShiftedT, StudentT
+from nonnull.families.gaussian import stated_sigma
 
 # Noise that is too narrow shows in estimate / se, and hardly at any other threshold.
 _FIT_SHARE = 0.1
