@@ -102,7 +102,7 @@ def _samples(command: argparse.ArgumentParser) -> None:
         choices=["auto", "counts", "log", "median", "none"],
         help="default: auto, which is counts for whole numbers and otherwise none",
     )
-    add("--relabellings", type=whole, metavar="N", help="the most to draw; default: 1000")
+    add("--relabellings", type=whole, metavar="N", help="the most permutations; default: 1000")
 
 
 def _sizes(command: argparse.ArgumentParser) -> None:
@@ -112,7 +112,7 @@ def _sizes(command: argparse.ArgumentParser) -> None:
     add(
         "--focus",
         choices=["count", "lists"],
-        help="be sharp at 0 for the total count (the default), or for top lists and sets",
+        help="be sharp for the total counts (the default), or for top lists and sets",
     )
     add("--alpha", type=number, help="the chance that it is wrong; default: 0.05")
 

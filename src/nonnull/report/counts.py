@@ -138,6 +138,7 @@ def add_counts(document: Document, record: Record, *, is_chosen: bool, others: R
     for only, (rows, extra) in forms.items():
         of_population, starred = kinds_of(record, rows)
         table = _table(record, words, starred).assign(**extra).iloc[rows]
+        table = table.loc[:, (table != "").any()]
         heading = _heading(record, words, of_population)
         document.add(heading, table, *_notes(record, rows, bool(starred)), only=only)
 
@@ -181,6 +182,12 @@ def _table(record: Record, words: Words, starred: set[tuple[str, int]]) -> pd.Da
     columns["share"] = [percent(count / record["n"]) for count in record["count"]]
     if "upper_count" in record:
         columns["either, at most" if "up" in record else "at most"] = record["upper_count"]
+    if "estimated" in record:
+        ends = zip(record["estimated_low"], record["estimated_high"], strict=True)
+        columns["best estimate"] = ["" if c is None else f"{c:,}" for c in record["estimated"]]
+        columns["90% interval"] = [
+            "" if low is None else f"{low:,} to {high:,}" for low, high in ends
+        ]
     return pd.DataFrame(columns)
 
 
@@ -202,6 +209,8 @@ def _notes(record: Record, rows: list[int], has_stars: bool) -> list[str]:
         notes.append("0 means that the data show none, not that there are none.")
     if "up" in record and any(columns[0][i] > columns[1][i] + columns[2][i] for i in rows):
         notes.append("Either can exceed up plus down.")
+    if "estimated" in record and any(record["estimated"][i] is not None for i in rows):
+        notes.append("The best estimate and its interval are no guarantee.")
     if has_stars:
         notes.append("* Of this table's own rows.")
     return [" ".join(notes)] if notes else []

@@ -9,6 +9,7 @@ from nonnull.report.record import Record
 from nonnull.report.wording import confidence, money
 
 _ONLY_ONE_PROMISE = "Only 'guaranteed' is a promise; 'projected' is a best guess."
+_TOO_WEAK = "Where the pilot is too weak to project from, only the interval is given."
 _NAMES = {
     "larger_group": "larger group",
     "discoveries": "guaranteed",
@@ -139,25 +140,29 @@ def _add_sequential(document: Document, record: Record, worthwhile_saving: float
 
 def matrix_plan_document(record: Record, findings: list[str], draw_plan: Drawing) -> Document:
     document = Document(title_of(record), findings, record["warnings"])
+    projected = zip(record["projected"], record["can_project"], strict=True)
+    weak = "" if all(record["can_project"]) else f" {_TOO_WEAK}"
     ends = zip(record["projected_low"], record["projected_high"], strict=True)
     table = {
         "samples a group" if record["groups"] == 2 else "samples": record["replicates"],
         "cost": [money(cost) for cost in record["cost"]],
         "guaranteed": record["discoveries"],
-        "projected": record["projected"],
+        "projected": [f"{count:,}" if can else "too weak" for count, can in projected],
         "90% interval": [f"{low:,} to {high:,}" for low, high in ends],
     }
     document.add(
         _heading(record, "Discoveries"),
         pd.DataFrame(table),
-        f"{_ONLY_ONE_PROMISE} The follow-up's test is {record['test']}.",
+        f"{_ONLY_ONE_PROMISE}{weak} The follow-up's test is {record['test']}.",
     )
     document.add_figure(draw_plan, "Discoveries against cost.")
     document.add_context(
         record,
         "The follow-up takes fresh samples of the same kind, in equal groups, and prepares the "
         f"same {record['n']:,} features in the same way.",
-        "The promise assumes Gaussian noise in each feature. It counts only on features that have "
-        f"no missing value, and never exceeds the pilot's own count of {record['shown']:,}.",
+        "The promise is made as the totals are, with the follow-up's power as the target, and with "
+        "a margin for the follow-up's own chance and for the choice of design. Its level is "
+        "measured, not proved. It counts only on features that have no missing value, and never "
+        f"exceeds the pilot's own count of {record['shown']:,}.",
     )
     return document

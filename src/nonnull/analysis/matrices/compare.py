@@ -15,15 +15,15 @@ from nonnull.analysis.matrices.study import Study
 from nonnull.analysis.matrices.values import LARGEST_VALUE, NORMALISATIONS
 from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
 from nonnull.bounds.sides import SIDES
-from nonnull.relabelling.at_zero import FOCUSES
-from nonnull.relabelling.bound import bound_matrix
+from nonnull.linear.bounds import bound_matrix
+from nonnull.linear.tuning import SIMES_SHARE
 
 MOST_THRESHOLDS = 100
 # Features times thresholds.
 MOST_RANKS = 50_000_000
 MOST_RELABELLINGS = 20_000
 _USUAL_RELABELLINGS = 1000
-# Relabellings times alpha: with fewer, a share of alpha is no whole number of them.
+# Permutations times alpha: with fewer, a share of alpha is no whole number of them.
 _LEAST_IN_THE_TAIL = 5
 _USUAL_SIZES = np.array([0, 0.5, 1, 2])
 
@@ -65,9 +65,9 @@ def compare(
     normalise : "counts", "log", "median", "none", or "auto": the first for whole numbers, and
         otherwise the last.
     sets : a GMT file, or a mapping from the names of sets to their members.
-    focus : what the test at 0 is made sharp for: "count" for the whole matrix's, or "lists" for
-        top lists and sets. Choose it before seeing any result.
-    relabellings : the most to draw; by default 1,000, or more for a small alpha.
+    focus : what gets most of alpha: "count" for the whole matrix's counts, or "lists" for top
+        lists and sets. Choose it before seeing any result.
+    relabellings : the most permutations to draw; by default 1,000, or more for a small alpha.
     sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
 
     Raises
@@ -85,7 +85,7 @@ def compare(
     check_probability(alpha, "alpha")
     check_choice(side, "side", SIDES)
     check_choice(normalise, "normalise", NORMALISATIONS)
-    check_choice(focus, "focus", FOCUSES)
+    check_choice(focus, "focus", SIMES_SHARE)
     cutoffs = None if thresholds is None else checked_thresholds(thresholds, side)
     most = checked_relabellings(relabellings, alpha)
     members = None if sets is None else members_of(sets)
@@ -113,7 +113,7 @@ def compare(
             "thresholds; give fewer"
         )
     bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most, focus)
-    return Comparison(study, bounds, alpha, most, members, is_chosen=thresholds is not None)
+    return Comparison(study, bounds, alpha, members, is_chosen=thresholds is not None)
 
 
 def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:

@@ -23,11 +23,12 @@ from nonnull.arrays import (
 )
 from nonnull.bounds.sides import SIDES
 from nonnull.io.files import check_output, write_text
+from nonnull.linear.bounds import MatrixBounds
+from nonnull.linear.estimates import estimate_counts
 from nonnull.planning.arguments import checked_designs
 from nonnull.planning.matrices.follow_up import FollowUp
 from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
 from nonnull.planning.promises import CORRECTIONS
-from nonnull.relabelling.bound import MatrixBounds, bound_matrix
 from nonnull.report.comparison import comparison_document
 from nonnull.report.counts import Words, finding
 from nonnull.report.document import Document
@@ -44,6 +45,10 @@ class Comparison:
     ----------
     thresholds, count, fraction, n : at least `count` of the `n` features that were tested have
         effects beyond each threshold.
+    directions : for the side "absolute", a table of how many go `up`, `down` and `either` way by
+        more than each size, under the same confidence; otherwise None.
+    estimated, estimated_low, estimated_high : a best estimate of how many are beyond each
+        threshold, and a 90% interval for it. They are no guarantee, and are NaN at 0.
     alpha, side : as they were asked for.
     finding, sentence : the finding in plain words, and in full for a paper.
     read, assumptions, warnings : sentences to read before quoting it.
@@ -66,12 +71,11 @@ class Comparison:
         study: Study,
         bounds: MatrixBounds,
         alpha: float,
-        relabellings: int,
         sets: dict[str, list[Any]] | None,
         is_chosen: bool = True,
     ) -> None:
         self._is_chosen = is_chosen
-        self._study, self._bounds, self._relabellings = study, bounds, relabellings
+        self._study, self._bounds = study, bounds
         self._lists = Lists(bounds.sets, study.features, study.used)
         self.alpha, self.side, self.n = alpha, bounds.sets.side, study.matrix.n
         self.thresholds: Floats = frozen(bounds.sets.thresholds)
@@ -79,7 +83,7 @@ class Comparison:
         self.fraction: Floats = frozen(self.count / self.n)
         self.sets = None if sets is None else self._lists.sets(sets)
         self.read = tuple(study.notes.read)
-        self.assumptions = wording.assumptions(study, bounds, self.count)
+        self.assumptions = wording.assumptions(study, bounds)
         self.sentence = wording.sentence(study, bounds, self.count, alpha)
 
     def __repr__(self) -> str:
@@ -87,15 +91,36 @@ class Comparison:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        study, at_zero = self._study, self._bounds.at_zero
+        study, rival = self._study, self._bounds.rival
         found = samples.sample_warnings(study, self._is_outlier, has_effects=bool(self.count.any()))
-        if at_zero and at_zero.rival is not None:
-            found.append(samples.rival_warning(study, at_zero.rival))
+        if rival is not None:
+            found.append(samples.rival_warning(study, rival))
         return (*study.notes.warnings, *found)
 
     @property
     def finding(self) -> str:
         return str(self._brief()["finding"])
+
+    @property
+    def directions(self) -> pd.DataFrame | None:
+        if self._bounds.directions is None:
+            return None
+        up, down = self._bounds.directions
+        return pd.DataFrame(
+            {"threshold": self.thresholds, "up": up, "down": down, "either": self.count}
+        )
+
+    @property
+    def estimated(self) -> Floats:
+        return self._estimates[1]
+
+    @property
+    def estimated_low(self) -> Floats:
+        return self._estimates[0]
+
+    @property
+    def estimated_high(self) -> Floats:
+        return self._estimates[2]
 
     @cached_property
     def features(self) -> pd.DataFrame:
@@ -136,13 +161,12 @@ class Comparison:
         check_choice(correction, "correction", CORRECTIONS)
         check_probability(level, "level")
         check_positive(cost_per_sample, "cost_per_sample")
-        designs, side = checked_designs(replicates), SIDES[self.side]
+        designs, study = checked_designs(replicates), self._study
         if designs.min() < 2:
             raise ValueError("a follow-up needs at least 2 replicates in each group")
-        follow_up = FollowUp(
-            self._study.matrix, 0 if side.mirrored else side.sign, correction, level
-        )
-        return MatrixPlan(frozen(designs), self.alpha, cost_per_sample, self._any_effect, follow_up)
+        design = study.groups, study.is_paired
+        follow_up = FollowUp(study.matrix, self.side, correction, level, *design)
+        return MatrixPlan(frozen(designs), self.alpha, cost_per_sample, self._bounds, follow_up)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each threshold."""
@@ -152,13 +176,14 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as `--format json` prints them."""
-        at_zero = self._bounds.at_zero
+        bounds = self._bounds
+        is_exact = bounds.is_enough and 0 in self.thresholds
         return record(
             "compare",
             self._brief()
             | {"count_by_holm": self.count_by_holm.tolist()}
-            | {"labellings": self._bounds.labellings}
-            | {"exact_count_at_zero": at_zero and at_zero.exact_count}
+            | {"labellings": bounds.permutations}
+            | {"exact_count_at_zero": bounds.by_simes if is_exact else None}
             | self._lists.to_dict(self.sets),
         )
 
@@ -177,12 +202,12 @@ class Comparison:
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the count against size, beside Holm's and the one that independence would give."""
+        """Draw the count against size, beside the best estimate and two other counts."""
         from nonnull.report.plots.counts import Counts, plot_comparison
 
         counts = Counts(self.thresholds, self.count, None, self.n, self.side, simultaneous=True)
         others = self.count_by_holm, self.count_if_independent
-        return plot_comparison(counts, *others, self._words, ax)
+        return plot_comparison(counts, *others, self._estimates, self._words, ax)
 
     def document(self, *, full: bool = True, top_lists: bool = False) -> Document:
         """The finding as people read it, with arguments as in `Estimate.document`."""
@@ -216,16 +241,23 @@ class Comparison:
             | {"threshold_labels": [words.size(t) for t in self.thresholds.tolist()]}
             | self.context()
         )
-        assumed = wording.main_assumption(self._study, self._bounds, words.rows_are)
+        for name in ("estimated", "estimated_low", "estimated_high"):
+            brief[name] = [None if np.isnan(count) else int(count) for count in getattr(self, name)]
+        if self._bounds.directions is not None:
+            brief["up"], brief["down"] = self._bounds.directions.tolist()
+        assumed = wording.main_assumption(self._bounds, words.rows_are)
         return brief | {"finding": f"{finding(brief)} {assumed}"}
 
     @cached_property
-    def _any_effect(self) -> int:
-        """The count at 0 with all of alpha, whatever thresholds were asked for."""
-        if not self.thresholds.any():
-            return int(self.count[0])
-        arguments = np.zeros(1), self.side, self.alpha, self._relabellings, "count"
-        return int(bound_matrix(self._study.matrix, *arguments).sets.within(np.arange(self.n))[0])
+    def _estimates(self) -> Floats:
+        """A row for each of the low end, the estimate and the high end."""
+        side = SIDES[self.side]
+        distances = side.sign * self.thresholds
+        found = estimate_counts(self._study.matrix, distances, side)
+        # If the matrix cannot be told from one with no effects, neither can its estimates.
+        low = found.low * ((self._bounds.any_effect > 0) | (distances < 0))
+        counts = np.maximum(np.round([low, found.likely, found.high]), self.count)
+        return frozen(np.where(distances == 0, np.nan, counts))
 
     @cached_property
     def _usual_tests(self) -> UsualTests:
@@ -248,6 +280,6 @@ class Comparison:
         from nonnull.report.plots.matrices import plot_samples
 
         study, components = self._study, samples.principal_components(self._study)
-        groups = np.where(study.matrix.design.is_treated, study.treated, study.control or "")
+        groups = np.where(study.is_treated, study.treated, study.control or "")
         table = pd.DataFrame({"sample": study.samples, "group": groups, "block": study.blocks})
         plot_samples(ax, components.scores, components.shares, table, self._is_outlier)

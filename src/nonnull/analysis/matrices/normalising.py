@@ -1,12 +1,19 @@
-"""How far each sample is shifted on a log scale, judged without its group."""
+"""Put the samples on one scale, without looking at their groups."""
 
 import numpy as np
 
 from nonnull.arrays import Floats
+from nonnull.linear import tuning
 from nonnull.progress import progress
 
-_ROUNDS = 3
-_LEAST_ROWS = 100
+PSEUDOCOUNT = 0.5
+_ROUNDS = 4
+# Halving fewer rows would leave too few for a median.
+_LEAST_ROWS = 10
+# Counts, exact at first, between which the bias of a log is interpolated. Past them it is nil.
+_COUNTS = np.append(np.arange(0, 30, 0.25), np.geomspace(30, 1e7, 150))
+_LOG_STEP = 0.25
+_RATES = np.exp(np.arange(-40, 5, _LOG_STEP))
 
 
 def sample_offsets(logs: Floats) -> Floats:
@@ -15,19 +22,56 @@ def sample_offsets(logs: Floats) -> Floats:
     Effects that mostly go one way would drag a median of all rows with them, and every row with no
     effect would then seem to have one. Such rows vary more over the samples, and so drop out.
     """
-    is_complete = ~np.isnan(logs).any(axis=1)
-    if is_complete.sum() >= _LEAST_ROWS:
-        logs = logs[is_complete]
-    ratios = logs - np.nanmean(logs, axis=1, keepdims=True)
-    offsets = _medians(ratios)
-    if len(logs) < _LEAST_ROWS:
-        return offsets
+    offsets, is_steady = np.zeros(logs.shape[1]), np.ones(len(logs), dtype=bool)
     for done in range(_ROUNDS):
         progress.info(f"Normalising, round {done + 1} of {_ROUNDS}")
-        # Rounded, so that the order of a sum decides no tie.
-        spreads = np.nanvar(ratios - offsets, axis=1).astype(np.float32)
-        offsets = _medians(ratios[spreads <= np.median(spreads)])
+        # With missing values, a row's level depends on the offsets of the samples that it has.
+        ratios = logs - offsets
+        ratios -= np.nanmean(ratios, axis=1, keepdims=True)
+        if done and len(logs) >= _LEAST_ROWS:
+            # Rounded, so that the order of a sum decides no tie.
+            spreads = np.nanvar(ratios, axis=1, ddof=1).astype(np.float32)
+            is_steady = spreads <= np.median(spreads)
+        offsets += _medians(ratios[is_steady])
     return offsets
+
+
+def count_offsets(counts: Floats) -> tuple[Floats, str]:
+    """The log2 size factors, and what they are."""
+    has_no_zero = ~(counts == 0).any(axis=1)
+    if has_no_zero.mean() >= 0.1:
+        source = "the median ratio to the mean among the steadier half of the features"
+        return sample_offsets(np.log2(counts[has_no_zero])), source
+    # Unlike a total, this gives a dominant row no more weight than another.
+    factors = np.ones(counts.shape[1])
+    for _ in range(4 * _ROUNDS):
+        ratios = counts / np.nanmean(counts / factors, axis=1, keepdims=True)
+        factors = np.nansum(ratios, axis=0) / np.maximum((~np.isnan(ratios)).sum(axis=0), 1)
+        factors[factors == 0] = 1
+    source = "the mean ratio to the features' means, since nearly every feature has a 0"
+    return np.log2(factors) - np.log2(factors).mean(), source
+
+
+def log_counts(counts: Floats, offsets: Floats) -> Floats:
+    """log2 of the counts over their size factors, with the same bias in samples of every depth.
+
+    The log of a small count is biased, by more in a shallow sample. So each count is replaced by
+    the mean of its log, had it been thinned at random to a common, shallow depth.
+    """
+    depth = np.quantile(offsets, tuning.DEPTH_QUANTILE, method="higher")
+    logs = np.empty(counts.shape)
+    for j, kept in enumerate(2 ** (depth - offsets)):
+        logs[:, j] = np.log2(kept * counts[:, j] + PSEUDOCOUNT) - depth
+        if kept < 1:
+            bias = _mean_log_of_thinned(kept) - np.log2(kept * _COUNTS + PSEUDOCOUNT)
+            logs[:, j] += np.interp(counts[:, j], _COUNTS, bias)
+    return logs
+
+
+def _mean_log_of_thinned(kept: float) -> Floats:
+    """Of a binomial plus the pseudocount: log y is the integral of (exp(-u) - exp(-uy)) du / u."""
+    log_transforms = np.outer(_COUNTS, np.log1p(kept * np.expm1(-_RATES))) - PSEUDOCOUNT * _RATES
+    return (np.exp(-_RATES) - np.exp(log_transforms)).sum(axis=1) * _LOG_STEP / np.log(2)
 
 
 def _medians(ratios: Floats) -> Floats:

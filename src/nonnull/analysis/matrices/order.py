@@ -5,8 +5,8 @@ import numpy as np
 from nonnull.analysis.matrices.experiment import Experiment
 from nonnull.analysis.matrices.values import Prepared
 from nonnull.arrays import Floats, Integers
-from nonnull.relabelling.design import Design
-from nonnull.relabelling.matrix import Matrix
+from nonnull.linear.design import Design
+from nonnull.linear.matrix import Matrix
 
 
 def in_own_order(experiment: Experiment, prepared: Prepared) -> tuple[Matrix, Integers]:
@@ -21,10 +21,12 @@ def in_own_order(experiment: Experiment, prepared: Prepared) -> tuple[Matrix, In
         blocks = np.unique(experiment.blocks, return_inverse=True)[1]
     # Only samples with the same values get as far as their labels.
     order = np.lexsort([blocks, is_treated, *map(_rounded, reversed(keys))])
-    design = Design(is_treated[order], blocks[order], experiment.covariates[order])
+    intercepts = None if is_treated.all() else blocks[order]
+    design = Design(is_treated[order].astype(float), intercepts, experiment.covariates[order])
     names = experiment.features[prepared.used]
     tie_break = np.argsort(np.argsort(names.astype(np.dtypes.StringDType()), kind="stable"))
-    return Matrix(values.take(order, axis=1), design, tie_break), order
+    is_normalised = prepared.normalisation != "none"
+    return Matrix(values.take(order, axis=1), design, tie_break, is_normalised), order
 
 
 def _rounded(key: Floats) -> Floats:

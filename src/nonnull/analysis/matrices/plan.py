@@ -82,6 +82,7 @@ class PlanAnswer:
             {name: getattr(plan, name) for name in ("n", "groups", "alpha", "shown", "test")}
             | {str(name): column for name, column in plan.to_frame().to_dict("list").items()}
             | {name: getattr(request, name) for name in ("correction", "level", "cost_per_sample")}
+            | {"can_project": plan.can_project.tolist()}
             | {"side": self.pilot.side, "choices": choices, "findings": self.findings}
             | self.pilot.context(),
         )
@@ -96,8 +97,8 @@ class PlanAnswer:
         plan = self.plan
         if not plan.shown:
             return [
-                "The pilot supports no guarantee: it cannot be told from one with no effects, so "
-                "the projection may be all noise. Run a pilot with more samples."
+                "The pilot supports no guarantee, and is too weak to project from: it cannot be "
+                "told from one with no effects. Run a pilot with more samples."
             ]
         half = max(math.ceil(plan.discoveries.max() / 2), 1)
         asked = self.choices or {"": plan.cheapest_for(half)}
@@ -119,19 +120,22 @@ class PlanAnswer:
         if not formal:
             return f"{promise}."
         i = plan.replicates.tolist().index(design.replicates)
+        projection = "The pilot is too weak to project how many more it will find"
+        if plan.can_project[i]:
+            projection = f"The projection, which is no guarantee, is {plan.projected[i]:,}"
         return (
             f"{promise}, by {plan.test} (nonnull {__version__}, for any correlation between "
-            "features, assuming Gaussian noise). The projection, which is no guarantee, is "
-            f"{plan.projected[i]:,} (90% interval {plan.projected_low[i]:,} to "
-            f"{plan.projected_high[i]:,})."
+            f"features, assuming Gaussian noise). {projection} (90% interval "
+            f"{plan.projected_low[i]:,} to {plan.projected_high[i]:,})."
         )
 
     def _refusal(self, question: str) -> str:
         plan, request = self.plan, self.request
         if (least := plan.cheapest_for(1)) is None:
+            advice = "Go by the projection, or run" if plan.can_project.any() else "Run"
             return (
                 f"The pilot shows at least {plan.shown:,} effects, but none so clearly that these "
-                "designs are sure to find it. Go by the projection, or run a larger pilot."
+                f"designs are sure to find it. {advice} a larger pilot."
             )
         if question == "discoveries":
             return (

@@ -9,7 +9,8 @@ from nonnull.analysis.matrices.labels import NO_LABEL, listed
 from nonnull.analysis.matrices.study import Study
 from nonnull.arrays import Floats
 from nonnull.io.cells import quoted, to_number
-from nonnull.relabelling.span import Span
+from nonnull.linear.design import Projection
+from nonnull.linear.statistic import Contrast
 
 _MOST_ROWS, _MOST_NUMBERS = 5000, 10**7
 _LEAST_ROWS = 50
@@ -17,10 +18,9 @@ _LEAST_ROWS = 50
 _OUTLYING = 2.5**2
 # A column lines up with the groups if it explains this share of them, and not by chance.
 _ALIGNED, _BY_CHANCE = 0.25, 0.1
-_DEEPER = 2
 _UNEQUAL_NOISE = 2
 _ONE_WAY = 0.75
-NEEDS_NO_ACTION = "The bound allows for that, by a rule that is measured and not proved."
+NEEDS_NO_ACTION = "The bound allows for that, as Welch's test does."
 
 
 @dataclass(frozen=True)
@@ -43,22 +43,22 @@ def principal_components(study: Study) -> Components:
 def outliers(study: Study) -> np.ndarray:
     """Whether each sample lies far from what the design predicts."""
     matrix, design = study.matrix, study.matrix.design
-    # With missing values, each row has a span of its own, which takes this much room.
-    room = 1 if matrix.fit.is_complete.all() else design.nuisance.size + design.labels.size
+    # With missing values, each row has a projection of its own, which takes this much room.
+    room = 1 if matrix.fit.is_complete.all() else design.covariates.size + design.samples
     rows = matrix.some_rows(min(_MOST_ROWS, 1 + _MOST_NUMBERS // room))
-    rows = rows[matrix.fit.residual[rows] > 0]
-    if rows.size < _LEAST_ROWS or matrix.fit.df.max() < 3:
-        return np.zeros(design.labels.size, dtype=bool)
-    values = matrix.values[rows]
-    observed = ~np.isnan(values)
-    columns = np.column_stack([design.nuisance, design.labels])
-    span = Span(observed[:1] if observed.all() else observed, columns)
-    freedom = np.broadcast_to(span.observed - span.leverages, values.shape)
-    squares = np.ma.masked_where(freedom < 0.1, span.adjust(values) ** 2 / np.maximum(freedom, 0.1))
-    usual = matrix.residual_prior.variance[rows, None]
-    squares /= np.where(usual > 0, usual, 1)
+    rows = rows[matrix.fit.has_estimate[rows] & (matrix.fit.pooled_variance[rows] > 0)]
+    if rows.size < _LEAST_ROWS or matrix.fit.pooled_df.max() < 3:
+        return np.zeros(design.samples, dtype=bool)
+    observed = ~np.isnan(matrix.values[rows])
+    projection = design.complete if observed.all() else Projection(design, observed)
+    contrast = Contrast.of(design.tested, projection, matrix.sample_noise)
+    residuals = projection.residuals(matrix.values[rows])
+    residuals -= (matrix.fit.effect[rows] * contrast.precision)[:, None] * contrast.direction
+    freedom = np.broadcast_to(contrast.freedom, residuals.shape)
+    squares = np.ma.masked_where(freedom < 0.1, residuals**2 / np.maximum(freedom, 0.1))
+    squares /= matrix.pooled_errors.trend[rows, None]
     # The median sees a sample that is off in most rows, and the mean one that is far off in some.
-    is_outlier = np.zeros(design.labels.size, dtype=bool)
+    is_outlier = np.zeros(design.samples, dtype=bool)
     for noise in (np.ma.median(squares, axis=0), squares.mean(axis=0)):
         # Below the median, since an outlier raises its group's residuals too.
         typical = np.quantile(noise.compressed(), 0.4) if noise.count() else np.inf
@@ -84,16 +84,17 @@ def sample_warnings(study: Study, is_outlier: np.ndarray, has_effects: bool) -> 
         return warnings
     columns = [(None, study.blocks), *study.labels.items()]
     warnings += filter(None, (_aligned(study, name, cells) for name, cells in columns))
+    warnings += filter(None, [_centre_warning(study)])
     return warnings + _about_groups(study, has_effects)
 
 
 def rival_warning(study: Study, rival: Floats) -> str:
-    """`rival` is a labelling that shows nearly as much as the real one."""
-    side = rival == rival[np.argmin(study.samples)]
+    """`rival` is a permutation that shows nearly as much as the real groups."""
+    side = (rival > 0) == (rival[np.argmin(study.samples)] > 0)
     names = listed(sorted(study.samples[j] for j in np.flatnonzero(side)))
     opening = (
         f"Another division of the samples ({names} against the rest) shows effects as strong as "
-        "the groups do. With so few samples, it alone holds the exact count far down."
+        "the groups do. With so few samples, it alone holds the count far down."
     )
     for name, column in study.labels.items():
         if len(set(zip(column, side, strict=True))) == len(set(column)) == 2:
@@ -105,7 +106,7 @@ def _aligned(study: Study, name: str | None, cells: np.ndarray | None) -> str | 
     """The blocks have no `name`."""
     if cells is None or (terms := _terms(cells)) is None:
         return None
-    is_treated = study.matrix.design.is_treated
+    is_treated = study.is_treated
     labels, size = is_treated - is_treated.mean(), is_treated.size
     weights, _, rank, _ = np.linalg.lstsq(terms, labels)
     share = min(float(np.sum((terms @ weights) ** 2) / np.sum(labels**2)), 1 - 1e-12)
@@ -144,16 +145,11 @@ def _terms(cells: np.ndarray) -> Floats | None:
 
 
 def _about_groups(study: Study, has_effects: bool) -> list[str]:
-    matrix, is_treated, warnings = study.matrix, study.matrix.design.is_treated, []
+    matrix, is_treated, warnings = study.matrix, study.is_treated, []
     if matrix.n < _LEAST_ROWS:
         return []
-    depth = 2 ** abs(study.offsets[is_treated].mean() - study.offsets[~is_treated].mean())
-    if study.normalisation == "counts" and depth > _DEEPER:
-        warnings.append(
-            f"One group is sequenced {depth:.1f} times as deeply as the other. That biases the "
-            "logs of low counts, which may be counted as small effects; rely on sizes above 0."
-        )
-    ratio = max(matrix.imbalance.ratio, 1 / matrix.imbalance.ratio)
+    noise = np.ma.masked_invalid(matrix.residual_noise)
+    ratio = np.exp(abs(np.ma.log(noise[is_treated].mean() / noise[~is_treated].mean())) / 2)
     if ratio > _UNEQUAL_NOISE:
         warnings.append(f"One group is {ratio:.1f} times as noisy as the other. {NEEDS_NO_ACTION}")
     effects = matrix.fit.effect[matrix.fit.has_estimate]
@@ -165,3 +161,21 @@ def _about_groups(study: Study, has_effects: bool) -> list[str]:
             "effect in each of them; --normalise median removes it."
         )
     return warnings
+
+
+def _centre_warning(study: Study) -> str | None:
+    """If normalising leaves a doubt that is larger than a typical standard error."""
+    matrix, centre = study.matrix, study.matrix.centre
+    if centre.high == centre.low or centre.high - centre.low < np.median(matrix.errors.se):
+        return None
+    cause = "Many effects go one way, which drags the normalisation"
+    if centre.rival is not None:
+        cause = (
+            f"The effects cluster at both {centre.likely:.2g} and {centre.rival:.2g}, and either "
+            "cluster may be the unchanged features"
+        )
+    return (
+        f"{cause}. So an effect from {centre.low:.2g} to {centre.high:.2g} may be no change, and "
+        "sizes, directions and lists count only what lies beyond that. To count more, normalise by "
+        "features that are known not to change, and give the logs with --normalise none."
+    )

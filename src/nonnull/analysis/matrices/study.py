@@ -13,8 +13,8 @@ from nonnull.analysis.notes import Notes
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import role_of
+from nonnull.linear.matrix import Matrix
 from nonnull.progress import progress
-from nonnull.relabelling.matrix import Matrix
 
 # Values whose typical spread lies between these are taken to be on a scale like log2.
 _USUAL_SPREADS = (0.05, 3)
@@ -36,6 +36,7 @@ class Study:
     features: np.ndarray
     used: Integers
     samples: tuple[str, ...]
+    is_treated: np.ndarray
     control: str | None
     treated: str
     blocks: np.ndarray | None
@@ -70,6 +71,7 @@ class Study:
             features=experiment.features,
             used=prepared.used,
             samples=tuple(experiment.samples[j] for j in order),
+            is_treated=experiment.is_treated[order],
             control=experiment.control,
             treated=experiment.treated,
             blocks=None if experiment.blocks is None else experiment.blocks[order],
@@ -84,6 +86,14 @@ class Study:
         )
 
     @property
+    def groups(self) -> int:
+        return 1 if self.control is None else 2
+
+    @property
+    def is_paired(self) -> bool:
+        return self.blocks is not None and np.unique(self.blocks, return_counts=True)[1].max() <= 2
+
+    @property
     def unit(self) -> str:
         """What an effect is."""
         if self.control is None:
@@ -96,8 +106,7 @@ class Study:
     @property
     def usual_unit(self) -> float:
         """For default thresholds: 1, or a power of ten for values on another scale."""
-        fit = self.matrix.fit
-        spread = math.sqrt(np.median(fit.total / (fit.df + 1)))
+        spread = math.sqrt(np.median(self.matrix.fit.total_variance))
         if self.is_log2 or spread == 0 or _USUAL_SPREADS[0] <= spread <= _USUAL_SPREADS[1]:
             return 1.0
         return 10.0 ** round(math.log10(spread))
@@ -113,14 +122,14 @@ def _refuse_results(columns: tuple[str, ...]) -> None:
 
 
 def _check_work(matrix: Matrix) -> None:
-    """A row with a missing value needs its own fit of the blocks and covariates."""
+    """A row with a missing value needs its own fit of the covariates."""
     with_gaps = int(np.isnan(matrix.values).any(axis=1).sum())
-    samples, terms = matrix.design.nuisance.shape
+    samples, terms = matrix.design.covariates.shape
     if with_gaps * samples * terms > _MOST_WORK:
         raise ValueError(
             f"{with_gaps:,} features have missing values, and the limit for {samples:,} samples "
-            f"with {terms:,} blocks and covariates is {_MOST_WORK // (samples * terms):,}. Drop "
-            "such features or, for pairs, give their differences as one group"
+            f"with {terms:,} terms for covariates is {_MOST_WORK // (samples * terms):,}. Drop "
+            "such features, or give a covariate of many levels as --block"
         )
 
 

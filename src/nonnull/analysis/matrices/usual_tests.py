@@ -8,8 +8,7 @@ from nonnull.analysis.estimate import estimate
 from nonnull.arrays import Floats, Integers
 from nonnull.bounds.sides import SIDES
 from nonnull.bounds.simes import holm_count
-from nonnull.relabelling.matrix import Matrix
-from nonnull.relabelling.variances import Errors
+from nonnull.linear.matrix import Matrix
 
 
 class UsualTests:
@@ -17,7 +16,7 @@ class UsualTests:
 
     def __init__(self, matrix: Matrix, side: str) -> None:
         self._fit, self._side = matrix.fit, side
-        self._errors = Errors.of(matrix.fit, matrix.residual_prior)
+        self._errors = matrix.pooled_errors
 
     def p_values(self, threshold: float) -> Floats:
         side, effects = SIDES[self._side], self._fit.effect

@@ -6,14 +6,18 @@ import numpy as np
 import pandas as pd
 
 from nonnull.analysis.matrices.labels import listed
-from nonnull.analysis.matrices.normalising import sample_offsets
+from nonnull.analysis.matrices.normalising import (
+    PSEUDOCOUNT,
+    count_offsets,
+    log_counts,
+    sample_offsets,
+)
 from nonnull.analysis.notes import Notes
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import quoted
 
 NORMALISATIONS = ("auto", "counts", "log", "median", "none")
 LEAST_MEAN_COUNT = 10
-_PSEUDOCOUNT = 0.5
 LARGEST_VALUE = 1e18
 # No log2 intensity comes near this.
 _LARGEST_LOG = 100
@@ -110,22 +114,13 @@ def _from_counts(raw: Raw, notes: Notes) -> Prepared:
         f"{LEAST_MEAN_COUNT} are left out."
     )
     used = _testable(counts, np.flatnonzero(enough), False, notes)
-    values = counts[used]
-    has_no_zero = (values > 0).all(axis=1)
-    if has_no_zero.sum() >= used.size / 10:
-        offsets = sample_offsets(np.log2(values[has_no_zero]))
-        source = "the median ratio to the mean among the steadier half of the features"
-    else:
-        offsets = np.log2(totals) - np.log2(totals).mean()
-        source = "the total count, since nearly every feature has a 0"
-    values += _PSEUDOCOUNT
-    np.log2(values, out=values)
-    values -= offsets
+    offsets, source = count_offsets(counts[used])
     notes.read.append(
-        f"They become log2((count + {_PSEUDOCOUNT}) / size factor). A sample's size factor is "
-        f"{source}; these run from {2 ** offsets.min():.3g} to {2 ** offsets.max():.3g}."
+        f"They become log2((count + {PSEUDOCOUNT}) / size factor), corrected so that a small "
+        f"count's bias is the same at every depth. A sample's size factor is {source}; these run "
+        f"from {2 ** offsets.min():.3g} to {2 ** offsets.max():.3g}."
     )
-    return Prepared(values, used, "counts", offsets)
+    return Prepared(log_counts(counts[used], offsets), used, "counts", offsets)
 
 
 def _logged(raw: Raw, notes: Notes) -> Floats:

@@ -6,7 +6,7 @@ from nonnull import __version__
 from nonnull.analysis.matrices.study import Study
 from nonnull.arrays import Integers
 from nonnull.bounds.sides import SIDES
-from nonnull.relabelling.bound import MatrixBounds
+from nonnull.linear.bounds import MatrixBounds
 from nonnull.report.wording import SIDE_WORDS, confidence, percent
 
 
@@ -35,70 +35,53 @@ def sentence(study: Study, bounds: MatrixBounds, counts: Integers, alpha: float)
     )
 
 
-def main_assumption(study: Study, bounds: MatrixBounds, rows_are: str) -> str:
-    noise = "symmetric noise" if study.matrix.design.groups == 1 else "noise alike in both groups"
-    gaussian = _resting_on(bounds).replace(", assuming", ", and")
+def main_assumption(bounds: MatrixBounds, rows_are: str) -> str:
     return (
-        f"The {rows_are} may be correlated in any way. This assumes independent samples, with "
-        f"{noise}{gaussian}."
+        f"The {rows_are} may be correlated in any way. This assumes independent samples"
+        f"{_resting_on(bounds).replace(', assuming', ', and')}."
     )
 
 
-def assumptions(study: Study, bounds: MatrixBounds, counts: Integers) -> tuple[str, ...]:
-    design = study.matrix.design
-    allowed_for = [f"the {'pairs' if design.is_paired else 'batches'}"] * (study.blocks is not None)
+def assumptions(study: Study, bounds: MatrixBounds) -> tuple[str, ...]:
+    allowed_for = [f"the {'pairs' if study.is_paired else 'batches'}"] * (study.blocks is not None)
     allowed_for += ["the covariates"] * bool(study.covariate_names)
     among = "" if study.matrix.fit.is_complete.all() else ", among the values that are not missing"
     beside = f", allowing for {' and '.join(allowed_for)}" if allowed_for else ""
     sentences = [f"An effect is {study.unit}{beside}{among}."]
-    if study.normalisation != "none":
-        sentences.append("Normalising takes the steadier features to have no effect in the median.")
-    noise = (
-        "is as likely to be negative as positive"
-        if design.groups == 1
-        else "is alike in both groups"
-    )
-    sentences.append(
-        f"Samples are independent, and a feature's noise {noise}. Features may be correlated in "
-        "any way."
-    )
-    if bounds.at_zero:
-        sentences.append(_at_zero(study, bounds))
-        if counts[bounds.sets.thresholds == 0][0] > bounds.at_zero.count:
-            sentences[-1] += f" That gives {bounds.at_zero.count:,}, and a size's count raises it."
-    if (bounds.sets.thresholds != 0).any():
-        source = (
-            "random rotations, which assume Gaussian noise, since there are few relabellings"
-            if bounds.sizes_are_rotated
-            else "relabellings"
+    if study.matrix.is_normalised:
+        centre = study.matrix.centre
+        sentences.append(
+            "Normalising takes the most common effect to be no change. The counts allow for that "
+            f"to lie anywhere from {centre.low:.2g} to {centre.high:.2g}."
         )
-        sentences.append(f"Sizes are calibrated by {source}. Their level is measured, not proved.")
-    return tuple(sentences)
+    return (
+        *sentences,
+        "Samples are independent. Features may be correlated in any way.",
+        _any_effect(study, bounds),
+        "Each total is a sum of scores, less a margin. For Gaussian noise, the sum's mean is "
+        "proved to be at most the truth. The margin is estimated from the samples, so its level is "
+        "measured, not proved.",
+        "Sets, top lists and small totals rest on Simes' inequality for moderated t tests. The "
+        "permutations make it stricter where tails are heavy, and its level is measured too.",
+    )
 
 
-def _at_zero(study: Study, bounds: MatrixBounds) -> str:
-    at_zero, labellings = bounds.at_zero, f"{bounds.labellings:,}"
-    assert at_zero is not None
-    if at_zero.exact_count is None:
+def _any_effect(study: Study, bounds: MatrixBounds) -> str:
+    permutations = f"{bounds.permutations:,} permutation{'s' * (bounds.permutations > 1)}"
+    if not bounds.is_enough:
         return (
-            f"These samples have only {labellings} relabellings, too few for this confidence. So "
-            "the test at 0 also uses random rotations, and assumes Gaussian noise."
+            f"These samples have only {permutations}, too few for an exact test at this "
+            "confidence. The real one must come first among them, and the counts assume Gaussian "
+            "noise."
         )
-    if at_zero.is_rotated:
-        return (
-            f"The count at 0 assumes Gaussian noise, to overrule one of the {labellings} "
-            f"relabellings. With no such assumption, the exact count is {at_zero.exact_count:,}."
-        )
-    if bounds.sets.side != "absolute":
-        return (
-            f"The test at 0 uses {labellings} relabellings. It is exact if no effect goes "
-            "the other way, and otherwise its level is measured."
-        )
-    condition = ", if the groups were assigned at random" if study.covariate_names else ""
-    return f"The test at 0 is exact{condition}, from {labellings} relabellings."
+    opening = f"Nothing is counted unless a test of {permutations} finds an effect."
+    if not bounds.is_exact:
+        return f"{opening} With these covariates its level is measured, not proved."
+    condition = "is the same in both groups, their correlations included"
+    if study.groups == 1:
+        condition = "is symmetric about 0"
+    return f"{opening} That test is exact if the features' joint distribution {condition}."
 
 
 def _resting_on(bounds: MatrixBounds) -> str:
-    if bounds.at_zero and bounds.at_zero.is_rotated:
-        return ", assuming Gaussian noise"
-    return ", assuming Gaussian noise for sizes" if bounds.sizes_are_rotated else ""
+    return "" if bounds.is_enough else ", assuming Gaussian noise"

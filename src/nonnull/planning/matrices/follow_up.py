@@ -1,57 +1,59 @@
-"""The follow-up's test, and the pilot's statistics on the scale that it needs."""
+"""The follow-up's test, and its power at each of the pilot's effects."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
-from nonnull.arrays import Floats
+from nonnull.bounds.sides import SIDES
 from nonnull.families import StudentT
 from nonnull.families.student import MOST_DF
-from nonnull.relabelling.matrix import Matrix
-from nonnull.relabelling.scores import t_scores, z_scores
-from nonnull.relabelling.variances import Errors
+from nonnull.linear.matrix import Matrix
+from nonnull.planning import power
 
 
 @dataclass(frozen=True, eq=False)
 class FollowUp:
     """A moderated t test of every row in fresh, equal groups, with a `correction` at this `level`.
 
-    `sign` is 1 for effects above 0, -1 for those below it, and 0 for either. An effect is a row's
-    noncentrality in the pilot, and is positive in the direction that is sought.
+    An effect is a row's noncentrality in the pilot, positive in the direction that is sought.
     """
 
     pilot: Matrix
-    sign: int
+    side: str
     correction: str
     level: float
+    groups: int
+    is_paired: bool
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        return SIDES[self.side].signs
+
+    def gain(self, replicates: int) -> float:
+        """An effect's noncentrality in this design, over that in the pilot."""
+        return math.sqrt(replicates / self.groups / self._extra_noise) / self._pilot_precision
+
+    def power(self, replicates: int, rank: float) -> power.Power:
+        """In the effect's own direction, if Benjamini and Hochberg make `rank` discoveries."""
+        independent_groups = 1 if self.is_paired else self.groups
+        df = max(independent_groups * (replicates - 1) - self.pilot.design.covariates.shape[1], 0)
+        family = StudentT(min(max(df + self.pilot.errors.prior_df, 1), MOST_DF))
+        level = self.level / self.pilot.n * (rank if self.correction == "bh" else 1)
+        upwards = power.FollowUp(self.pilot.family, 1, null=0, side="above")
+        return power.Power(upwards, family, self.gain(replicates), level / len(self.signs))
 
     @cached_property
-    def pilot_family(self) -> StudentT:
-        return StudentT(max(self.pilot.fit.df.max() + self.pilot.residual_prior.df, 1))
+    def _pilot_precision(self) -> float:
+        return float(self.pilot.fit.precision.max())
 
     @cached_property
-    def pilot_t(self) -> Floats:
-        """Each row's, as if it had the df of a complete one."""
-        pilot = self.pilot
-        errors = Errors.of(pilot.fit, pilot.residual_prior, pilot.imbalance.shared)
-        effects = self.sign * pilot.fit.effect if self.sign else np.abs(pilot.fit.effect)
-        return t_scores(z_scores(effects / errors.se, errors.df), self.pilot_family.df)
-
-    def power(self, effects: Floats, replicates: int, rank: Floats | float) -> Floats:
-        """The chance of a discovery, if Benjamini and Hochberg's method makes `rank` of them."""
-        design = self.pilot.design
-        independent_groups = 1 if design.is_paired else design.groups
-        df = max(independent_groups * (replicates - 1) - design.covariates.shape[1], 0)
-        family = StudentT(min(max(df + self.pilot.residual_prior.df, 1), MOST_DF))
-        level = self.level / self.pilot.n * np.where(self.correction == "bh", rank, 1)
-        cutoff = -stdtrit(family.df, level if self.sign else level / 2)
-        gain = math.sqrt(replicates / design.groups) / self.pilot.fit.precision.max()
-        return self.tail(family, np.array(cutoff), gain * effects)
-
-    def tail(self, family: StudentT, cutoffs: Floats, effects: Floats) -> Floats:
-        """The chance that a statistic reaches each cutoff, on the side or sides that count."""
-        upper = 1 - family.cdf(cutoffs, effects)
-        return upper if self.sign else np.minimum(upper + family.cdf(-cutoffs, effects), 1)
+    def _extra_noise(self) -> float:
+        """Equal groups weigh a large group's noise more than the pilot's estimate did."""
+        known = np.isfinite(self.pilot.residual_noise)
+        noise, weights = self.pilot.residual_noise[known], self.pilot.contrast.direction[0, known]
+        if not (weights @ weights):
+            return 1.0
+        equal, own = (np.average(noise, weights=np.abs(weights) ** k) for k in (1, 2))
+        return max(float(equal / own), 1.0)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats, Integers, frozen
+from nonnull.linear.bounds import MatrixBounds
 from nonnull.planning.choices import Choices
 from nonnull.planning.matrices.follow_up import FollowUp
 from nonnull.planning.matrices.projection import Projection, project
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 USUAL_DESIGNS = (3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+_SIDES = {"absolute": "two-sided", "above": "upper one-sided", "below": "lower one-sided"}
+# No one number stands for an interval whose ends differ by this factor and this many discoveries.
+_TOO_WIDE, _FEW = 5, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,7 @@ class MatrixPlan(Choices):
     discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
     projected : the discoveries that it is likely to report. No guarantee.
     projected_low, projected_high : a 90% interval for those, which allows for correlation.
+    can_project : False where the pilot is too weak for `projected` to mean anything.
     shown : how many effects the pilot itself shows. No promise exceeds it.
     test : the test that the follow-up is assumed to use.
 
@@ -47,8 +52,12 @@ class MatrixPlan(Choices):
     replicates: Integers
     alpha: float
     cost_per_sample: float
-    shown: int
+    _pilot: MatrixBounds = field(repr=False)
     _follow_up: FollowUp = field(repr=False)
+
+    @property
+    def shown(self) -> int:
+        return self._pilot.any_effect
 
     @property
     def n(self) -> int:
@@ -56,7 +65,7 @@ class MatrixPlan(Choices):
 
     @property
     def groups(self) -> int:
-        return self._follow_up.pilot.design.groups
+        return self._follow_up.groups
 
     @property
     def cost(self) -> Floats:
@@ -65,9 +74,7 @@ class MatrixPlan(Choices):
     @cached_property
     def discoveries(self) -> Integers:
         designs, positions = np.unique(self.replicates, return_inverse=True)
-        found = promises(self._follow_up, designs, self.alpha)
-        # The exact count guards against rows whose tails are heavier than a t's.
-        return frozen(np.minimum(found, self.shown)[positions])
+        return frozen(promises(self._follow_up, designs, self._pilot, self.alpha)[positions])
 
     @property
     def projected(self) -> Integers:
@@ -83,10 +90,15 @@ class MatrixPlan(Choices):
         return frozen(np.maximum(self._projection.high, self.discoveries))
 
     @property
+    def can_project(self) -> np.ndarray:
+        is_narrow = self.projected_high <= _TOO_WIDE * self.projected_low + _FEW
+        return frozen(is_narrow & (self.shown > 0))
+
+    @property
     def test(self) -> str:
         follow_up = self._follow_up
-        sides = {0: "two-sided", 1: "upper one-sided", -1: "lower one-sided"}[follow_up.sign]
-        paired = "paired " if follow_up.pilot.design.is_paired else ""
+        sides = _SIDES[follow_up.side]
+        paired = "paired " if follow_up.is_paired else ""
         correction = "Benjamini-Hochberg" if follow_up.correction == "bh" else "Bonferroni"
         return (
             f"a {paired}{sides} moderated t test, as in limma-trend, with {correction} at "
@@ -102,7 +114,9 @@ class MatrixPlan(Choices):
         """Draw discoveries against cost, on `ax` or on a new figure."""
         from nonnull.report.plots.plans import plot_matrix_plan
 
-        return plot_matrix_plan(self.to_frame(), budget, ax)
+        table = self.to_frame()
+        table["projected"] = table["projected"].where(self.can_project)
+        return plot_matrix_plan(table, budget, ax)
 
     @cached_property
     def _projection(self) -> Projection:

@@ -1,60 +1,117 @@
-"""Discoveries that a follow-up is sure to make, under any correlation in either experiment.
+"""Discoveries that a follow-up is sure to make. It is the count again, with power as the target.
 
-A row misleads if it is strong in the pilot and is then no true discovery. The two experiments are
-independent, so the chance of that is a product, which is small whatever the row's effect. Each row
-pays a fine if it misleads, the higher the stronger it was. Markov's inequality limits the sum of
-the fines, and the rows whose fines would exceed that limit are discoveries.
+Sums of scores promise many modest effects, and Simes' test a few strong ones.
 """
+
+import math
 
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
+from nonnull.linear import tuning
+from nonnull.linear.bounds import MatrixBounds
+from nonnull.linear.scores import Score, ScoreSum, level_for_each
 from nonnull.planning.matrices.follow_up import FollowUp
-from nonnull.relabelling.closed_sums import most_within_budget
 
+# Benjamini and Hochberg's ranks that are tried, as far as the pilot's count reaches.
+_RANKS = np.unique(np.round(1.5 ** np.arange(40)).astype(np.int64))
+_STEPS = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8])
 _EFFECTS = np.sinh(np.linspace(0, 5, 700))
-_CUTOFFS = np.sinh(np.linspace(1, 5, 320))
-# The fines suit from a fraction of one misleading row up to this share of the rows.
-_FEWEST, _MOST_SHARE, _FINES = 0.01, 0.035, 24
-# A fine that suits k misleading rows is for missing a test that so many times k would pass.
-_RANK_PER_ROW = 2
-# This share of the limit is spread evenly. The rest favours the fines that promise most.
-_EVEN_SHARE = 0.2
+_CUTOFFS = np.sinh(np.linspace(1, 5, 400))
 
 
-def promises(follow_up: FollowUp, designs: Integers, alpha: float) -> Integers:
-    """They hold whichever of the designs the pilot leads one to choose."""
-    t = np.sort(follow_up.pilot_t[follow_up.pilot.fit.is_complete])[::-1]
-    if not (t >= _CUTOFFS[0]).any():
+def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha: float) -> Integers:
+    """For rising designs. They hold whichever of them the pilot leads one to choose."""
+    if not pilot.any_effect:
         return np.zeros(designs.size, np.int64)
-    misleading = np.geomspace(_FEWEST, max(_MOST_SHARE * t.size, 1), _FINES)
-    ranks = np.ceil(_RANK_PER_ROW * misleading)
-    amounts = _EVEN_SHARE / _FINES / misleading + (1 - _EVEN_SHARE) / misleading.sum()
-    # Between two effects, the larger is the likelier to look strong, and the smaller to be missed.
-    reach = follow_up.tail(follow_up.pilot_family, _CUTOFFS, _EFFECTS[1:, None])
-    reach = np.vstack([reach, np.ones(_CUTOFFS.size)])
-    fines, expected = [], np.zeros_like(reach)
-    for replicates in designs.tolist():
-        misses = 1 - follow_up.power(_EFFECTS, replicates, ranks[:, None])
-        misses[:, 0] = 1
-        chances = np.array([(reach * miss[:, None]).max(axis=0) for miss in misses])
-        fines.append((chances <= alpha * misleading[:, None] / t.size) * amounts[:, None])
-        expected = np.maximum(expected, misses.T @ fines[-1])
-    in_cell = np.maximum(-np.diff(reach, axis=1, append=0), 0)
-    limit = t.size / alpha * float((in_cell * expected).sum(axis=1).max())
-    cells = np.searchsorted(_CUTOFFS, t[t >= _CUTOFFS[0]], "right") - 1
-    return np.array([_promise(design[:, cells], ranks, limit) for design in fines])
+    ranks = _RANKS[: _RANKS.searchsorted(pilot.any_effect, "right")]
+    if follow_up.correction != "bh":
+        ranks = ranks[:1]
+    level = tuning.SIMES_SHARE["count"] * alpha
+    found = np.maximum(
+        _by_simes(follow_up, designs, ranks, level * pilot.calibration.simes_factor),
+        _by_scores(follow_up, designs, ranks, alpha - level, pilot.calibration.widening),
+    )
+    return np.maximum.accumulate(found).clip(max=pilot.any_effect)
 
 
-def _promise(fines: Floats, ranks: Floats, limit: float) -> int:
-    """`fines` has a column for each row, strongest first.
+def _statistics(follow_up: FollowUp, widening: float = 1.0) -> dict[int, Floats]:
+    """A row with a missing value may lack more in the follow-up, so nothing is promised of it."""
+    pilot = follow_up.pilot
+    return {
+        sign: np.where(pilot.fit.is_complete, pilot.t(pilot.beyond(0, sign) / widening), -np.inf)
+        for sign in follow_up.signs
+    }
 
-    If so many rows pass the test at a rank, the correction lets all of them through. A row that
-    fails at one rank fails at every lower one, and so pays all of their fines.
+
+def _by_scores(
+    follow_up: FollowUp, designs: Integers, ranks: Integers, level: float, widening: float
+) -> Integers:
+    pilot, statistics = follow_up.pilot, _statistics(follow_up, widening)
+
+    def bound(summed: ScoreSum, replicates: int, level: float) -> float:
+        # The follow-up's statistics share their noise too, which counts for less as it grows.
+        return summed.lower_bound(level, math.hypot(1, 1 / follow_up.gain(replicates)))
+
+    def at_rank(step: float, replicates: int, rank: int) -> ScoreSum:
+        score = Score.shallowest(pilot.family, follow_up.power(replicates, rank), step)
+        return ScoreSum(pilot, score, statistics)
+
+    def best(replicates: int) -> tuple[ScoreSum, int]:
+        """If so many rows pass the test at a rank, the correction lets all of them through."""
+        rank = int(ranks[-1])
+        while True:
+            sums = [at_rank(step, replicates, rank) for step in _STEPS.tolist()]
+            bounds = [bound(summed, replicates, level / 2) for summed in sums]
+            if max(bounds) >= rank or rank == 1:
+                return sums[int(np.argmax(bounds))], rank
+            rank = int(ranks[ranks <= max(*bounds, 1)][-1])
+
+    chosen = {replicates: best(replicates) for replicates in designs.tolist()}
+    useful = [summed.influence for r, (summed, _) in chosen.items() if bound(summed, r, level) >= 1]
+    each = level_for_each(np.array(useful), level, pilot.residual_df)
+    found = np.zeros(designs.size, np.int64)
+    for i, (replicates, (summed, highest)) in enumerate(chosen.items()):
+        for rank in ranks[ranks <= highest][::-1].tolist():
+            score = at_rank(summed.score.step, replicates, rank).score
+            if bound(ScoreSum(pilot, score, statistics), replicates, each) < rank:
+                continue
+            score = score.certified(pilot.family, follow_up.power(replicates, rank))
+            if (promise := bound(ScoreSum(pilot, score, statistics), replicates, each)) >= rank:
+                found[i] = math.floor(promise)
+                break
+    return found
+
+
+def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, level: float) -> Integers:
+    """A row misleads if it is strong in the pilot, and is then no true discovery.
+
+    The experiments are independent, so the chance of that is a product, which is small at every
+    effect. Its largest value serves as the row's p-value.
     """
-    promise = 0
-    for rank, total in zip(ranks, fines.cumsum(axis=0), strict=True):
-        found = total.size - most_within_budget(total, limit)[-1]
-        if found >= rank:
-            promise = max(promise, int(found))
-    return promise
+    family = follow_up.pilot.family
+    t = np.max(list(_statistics(follow_up).values()), axis=0)
+    strong = t.size - np.sort(t).searchsorted(_CUTOFFS)
+    # Between two effects, the larger is the likelier to look strong, and the smaller to be missed.
+    reach = np.vstack([1 - family.cdf(_CUTOFFS, _EFFECTS[1:, None]), np.ones(_CUTOFFS.size)])
+    if len(follow_up.signs) == 2:
+        reach = reach + family.cdf(-_CUTOFFS, _EFFECTS[:, None])
+    tests = [(replicates, rank) for replicates in designs.tolist() for rank in ranks.tolist()]
+    misses = np.array([1 - follow_up.power(*test).value(_EFFECTS) for test in tests])
+    chances = np.array([(reach * miss[:, None]).max(axis=0) for miss in misses])
+    p = _whichever_test(chances, reach, misses, level / t.size)
+    true = (strong + 1 - np.ceil(p * t.size / level)).max(axis=1).reshape(designs.size, -1)
+    return np.where(true >= ranks, true, 0).max(axis=1).astype(np.int64)
+
+
+def _whichever_test(chances: Floats, reach: Floats, misses: Floats, least: float) -> Floats:
+    """Raise each test's chances to allow for a test that is the worst for the row's statistic."""
+    limits = np.geomspace(min(least, 1e-3) / len(chances), 1, 120)
+    reach = np.column_stack([reach, np.zeros(len(reach))])
+    worst = []
+    for limit in limits:
+        cutoffs = (chances > limit).sum(axis=1)
+        order = np.argsort(cutoffs, kind="stable")
+        rises = np.diff(np.maximum.accumulate(misses[order]), axis=0, prepend=0)
+        worst.append(np.einsum("te,et->e", rises, reach[:, cutoffs[order]]).max())
+    return np.append(worst, 1).clip(1e-300)[limits.searchsorted(chances)]

@@ -124,9 +124,19 @@ def plot_estimate(
 
 
 def plot_comparison(
-    counts: Counts, holm: Integers, if_independent: Integers, words: Words, ax: Axes | None = None
+    counts: Counts,
+    holm: Integers,
+    if_independent: Integers,
+    estimates: Floats,
+    words: Words,
+    ax: Axes | None = None,
 ) -> Axes:
+    """`estimates` has rows for the low end, the estimate and the high end, with NaN at 0."""
     ax = ax or new_axes()
+    low, likely, high = estimates
+    if np.isfinite(likely).any():
+        label, bars = "Best estimate, 90% interval\n(no guarantee)", (likely - low, high - likely)
+        ax.errorbar(counts.thresholds, likely, bars, fmt="o", color=BLUE, label=label)
     styles = (
         line_style("sharp") | {"label": "At least (any correlation)"},
         line_style("fwer") | {"label": "Holm's count"},

@@ -115,7 +115,7 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
     from nonnull.analysis.matrices.compare import checked_relabellings, checked_thresholds
     from nonnull.analysis.matrices.values import NORMALISATIONS
-    from nonnull.relabelling.at_zero import FOCUSES
+    from nonnull.linear.tuning import SIMES_SHARE
 
     if misplaced := set(options) - _FOR_EITHER - _FOR_A_MATRIX:
         raise ValueError(
@@ -123,7 +123,7 @@ def _check_matrix(dataset: Dataset, options: Plain) -> None:
         )
     if not dataset.samples and (needy := _ABOUT_SAMPLES & set(options)):
         raise ValueError(f"{min(needy)} needs a sample sheet; give its path as samples")
-    choices = {"side": SIDES, "normalise": NORMALISATIONS, "focus": FOCUSES, "decimal": ".,"}
+    choices = {"side": SIDES, "normalise": NORMALISATIONS, "focus": SIMES_SHARE, "decimal": ".,"}
     for key, allowed in choices.items():
         if key in options:
             check_choice(options[key], key, list(allowed))

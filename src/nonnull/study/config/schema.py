@@ -22,7 +22,7 @@ from nonnull.study.config.values import (
 
 FORMAT_VERSION = 1
 LARGEST_N = 10**8
-# A smaller alpha needs far more relabellings, and far more trials to show an error rate.
+# A smaller alpha needs far more permutations, and far more trials to show an error rate.
 _LEAST_INHERITED_ALPHA = 0.01
 
 

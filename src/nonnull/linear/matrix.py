@@ -1,0 +1,178 @@
+"""A matrix with its design: each row's statistic, and how much a sum over the rows may vary."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nonnull.arrays import Floats, Integers
+from nonnull.families import StudentT
+from nonnull.linear.centre import Centre, find_centre
+from nonnull.linear.design import Design
+from nonnull.linear.fit import Fit, sample_noise
+from nonnull.linear.statistic import Contrast, Prior, t_scores, trend_terms, z_scores
+
+# Of a row's total variance: so a row that is explained in full still gets a finite statistic.
+LEAST_VARIANCE = 1e-12
+_NOISE_ROWS = 2000
+_MODEST_T = 10
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Moderated standard errors, infinite where there is no estimate, and their `df`.
+
+    `prior_df` of those come from the `trend` of the variances.
+    """
+
+    se: Floats
+    df: Floats
+    prior_df: float
+    trend: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """`values` has a row for each feature. Of rows that tie, the lower `tie_break` ranks first.
+
+    If it `is_normalised`, the samples were shifted to agree, so an effect of 0 is not known.
+    """
+
+    values: Floats
+    design: Design
+    tie_break: Integers
+    is_normalised: bool = False
+
+    @property
+    def n(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def sample_noise(self) -> Floats:
+        return sample_noise(self.values, self.design)
+
+    @cached_property
+    def contrast(self) -> Contrast:
+        """For a row with no missing value."""
+        return Contrast.of(self.design.tested, self.design.complete, self.sample_noise)
+
+    @cached_property
+    def fit(self) -> Fit:
+        return Fit.of(self.values, self.design, self.sample_noise)
+
+    @cached_property
+    def level(self) -> Floats:
+        """Each row's mean or, with no intercept, 0, since the mean is then the effect."""
+        if self.design.blocks is None:
+            return np.zeros(self.n)
+        return np.nanmean(self.values, axis=1)
+
+    @cached_property
+    def trend_terms(self) -> Floats:
+        return trend_terms(self.level, math.sqrt(np.median(self.fit.total_variance)))
+
+    @cached_property
+    def errors(self) -> Errors:
+        return self._moderated(self.fit.variance, self.fit.df)
+
+    @cached_property
+    def pooled_errors(self) -> Errors:
+        """limma-trend's own, which take every sample to be as noisy as every other."""
+        return self._moderated(self.fit.pooled_variance, self.fit.pooled_df)
+
+    @cached_property
+    def is_tested(self) -> np.ndarray:
+        return np.isfinite(self.errors.se)
+
+    @cached_property
+    def residual_df(self) -> float:
+        """Of a typical row. They are also those of anything that is judged from the samples."""
+        return max(float(np.median(self.fit.df[self.fit.has_estimate])), 1)
+
+    @cached_property
+    def family(self) -> StudentT:
+        """Of a typical row's statistic."""
+        return StudentT(self.residual_df + self.errors.prior_df)
+
+    @cached_property
+    def residual_noise(self) -> Floats:
+        """Each sample's residual variance, up to a factor. NaN if it has no residual."""
+        rows = self.some_rows(_NOISE_ROWS)
+        rows = rows[self.is_tested[rows]]
+        squared = np.ma.masked_equal(self.fit.noise[rows] ** 2, 0) / self.errors.trend[rows, None]
+        return np.ma.filled(np.ma.median(squared, axis=0) / self.contrast.shares[0], np.nan)
+
+    @cached_property
+    def centre(self) -> Centre:
+        if not (self.is_normalised and self.is_tested.any()):
+            return Centre(0.0, 0.0, 0.0)
+        return find_centre(self.fit.effect[self.is_tested], self.errors.se[self.is_tested])
+
+    def beyond(self, threshold: float, sign: int) -> Floats:
+        """How far each estimate is past the threshold along `sign`, at the worst of the centres."""
+        centre = self.centre.high if sign > 0 else self.centre.low
+        return sign * (self.fit.effect - centre) - threshold
+
+    def t(self, distances: Floats) -> Floats:
+        """In standard errors, as if each row had the `family`'s df. -inf for one with no test."""
+        z = z_scores(np.clip(distances / self.errors.se, -1e100, 1e100), self.errors.df)
+        return np.where(self.is_tested, t_scores(z, self.family.df), -np.inf)
+
+    def influence(self, by_shift: Floats, by_scale: Floats) -> Floats:
+        """What each sample adds to the error of a sum over the rows. Its length is the sum's s.e.
+
+        This is the infinitesimal jackknife, so it holds under any correlation between rows. Each
+        row's term changes `by_shift` if its estimate rises by a standard error, and `by_scale` for
+        each unit that the log of its standard error falls.
+        """
+        fit, errors, contrast = self.fit, self.errors, self.contrast
+        inverse_noise = self._inverse_noise
+        through_estimates = (by_shift * inverse_noise) @ fit.noise
+        # A residual moves its own row's variance, and the prior that all rows share.
+        by_squares = -by_scale * inverse_noise**2 / (2 * errors.df)
+        is_noisy = fit.variance > LEAST_VARIANCE * fit.total_variance
+        by_prior = errors.prior_df * (by_squares @ errors.trend) / max(is_noisy.sum(), 1)
+        by_variance = by_squares * fit.df + by_prior / np.where(is_noisy, fit.variance, np.inf)
+        parts = np.einsum("r,rs,rs->s", by_variance, fit.noise, fit.noise)
+        surprises = parts - parts.sum() * contrast.shares[0]
+        # Residuals are fewer than samples, and their mean has just been taken out.
+        freedom = contrast.freedom[0] * max(self.residual_df - 1, 1) / self.residual_df
+        return through_estimates + surprises / np.sqrt(np.where(freedom > 0, freedom, np.inf))
+
+    @cached_property
+    def scale_error(self) -> float:
+        """The relative standard error of how widely the statistics spread, all together."""
+        t = self.t(self.fit.effect - self.centre.likely)
+        # A few huge effects would swamp the rest.
+        is_modest = np.abs(t) < _MODEST_T
+        t = np.where(is_modest, t, 0)
+        error = np.linalg.norm(self.influence(np.sign(t), np.abs(t)))
+        return float(error / max(np.abs(t).sum(), 1))
+
+    def noise_in_errors(self) -> Floats:
+        """The fit's `noise`, in each row's standard errors."""
+        return self.fit.noise * self._inverse_noise[:, None]
+
+    def some_rows(self, most: int) -> Integers:
+        """Spread over all levels, and the same rows in whatever order they came."""
+        return self.strongest_first(self.level)[:: -(-self.n // most)]
+
+    def strongest_first(self, key: Floats) -> Integers:
+        """The key is rounded, so that the order of a sum decides no tie."""
+        return np.lexsort((self.tie_break, -np.clip(key, -1e30, 1e30).astype(np.float32)))
+
+    @cached_property
+    def _inverse_noise(self) -> Floats:
+        return 1 / (self.errors.se * np.where(self.is_tested, self.fit.precision, 1))
+
+    def _moderated(self, variance: Floats, df: Floats) -> Errors:
+        fit, terms = self.fit, self.trend_terms
+        least = LEAST_VARIANCE * fit.total_variance
+        usable = fit.has_estimate & (variance > least)
+        prior = Prior.fit(variance[usable, None], df[usable, None], terms[usable])
+        moderated, total = (a[:, 0] for a in prior.moderate(variance[:, None], df[:, None], terms))
+        moderated = np.maximum(moderated, least)
+        se = np.full(self.n, np.inf)
+        np.divide(np.sqrt(moderated), fit.precision, se, where=fit.has_estimate & (moderated > 0))
+        return Errors(se, np.maximum(total, 1), float(prior.df[0]), prior.trend(terms)[:, 0])

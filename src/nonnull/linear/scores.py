@@ -1,0 +1,183 @@
+"""Count effects by a sum of scores, less a margin that is taken from the samples.
+
+A score's mean is at most the target at every effect, so the sum's mean is at most the truth under
+any correlation. That is proved. Correlation only widens the sum's spread, which the samples show.
+The margin for it is an approximation, whose level is measured.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
+
+from nonnull.arrays import Floats
+from nonnull.families import StudentT
+from nonnull.linear import tuning
+from nonnull.linear.centre import peaks
+from nonnull.linear.design import unit_length
+from nonnull.linear.matrix import Matrix
+from nonnull.linear.null_distribution import NullDistribution, Z
+from nonnull.linear.statistic import t_scores
+from nonnull.regions import Cuts
+from nonnull.solver.certificate import certify
+from nonnull.solver.targets import Target
+
+# In widths from its step, where a score changes its value. It is flat between them.
+_EDGES = np.linspace(-5, 5, 101)
+_MIDDLES = (_EDGES[1:] + _EDGES[:-1]) / 2
+_STEP, _DIP = np.r_[0, ndtr(_MIDDLES), 1], np.r_[0, np.exp(-(_MIDDLES**2) / 2), 0]
+_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Score:
+    """It rises from 0 to 1 about the `step`. A `dip` there pays for the rows that pass by chance.
+
+    Its mean is above its target by at most `excess`, which every row is charged.
+    """
+
+    step: float
+    width: float
+    dip: float
+    excess: float = 0.0
+
+    @classmethod
+    def shallowest(cls, family: StudentT, target: Target, step: float) -> "Score":
+        """With the least dip that serves on a grid of effects. It is not yet `certified`."""
+        # Large statistics are spread more widely.
+        width = tuning.SCORE_WIDTH * math.sqrt(1 + step**2 / (2 * family.df))
+        effects = _effects(family, target, step)
+        cdf = family.cdf(step + width * _EDGES, effects[:, None])
+        cells = np.diff(cdf, prepend=0, append=1)
+        over = cells @ _STEP - target.value(effects) - _TOLERANCE
+        return cls(step, width, max((over / np.maximum(cells @ _DIP, 1e-12)).max(), 0.0))
+
+    def certified(self, family: StudentT, target: Target) -> "Score":
+        """At every effect, between the grid's points too, by the solver's branch and bound."""
+        # The score ends at 1, so its mean is 1 less the sum of its jumps times the CDF.
+        jumps = Cuts(self._edges, np.diff(self._values)[None], np.ones(1))
+        effects = _effects(family, target, self.step)
+        least_slack = certify(family, target, jumps, np.ones(1), effects, _TOLERANCE).bound
+        return Score(self.step, self.width, self.dip, max(-least_slack, 0.0))
+
+    def __call__(self, t: Floats) -> Floats:
+        return self._values[np.searchsorted(self._edges, t)] - self.excess
+
+    def slope(self, t: Floats) -> Floats:
+        x = np.clip((t - self.step) / self.width, -30, 30)
+        return np.exp(-(x**2) / 2) * (1 / math.sqrt(2 * math.pi) + self.dip * x) / self.width
+
+    def in_doubt(self, t: Floats) -> float:
+        """The sum over the rows that score above 0, and have not passed the step by far."""
+        return float(self(t[t < self._edges[-1]]).clip(0).sum())
+
+    @property
+    def _edges(self) -> Floats:
+        return self.step + self.width * _EDGES
+
+    @property
+    def _values(self) -> Floats:
+        return _STEP - self.dip * _DIP
+
+
+def _effects(family: StudentT, target: Target, step: float) -> Floats:
+    positions = family.stabilise(np.array(step)) + np.linspace(-8, 8, 161)
+    return np.union1d(family.unstabilise(positions), target.breaks)
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreSum:
+    """Over the rows, in each direction that has statistics `by_sign`."""
+
+    matrix: Matrix
+    score: Score
+    by_sign: dict[int, Floats]
+
+    def total(self, shift: float = 0.0) -> float:
+        return sum(float(self.score(t - shift).sum()) for t in self.by_sign.values())
+
+    @cached_property
+    def influence(self) -> Floats:
+        by_shift, by_scale = np.zeros((2, self.matrix.n))
+        for sign, t in self.by_sign.items():
+            slope = self.score.slope(t)
+            by_shift += sign * slope
+            by_scale += slope * np.nan_to_num(t, neginf=0)
+        return self.matrix.influence(by_shift, by_scale)
+
+    @cached_property
+    def shared_shift(self) -> float:
+        """The shift of every statistic at once that would move the sum by its standard error."""
+        slope = sum(float(self.score.slope(t).sum()) for t in self.by_sign.values())
+        return float(np.linalg.norm(self.influence)) / slope if slope > 1e-9 else math.inf
+
+    def lower_bound(self, level: float, widening: float = 1.0) -> float:
+        """Move every statistic back by a quantile of that shift, and allow for a count's chance."""
+        total = self.total()
+        if total < 1 or level <= 0 or math.isinf(self.shared_shift):
+            return 0.0
+        shift = -stdtrit(self.matrix.residual_df, level) * widening * self.shared_shift
+        in_doubt = sum(self.score.in_doubt(t) for t in self.by_sign.values())
+        chance = -ndtri(level) * math.sqrt(in_doubt)
+        return max(total - math.hypot(total - self.total(shift), chance), 0.0)
+
+
+def level_for_each(influences: Floats, level: float, df: float) -> float:
+    """So that the chance that any sum fails is `level`. Neighbours that move together cost little.
+
+    This is Hunter and Worsley's bound on a union, with Hotelling's formula for each pair.
+    """
+    if len(influences) < 2 or level <= 0:
+        return level
+    directions = unit_length(influences, least=0)
+    angles = np.arccos((directions[1:] * directions[:-1]).sum(axis=1).clip(-1, 1))
+    levels = level * np.geomspace(1 / len(influences), 1, 50)
+    crossing = (1 + stdtrit(df, levels) ** 2 / df) ** (-df / 2) / (2 * math.pi)
+    chances = levels + np.minimum(np.outer(angles, crossing), levels).sum(axis=0)
+    return float(levels[chances <= level].max(initial=levels[0]))
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """An upper bound on how many rows have no effect, from how many statistics lie near 0.
+
+    The score is 1 - k(t) / (the mean of k for a row with no effect), where k is a narrow Gaussian
+    kernel. It is never above 1, and its mean is 0 with no effect, so it needs no grid.
+    """
+
+    estimate: float
+    relative_error: float
+    df: float
+
+    @classmethod
+    def of(cls, matrix: Matrix, null_mean: float) -> "Unchanged":
+        effects, tested, centre = matrix.fit.effect, matrix.is_tested, 0.0
+        if matrix.is_normalised:
+            # Wherever the true centre is, no more rows lie near it than near the highest peak.
+            widths = tuning.SCORE_WIDTH * matrix.errors.se[tested]
+            centre = peaks(effects[tested], widths, np.ones(widths.size))[0][0]
+        t = matrix.t(effects - centre).clip(-30, 30)
+        near = _kernel(t)
+        slope = near * t / tuning.SCORE_WIDTH**2
+        error = np.linalg.norm(matrix.influence(slope, slope * t)) / max(near.sum(), 1e-300)
+        # The jackknife doubles the variance of a sum that is even in the noise.
+        return cls(near.sum() / null_mean, float(error) / math.sqrt(2), matrix.residual_df)
+
+    def at_most(self, level: float) -> float:
+        least_share = 1 + stdtrit(self.df, level) * self.relative_error
+        return self.estimate / least_share if least_share > 0 and self.estimate else math.inf
+
+
+def kernel_means(family: StudentT, null: NullDistribution) -> tuple[float, float]:
+    """For a row with no effect: if noise is Gaussian, and under the permutations."""
+    edges = tuning.SCORE_WIDTH * np.linspace(-8, 8, 4001)
+    # Each cell has its lower end's value, so that the mean is not overstated.
+    lower = np.minimum(_kernel(edges[1:]), _kernel(edges[:-1]))
+    gaussian = float(np.diff(stdtr(family.df, edges)) @ lower)
+    return gaussian, max(null.mean(_kernel(t_scores(Z, family.df))), 1e-300)
+
+
+def _kernel(t: Floats) -> Floats:
+    return np.exp(-0.5 * (t / tuning.SCORE_WIDTH) ** 2)

@@ -1,0 +1,117 @@
+"""The one statistic: a moderated t whose standard error allows for unequal variances.
+
+A row's variance is the HC2 sandwich, which is Welch's for two groups, with Satterthwaite's degrees
+of freedom. It is then moderated as in limma-trend.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.polynomial.legendre import legvander
+from scipy.special import digamma, polygamma
+
+from nonnull.arrays import Floats
+from nonnull.linear.design import NEGLIGIBLE, Projection, unit_length
+
+# The limits of the prior: it needs some rows, and more for each term of its trend.
+_LEAST_ROWS, _ROWS_FOR_A_TERM, _MOST_DEGREE = 20, 200, 5
+_PRIOR_DFS = np.geomspace(50, 0.02, 2000)
+_LOG_VARIANCES = polygamma(1, _PRIOR_DFS / 2)
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """How values become a statistic. It has a row for each tested column, or for each projection.
+
+    Attributes
+    ----------
+    direction : the tested column less the nuisance terms, of length 1; or 0 if nothing is left.
+    precision : one sample's noise over the effect's standard error; 0 if there is no estimate.
+    freedom : each sample's share of the residual degrees of freedom.
+    weights : the squared residuals times these sum to the variance of `values @ direction`.
+    df : of that variance.
+    """
+
+    direction: Floats
+    precision: Floats
+    freedom: Floats
+    weights: Floats
+    df: Floats
+
+    @classmethod
+    def of(cls, tested: Floats, projection: Projection, sample_noise: Floats) -> "Contrast":
+        """`sample_noise` is each sample's relative variance, which sets only the df."""
+        adjusted = projection.residuals(tested)
+        direction = unit_length(adjusted)
+        freedom = projection.observed - projection.leverages - direction**2
+        is_free = freedom > NEGLIGIBLE**0.5
+        direction = direction * is_free.any(axis=1, keepdims=True)
+        freedom = np.where(is_free, freedom, 0)
+        # A sample that is fitted exactly has no residual, so it takes the others' pooled variance.
+        unseen = (direction**2 * ~is_free).sum(axis=1, keepdims=True)
+        pooled = unseen / np.maximum(freedom.sum(axis=1, keepdims=True), NEGLIGIBLE)
+        weights = is_free * (direction**2 / np.where(is_free, freedom, 1) + pooled)
+        noisy = weights * sample_noise
+        df = (noisy * freedom).sum(axis=1) ** 2 / ((noisy**2 * freedom).sum(axis=1) + 1e-300)
+        return cls(direction, (adjusted * direction).sum(axis=1), freedom, weights, df)
+
+    @property
+    def shares(self) -> Floats:
+        """Each sample's part of the variance, were all as noisy. They sum to 1."""
+        return self.weights * self.freedom
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A row's variance is drawn from its trend x `df` / chi-square(`df`) (Smyth 2004).
+
+    The log of the trend is a row's `trend_terms` times the `coefficients`. Several priors are
+    fitted at once, with a column for each.
+    """
+
+    df: Floats
+    coefficients: Floats
+
+    @classmethod
+    def fit(cls, variances: Floats, df: Floats, terms: Floats) -> "Prior":
+        """By the moments of the log variances. `df` is broadcast against them."""
+        if len(variances) < _LEAST_ROWS:
+            count = variances.shape[1]
+            return cls(np.zeros(count), np.zeros((terms.shape[1], count)))
+        halves = np.maximum(df, NEGLIGIBLE**0.5) / 2
+        floor = np.maximum(1e-5 * np.median(variances, axis=0), 1e-300)
+        logs = np.log(np.maximum(variances, floor)) + np.log(halves) - digamma(halves)
+        coefficients = np.linalg.pinv(terms) @ logs
+        excess = np.var(logs - terms @ coefficients, axis=0) - polygamma(1, halves).mean(axis=0)
+        half = np.interp(excess, _LOG_VARIANCES, _PRIOR_DFS) / 2
+        coefficients[0] += digamma(half) - np.log(half)
+        return cls(2 * half, coefficients)
+
+    def trend(self, terms: Floats) -> Floats:
+        return np.exp(terms @ self.coefficients)
+
+    def moderate(self, variances: Floats, df: Floats, terms: Floats) -> tuple[Floats, Floats]:
+        """The posterior variances, and their df."""
+        total = np.maximum(df + self.df, NEGLIGIBLE)
+        return (df / total) * variances + (self.df / total) * self.trend(terms), total
+
+
+def trend_terms(level: Floats, noise: float) -> Floats:
+    """Polynomials in the rank of each row's level, with the constant first."""
+    ranks = pd.Series(level).rank(pct=True).to_numpy()
+    degree = min(np.unique(ranks).size // _ROWS_FOR_A_TERM, _MOST_DEGREE)
+    if np.subtract(*np.quantile(level, [0.75, 0.25])) < noise:
+        # Levels that lie so close together are set by the effects, and tell nothing else.
+        degree = 0
+    return np.asarray(legvander(2 * ranks - 1, degree), float)
+
+
+def z_scores(t: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """Nearly the z with the same tail (Wallace 1959), at a fraction of the cost."""
+    return np.copysign(np.sqrt((df - 0.5) * np.log1p(t * t / df)), t)
+
+
+def t_scores(z: Floats, df: float) -> Floats:
+    """The inverse of `z_scores`."""
+    return np.copysign(np.sqrt(df * np.expm1(np.minimum(z**2 / (df - 0.5), 200))), z)

@@ -1,1 +1,0 @@
-"""Bounds from a matrix, calibrated by relabelling its samples."""
