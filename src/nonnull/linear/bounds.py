@@ -6,6 +6,7 @@ sums of scores bound the totals.
 
 import math
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,12 +18,22 @@ from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.sides import SIDES
 from nonnull.linear import tuning
 from nonnull.linear.matrix import Matrix
-from nonnull.linear.null_distribution import NullDistribution
+from nonnull.linear.null_distribution import NullDistribution, Z
 from nonnull.linear.permutations import permute
-from nonnull.linear.scores import Score, ScoreSum, Unchanged, kernel_means, level_for_each
+from nonnull.linear.scores import (
+    KernelCount,
+    Score,
+    ScoreSum,
+    kernel,
+    level_for_each,
+    null_mean_of_kernel,
+)
+from nonnull.linear.statistic import t_scores
 from nonnull.solver.targets import Beyond
 
 Signs = tuple[int, ...]
+# By the directions that count, and the threshold's distance along them.
+Counts = dict[tuple[Signs, float], int]
 _ROUNDING = 1 + 1e-9
 
 
@@ -39,10 +50,19 @@ class Calibration:
     simes_factor: float
     widening: float
 
+    @classmethod
+    def of(cls, matrix: Matrix, null: NullDistribution, simes_level: float) -> "Calibration":
+        slope = null.simes_slope(simes_level, matrix.family.df)
+        permuted = null.mean(kernel(t_scores(Z, matrix.family.df)))
+        widening = null_mean_of_kernel(matrix.family) / permuted if permuted else 1
+        return cls(min(slope / simes_level, 1), max(widening, 1))
+
 
 @dataclass(frozen=True)
 class MatrixBounds:
-    """Attributes
+    """What `bound_matrix` finds.
+
+    Attributes
     ----------
     sets : the bounds for any set of rows, which give the totals too.
     directions : for a two-sided question, a row of counts up and a row of counts down.
@@ -69,43 +89,34 @@ def bound_matrix(
 ) -> MatrixBounds:
     """With at `most` so many permutations."""
     signs, distances = SIDES[side].signs, SIDES[side].sign * thresholds
+    distinct = np.union1d(distances, 0).tolist()
     permutations = permute(matrix.design, SIDES[side].mirrored, alpha, most)
     null = NullDistribution.of(matrix, permutations, signs)
     has_effects = null.rejects(alpha) and matrix.is_tested.any()
     for_simes = tuning.SIMES_SHARE[focus] * alpha
-    gaussian, permuted = kernel_means(matrix.family, null)
-    calibration = Calibration(
-        simes_factor=min(null.simes_slope(for_simes, matrix.family.df) / for_simes, 1),
-        widening=max(gaussian / permuted, 1),
-    )
+    calibration = Calibration.of(matrix, null, for_simes)
 
-    def simes(distance: float, factor: float = calibration.simes_factor) -> Ranking:
-        is_open = has_effects or distance < 0
-        return _simes(matrix, distance, signs, factor * for_simes * is_open)
-
-    at_zero = simes(0)
-    any_effect = by_simes = _total(at_zero)
-    ways = [signs, (1,), (-1,)] if len(signs) == 2 else [signs]
-    claims = [(way, distance) for way in ways for distance in np.union1d(distances, 0).tolist()]
-    by_scores = dict.fromkeys(claims, 0)
+    # A threshold on the near side of 0 is passed with no effect, so the test has no say there.
+    level = for_simes * calibration.simes_factor
+    rankings = {d: _simes(matrix, d, signs, level * (has_effects or d < 0)) for d in distinct}
+    by_simes = _total(rankings[0])
+    counts: Counts = defaultdict(int)
     if has_effects:
-        null_mean = min(gaussian, permuted)
-        by_scores = _by_scores(matrix, claims, alpha - for_simes, calibration.widening, null_mean)
-        any_effect = max(by_simes, by_scores[signs, 0])
-    rankings = {d: simes(d) if d else at_zero for d in np.unique(distances).tolist()}
+        counts |= _by_scores(matrix, distinct, signs, alpha - for_simes, calibration, by_simes)
     directions = None
-    totals = {distance: by_scores[signs, distance] for distance in rankings}
     if len(signs) == 2:
-        directions = _directions(matrix, rankings, by_scores, distances)
-        both = dict(zip(distances.tolist(), directions.sum(axis=0).tolist(), strict=True))
-        totals = {distance: max(total, both[distance]) for distance, total in totals.items()}
-    in_order = tuple(_with_total(matrix, rankings[d], totals[d]) for d in distances.tolist())
-    rival = None
+        directions = _directions(matrix, rankings, counts)
+        for distance, both in zip(distinct, directions.sum(axis=0).tolist(), strict=True):
+            counts[signs, distance] = max(counts[signs, distance], both)
+        directions = directions[:, np.searchsorted(distinct, distances)]
+    rankings = {d: _with_total(matrix, rankings[d], counts[signs, d]) for d in distinct}
+
+    any_effect, rival = _total(rankings[0]), None
     is_held_down = 2 * any_effect + 10 < _total(_simes(matrix, 0, signs, for_simes))
     if is_held_down and permutations.rank_at(alpha) <= 1 < len(permutations):
         rival = permutations.columns[1 + null.sums(alpha)[1:].argmax()]
     return MatrixBounds(
-        sets=SetBounds(matrix.n, thresholds, side, in_order),
+        sets=SetBounds(matrix.n, thresholds, side, tuple(rankings[d] for d in distances.tolist())),
         directions=directions,
         any_effect=any_effect,
         by_simes=by_simes,
@@ -136,37 +147,43 @@ def _simes(matrix: Matrix, distance: float, signs: Signs, level: float) -> Ranki
 
 def _by_scores(
     matrix: Matrix,
-    claims: list[tuple[Signs, float]],
+    distances: list[float],
+    signs: Signs,
     level: float,
-    widening: float,
-    null_mean: float,
-) -> dict[tuple[Signs, float], int]:
+    calibration: Calibration,
+    by_simes: int,
+) -> Counts:
     """The count at 0 spends the share of the level that rows with no effect have of all rows.
 
-    The other claims share the rest, which is at least the share of the rows that it counts.
+    The other claims share the rest, which is at least the share of the rows that are counted at 0.
     """
-    target, signs = Beyond(high=0), claims[0][0]
+    target = Beyond(high=0)
     score = Score.shallowest(matrix.family, target, tuning.SCORE_STEP)
     score = score.certified(matrix.family, target)
 
     def summed(way: Signs, distance: float) -> ScoreSum:
-        by_sign = {sign: matrix.t(matrix.beyond(distance, sign) / widening) for sign in way}
-        return ScoreSum(matrix, score, by_sign)
+        beyond = {sign: matrix.beyond(distance, sign) / calibration.widening for sign in way}
+        return ScoreSum(matrix, score, {sign: matrix.t(beyond[sign]) for sign in way})
+
+    def together(claims: list[tuple[Signs, float]], level: float) -> Counts:
+        # Each sum is made twice, since a hundred thresholds' statistics may not fit in memory.
+        influences = np.array([summed(*claim).influence for claim in claims])
+        each = level_for_each(influences, level, matrix.residual_df)
+        return {claim: math.floor(summed(*claim).lower_bound(each)) for claim in claims}
 
     if len(signs) == 2:
-        unchanged, tested = Unchanged.of(matrix, null_mean), int(matrix.is_tested.sum())
-        count = _count_at_zero(lambda own: tested - unchanged.at_most(own), level, matrix.n)
+        changed = KernelCount.of(matrix, calibration.widening)
+        at_zero = _count_at_zero(changed.lower_bound, level, matrix.n)
     else:
-        count = _count_at_zero(summed(signs, 0).lower_bound, level, matrix.n)
-    counts = dict.fromkeys(claims, 0) | {(signs, 0.0): count}
-    others = claims if len(signs) == 2 else [claim for claim in claims if claim != (signs, 0)]
-    if count:
-        # Each is made twice, since a hundred thresholds' statistics would not fit in memory.
-        influences = np.array([summed(*claim).influence for claim in others])
-        each = level_for_each(influences, level * count / matrix.n, matrix.residual_df)
-        for claim in others:
-            counts[claim] = max(math.floor(summed(*claim).lower_bound(each)), counts[claim])
-    return counts
+        at_zero = _count_at_zero(summed(signs, 0).lower_bound, level, matrix.n)
+    rest = level * max(at_zero, by_simes) / matrix.n
+    for_directions = tuning.DIRECTIONS_SHARE * rest * (len(signs) == 2)
+    counts = together([(signs, distance) for distance in distances], rest - for_directions)
+    if for_directions:
+        counts |= together([((sign,), d) for sign in signs for d in distances], for_directions)
+    # What is beyond a size is beyond 0.
+    beyond_zero = [counts[signs, distance] for distance in distances if distance >= 0]
+    return counts | {(signs, 0.0): max(at_zero, *beyond_zero)}
 
 
 def _count_at_zero(bound_at: Callable[[float], float], level: float, n: int) -> int:
@@ -174,18 +191,14 @@ def _count_at_zero(bound_at: Callable[[float], float], level: float, n: int) -> 
     return bisect_left(range(n), True, key=lambda k: bound_at(level * (1 - k / n)) < k + 1)
 
 
-def _directions(
-    matrix: Matrix,
-    rankings: dict[float, Ranking],
-    by_scores: dict[tuple[Signs, float], int],
-    sizes: Floats,
-) -> Integers:
+def _directions(matrix: Matrix, rankings: dict[float, Ranking], counts: Counts) -> Integers:
+    """At each of the rankings' sizes, which rise."""
     goes_up = matrix.beyond(0, 1) > matrix.beyond(0, -1)
     rows = []
     for sign, members in ((1, goes_up), (-1, ~goes_up)):
-        counts = [max(r.within(members), by_scores[(sign,), size]) for size, r in rankings.items()]
-        rows.append(SIDES["absolute"].at_least(np.array(counts)))
-    return np.array(rows)[:, np.searchsorted(list(rankings), sizes)]
+        found = [max(r.within(members), counts[(sign,), size]) for size, r in rankings.items()]
+        rows.append(SIDES["absolute"].at_least(np.array(found)))
+    return np.array(rows)
 
 
 def _total(ranking: Ranking) -> int:

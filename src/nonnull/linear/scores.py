@@ -18,8 +18,6 @@ from nonnull.linear import tuning
 from nonnull.linear.centre import peaks
 from nonnull.linear.design import unit_length
 from nonnull.linear.matrix import Matrix
-from nonnull.linear.null_distribution import NullDistribution, Z
-from nonnull.linear.statistic import t_scores
 from nonnull.regions import Cuts
 from nonnull.solver.certificate import certify
 from nonnull.solver.targets import Target
@@ -29,6 +27,8 @@ _EDGES = np.linspace(-5, 5, 101)
 _MIDDLES = (_EDGES[1:] + _EDGES[:-1]) / 2
 _STEP, _DIP = np.r_[0, ndtr(_MIDDLES), 1], np.r_[0, np.exp(-(_MIDDLES**2) / 2), 0]
 _TOLERANCE = 1e-7
+# A statistic this far out adds nothing to a kernel, which does not yet underflow.
+_FAR = 8
 
 
 @dataclass(frozen=True)
@@ -140,44 +140,45 @@ def level_for_each(influences: Floats, level: float, df: float) -> float:
 
 
 @dataclass(frozen=True)
-class Unchanged:
-    """An upper bound on how many rows have no effect, from how many statistics lie near 0.
+class KernelCount:
+    """How many of the `tested` rows have any effect, from how few statistics lie near 0.
 
-    The score is 1 - k(t) / (the mean of k for a row with no effect), where k is a narrow Gaussian
-    kernel. It is never above 1, and its mean is 0 with no effect, so it needs no grid.
+    The score is 1 - k(t) / (the mean of k with no effect), where k is a narrow Gaussian kernel. It
+    is never above 1, and its mean is 0 with no effect, so it needs no grid. Its sum is `tested`
+    less `unchanged`.
     """
 
-    estimate: float
+    tested: int
+    unchanged: float
     relative_error: float
     df: float
 
     @classmethod
-    def of(cls, matrix: Matrix, null_mean: float) -> "Unchanged":
+    def of(cls, matrix: Matrix, widening: float) -> "KernelCount":
         effects, tested, centre = matrix.fit.effect, matrix.is_tested, 0.0
         if matrix.is_normalised:
             # Wherever the true centre is, no more rows lie near it than near the highest peak.
             widths = tuning.SCORE_WIDTH * matrix.errors.se[tested]
             centre = peaks(effects[tested], widths, np.ones(widths.size))[0][0]
-        t = matrix.t(effects - centre).clip(-30, 30)
-        near = _kernel(t)
+        t = matrix.t(effects - centre).clip(-_FAR, _FAR)
+        near = kernel(t)
         slope = near * t / tuning.SCORE_WIDTH**2
-        error = np.linalg.norm(matrix.influence(slope, slope * t)) / max(near.sum(), 1e-300)
+        error = float(np.linalg.norm(matrix.influence(slope, slope * t)) / near.sum())
+        unchanged = widening * near.sum() / null_mean_of_kernel(matrix.family)
         # The jackknife doubles the variance of a sum that is even in the noise.
-        return cls(near.sum() / null_mean, float(error) / math.sqrt(2), matrix.residual_df)
+        return cls(int(tested.sum()), unchanged, error / math.sqrt(2), matrix.residual_df)
 
-    def at_most(self, level: float) -> float:
+    def lower_bound(self, level: float) -> float:
+        """Shared noise thins the unchanged rows near 0 by a factor, which the margin undoes."""
         least_share = 1 + stdtrit(self.df, level) * self.relative_error
-        return self.estimate / least_share if least_share > 0 and self.estimate else math.inf
+        return self.tested - self.unchanged / least_share if least_share > 0 else 0.0
 
 
-def kernel_means(family: StudentT, null: NullDistribution) -> tuple[float, float]:
-    """For a row with no effect: if noise is Gaussian, and under the permutations."""
-    edges = tuning.SCORE_WIDTH * np.linspace(-8, 8, 4001)
-    # Each cell has its lower end's value, so that the mean is not overstated.
-    lower = np.minimum(_kernel(edges[1:]), _kernel(edges[:-1]))
-    gaussian = float(np.diff(stdtr(family.df, edges)) @ lower)
-    return gaussian, max(null.mean(_kernel(t_scores(Z, family.df))), 1e-300)
-
-
-def _kernel(t: Floats) -> Floats:
+def kernel(t: Floats) -> Floats:
     return np.exp(-0.5 * (t / tuning.SCORE_WIDTH) ** 2)
+
+
+def null_mean_of_kernel(family: StudentT) -> float:
+    """Each cell of the integral has its lower end's value, so the mean is never overstated."""
+    edges = tuning.SCORE_WIDTH * np.linspace(0, 8, 4001)
+    return 2 * float(np.diff(stdtr(family.df, edges)) @ kernel(edges[1:]))

@@ -2,10 +2,12 @@
 
 # Of alpha, for Simes' test, by what the user wants sharp. The scores get the rest.
 SIMES_SHARE = {"count": 0.4, "lists": 0.9}
+# Of what the count at 0 leaves for the other scores: for the counts up and down.
+DIRECTIONS_SHARE = 0.25
 # The width of a score's step and of its dip, in standard errors.
 SCORE_WIDTH = 0.5
 # How far beyond a threshold a one-sided score steps up, in standard errors.
-SCORE_STEP = 1.0
+SCORE_STEP = 1.25
 # The permutation test sums -log p, which sees many weak effects, and this times 1 / p.
 TAIL_WEIGHT = 0.01
 # The bandwidth with which the most common effect is found, in standard errors.
