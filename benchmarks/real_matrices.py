@@ -10,7 +10,9 @@ import pandas as pd
 from packaged_matrices import RECIPES, export
 from scipy import optimize, special, stats
 
-ALREADY_LOGS = ("golub", *RECIPES)
+ALREADY_LOGS = ("golub", "copd", "hedenfalk", "proteomics_yeast", *RECIPES)
+# The constants were chosen on these. The other studies are held out.
+TUNED_ON = ("yeast48_clean", "pickrell", "bottomly", "golub", "copd", "leukaemia", "myoblasts")
 
 
 def shared_folder():
@@ -34,7 +36,10 @@ def log_values(name, samples):
     values = read(name)[0][samples].to_numpy(float)
     if name in ALREADY_LOGS:
         return values
-    counts = values[values.mean(axis=1) >= 10]
+    return normalised(values[values.mean(axis=1) >= 10])
+
+
+def normalised(counts):
     logs = np.log(counts[(counts > 0).all(axis=1)])
     factors = np.exp(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0))
     return np.log2((counts + 0.5) / factors)
@@ -67,7 +72,34 @@ def pool(name):
     loadings = np.linalg.svd(centred, full_matrices=False)[0][:, 0]
     batches = sheet["batch"].to_numpy() if "batch" in sheet else None
     raw = matrix[sheet.index].to_numpy()
-    return raw[raw.any(axis=1)], logs, batches, loadings
+    return raw[raw.mean(axis=1) >= 5], logs, batches, loadings
+
+
+@cache
+def own_effects(name):
+    """The study's estimated effects, for the rows of its pool."""
+    matrix, sheet = read(name)
+    first, second = (
+        sheet.index[sheet["group"] == g] for g in sheet["group"].value_counts().index[:2]
+    )
+    if sheet["group"].mode()[0] != sheet["group"][first[0]]:
+        first, second = second, first
+    values = matrix[[*first, *second]].to_numpy(float)
+    if name not in ALREADY_LOGS:
+        values = normalised(values[values[:, : first.size].mean(axis=1) >= 10])
+    return values[:, first.size :].mean(axis=1) - values[:, : first.size].mean(axis=1)
+
+
+def overstates(result, effects):
+    """Whether the count of any set, or in either direction, is too high at any threshold."""
+    sizes = np.abs(effects) if result.side == "absolute" else effects
+    # If any set's count is too high, so is that of the features which are not beyond the threshold.
+    if any(result.within(sizes <= t)[i] for i, t in enumerate(result.thresholds)):
+        return True
+    if (ways := result.directions) is None:
+        return False
+    up, down = ((sign * effects > result.thresholds[:, None]).sum(axis=1) for sign in (1, -1))
+    return bool((ways["up"] > up).any() or (ways["down"] > down).any())
 
 
 def split(batches, available, treated, controls, rng):

@@ -91,9 +91,10 @@ def bound_matrix(
     signs, distances = SIDES[side].signs, SIDES[side].sign * thresholds
     distinct = np.union1d(distances, 0).tolist()
     permutations = permute(matrix.design, SIDES[side].mirrored, alpha, most)
-    null = NullDistribution.of(matrix, permutations, signs)
-    has_effects = null.rejects(alpha) and matrix.is_tested.any()
     for_simes = tuning.SIMES_SHARE[focus] * alpha
+    if_gaussian = _simes(matrix, 0, signs, for_simes)
+    null = NullDistribution.of(matrix, permutations, signs, _standing_out(if_gaussian))
+    has_effects = null.rejects(alpha) and matrix.is_tested.any()
     calibration = Calibration.of(matrix, null, for_simes)
 
     # A threshold on the near side of 0 is passed with no effect, so the test has no say there.
@@ -112,7 +113,7 @@ def bound_matrix(
     rankings = {d: _with_total(matrix, rankings[d], counts[signs, d]) for d in distinct}
 
     any_effect, rival = _total(rankings[0]), None
-    is_held_down = 2 * any_effect + 10 < _total(_simes(matrix, 0, signs, for_simes))
+    is_held_down = 2 * any_effect + 10 < _total(if_gaussian)
     if is_held_down and permutations.rank_at(alpha) <= 1 < len(permutations):
         rival = permutations.columns[1 + null.sums(alpha)[1:].argmax()]
     return MatrixBounds(
@@ -130,7 +131,7 @@ def bound_matrix(
 
 def _simes(matrix: Matrix, distance: float, signs: Signs, level: float) -> Ranking:
     """Fewer than u false claims have p-values of at most u x level / n, for every u."""
-    se, df = matrix.errors.se, matrix.errors.df
+    se, df = matrix.errors.se, matrix.tail_df
     beyond = np.max([matrix.beyond(distance, sign) for sign in signs], axis=0)
     p = stdtr(df, -beyond / se)
     if len(signs) == 2:
@@ -199,6 +200,12 @@ def _directions(matrix: Matrix, rankings: dict[float, Ranking], counts: Counts) 
         found = [max(r.within(members), counts[(sign,), size]) for size, r in rankings.items()]
         rows.append(SIDES["absolute"].at_least(np.array(found)))
     return np.array(rows)
+
+
+def _standing_out(ranking: Ranking) -> np.ndarray:
+    """The rows that Benjamini and Hochberg's method would name, at the ranking's level."""
+    lengths = np.arange(1, ranking.rows.size + 1)
+    return np.argsort(ranking.rows) < lengths[ranking.most_false < lengths].max(initial=0)
 
 
 def _total(ranking: Ranking) -> int:

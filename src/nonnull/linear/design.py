@@ -62,6 +62,26 @@ class Projection:
             vectors -= basis * (vectors * basis).sum(axis=1, keepdims=True)
         return vectors
 
+    def squared_lengths(self, columns: Floats) -> Floats:
+        """Of the `residuals` of each of many columns, which sum to 0 in every complete block."""
+        seen = self.observed.astype(float)
+        lengths = np.zeros((len(seen), len(columns)))
+        if self._blocks is not None:
+            # A sample that is alone in its block adds nothing, so pairs need no more work.
+            seen *= self._block_sizes[:, self._blocks] > 1
+            is_partial = (self._block_sizes > 1) & (self._block_sizes < np.bincount(self._blocks))
+            for block in np.flatnonzero(is_partial.any(axis=0)):
+                members = self._blocks == block
+                sums = seen[:, members] @ columns[:, members].T
+                lengths -= sums**2 / self._block_sizes[:, [block]]
+        for basis in self._bases:
+            lengths -= (basis @ columns.T) ** 2
+        return lengths + seen @ (columns**2).T
+
+    @property
+    def dimensions_left(self) -> Floats:
+        return (self.observed - self.leverages).sum(axis=1).round()
+
     def _block_sums(self, vectors: Floats) -> Floats:
         return np.add.reduceat(vectors[:, self._by_block], self._starts, axis=1)
 

@@ -24,10 +24,14 @@ class Batch:
 
 
 def batches(values: Floats, design: Design, rows: Integers, width: int = 0) -> Iterator[Batch]:
-    """`width` is how many numbers the caller makes of each row, if that is more than it has."""
+    """Complete rows come apart from the others, since they share one projection.
+
+    `width` is how many numbers the caller makes of each row, if that is more than it has.
+    """
     size = max(_BATCH_NUMBERS // max(width, design.samples), 16)
-    for start in range(0, rows.size, size):
-        part = rows[start : start + size]
+    has_gaps = np.isnan(values.sum(axis=1))[rows]
+    kinds = rows[~has_gaps], rows[has_gaps]
+    for part in (kind[at : at + size] for kind in kinds for at in range(0, kind.size, size)):
         observed = ~np.isnan(values[part])
         projection = design.complete if observed.all() else Projection(design, observed)
         chosen = np.nan_to_num(values[part], copy=False)
@@ -98,6 +102,14 @@ class Fit:
     @property
     def has_estimate(self) -> np.ndarray:
         return self.precision > 0
+
+    def discrepancies(self) -> Floats:
+        """The squared log of each sandwich variance over the pooled one. 0 in a balanced design."""
+        is_noisy = np.minimum(self.variance, self.pooled_variance) > _ROUNDING * self.total_variance
+        ratios = np.divide(
+            self.variance, self.pooled_variance, np.ones(is_noisy.size), where=is_noisy
+        )
+        return np.log(ratios) ** 2
 
 
 def squares(vectors: Floats) -> Floats:

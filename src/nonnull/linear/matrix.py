@@ -8,10 +8,11 @@ import numpy as np
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import StudentT
+from nonnull.linear import tuning
 from nonnull.linear.centre import Centre, find_centre
 from nonnull.linear.design import Design
 from nonnull.linear.fit import Fit, sample_noise
-from nonnull.linear.statistic import Contrast, Prior, t_scores, trend_terms, z_scores
+from nonnull.linear.statistic import Contrast, Prior, moderated, t_scores, trend_terms, z_scores
 
 # Of a row's total variance: so a row that is explained in full still gets a finite statistic.
 LEAST_VARIANCE = 1e-12
@@ -104,6 +105,22 @@ class Matrix:
         return np.ma.filled(np.ma.median(squared, axis=0) / self.contrast.shares[0], np.nan)
 
     @cached_property
+    def tail_df(self) -> Floats:
+        """For a statistic's far tail, which is heavier where the samples differ in noise.
+
+        The sandwich variance then strays from the pooled one by more than Gaussian noise would
+        make it. That excess is counted as further doubt about the variance. A row with missing
+        values keeps its share of the df, since few values can fall into two groups by chance.
+        """
+        rows = self.some_rows(_NOISE_ROWS)
+        gaussian = np.random.default_rng(0).normal(size=(rows.size, self.design.samples))
+        gaussian[np.isnan(self.values[rows])] = np.nan
+        by_chance = Fit.of(gaussian, self.design, self.sample_noise).discrepancies()
+        excess = max(self.fit.discrepancies().mean() - by_chance.mean(), 0)
+        df = 1 / (1 / self.errors.df + tuning.UNEQUAL_NOISE * excess / self.residual_df)
+        return df * np.mean(~np.isnan(self.values), axis=1)
+
+    @cached_property
     def centre(self) -> Centre:
         if not (self.is_normalised and self.is_tested.any()):
             return Centre(0.0, 0.0, 0.0)
@@ -171,8 +188,8 @@ class Matrix:
         least = LEAST_VARIANCE * fit.total_variance
         usable = fit.has_estimate & (variance > least)
         prior = Prior.fit(variance[usable, None], df[usable, None], terms[usable])
-        moderated, total = (a[:, 0] for a in prior.moderate(variance[:, None], df[:, None], terms))
-        moderated = np.maximum(moderated, least)
-        se = np.full(self.n, np.inf)
-        np.divide(np.sqrt(moderated), fit.precision, se, where=fit.has_estimate & (moderated > 0))
-        return Errors(se, np.maximum(total, 1), float(prior.df[0]), prior.trend(terms)[:, 0])
+        trend = prior.trend(terms)[:, 0]
+        variance, df = moderated(variance, df, trend, prior.df)
+        variance, se = np.maximum(variance, least), np.full(self.n, np.inf)
+        np.divide(np.sqrt(variance), fit.precision, se, where=fit.has_estimate & (variance > 0))
+        return Errors(se, df, float(prior.df[0]), trend)

@@ -7,17 +7,18 @@ from scipy.special import ndtr, stdtr
 
 from nonnull.arrays import Floats, Integers
 from nonnull.linear import tuning
-from nonnull.linear.fit import batches, squares
+from nonnull.linear.design import NEGLIGIBLE
+from nonnull.linear.fit import Batch, batches, squares
 from nonnull.linear.matrix import LEAST_VARIANCE, Matrix
 from nonnull.linear.permutations import Permutations
-from nonnull.linear.statistic import Contrast, Prior, t_scores, z_scores
+from nonnull.linear.statistic import Contrast, Prior, moderated, t_scores, z_scores
 from nonnull.progress import progress
 
 _STEP, _MOST_Z = 0.05, 8
 _BINS = round(2 * _MOST_Z / _STEP)
 Z = _STEP * (np.arange(_BINS) + 0.5) - _MOST_Z
 # Each permutation's prior is fitted to so many numbers, and to no more than so many rows.
-_PRIOR_NUMBERS, _PRIOR_ROWS = 5_000_000, 1500
+_PRIOR_NUMBERS, _PRIOR_ROWS = 2_000_000, 1000
 _ROUNDING = 1 - 1e-9
 
 
@@ -25,39 +26,49 @@ _ROUNDING = 1 - 1e-9
 class NullDistribution:
     """`tally[b, k]` rows have a z-score near `Z[k]` under permutation b. The real one is first.
 
-    `signs` are the tails that count.
+    Attributes
+    ----------
+    tally : with all of the statistic worked out again, its prior too, which keeps a test exact.
+    tails : to judge the noise's tails by. It has the real prior, since permuted effects pass for
+        large variances. Rows that are `set_aside` count as 0, as in a step-down test, since a
+        permutation that is much like the real column keeps their effects.
+    signs : the directions that count.
     """
 
     permutations: Permutations
     tally: Integers
+    tails: Integers
     signs: tuple[int, ...]
 
     @classmethod
     def of(
-        cls, matrix: Matrix, permutations: Permutations, signs: tuple[int, ...]
+        cls,
+        matrix: Matrix,
+        permutations: Permutations,
+        signs: tuple[int, ...],
+        set_aside: np.ndarray,
     ) -> "NullDistribution":
-        """All of the statistic is worked out again, its prior too, which keeps the test exact.
-
-        A missing value is given what the nuisance terms predict, under the real column as well.
-        """
         design, terms, count = matrix.design, matrix.trend_terms, len(permutations)
         contrast = Contrast.of(permutations.columns, design.complete, matrix.sample_noise)
-        fits = _Fits(contrast)
-        varies = matrix.fit.total_variance > 0
-        rows = matrix.some_rows(min(_PRIOR_ROWS, _PRIOR_NUMBERS // count))
-        rows = rows[varies[rows]]
-        variances = [fits(batch.adjusted)[1] for batch in batches(matrix.values, design, rows)]
-        prior = Prior.fit(np.vstack([*variances, np.empty((0, count))]), fits.df, terms[rows])
-        tally, starts = np.zeros(count * _BINS, np.int64), _BINS * np.arange(count)
+        refit, varies = _Refit(contrast), matrix.fit.total_variance > 0
+        prior = _permuted_priors(matrix, refit, varies)
+        # The real prior is of the samples that the real column weighs most.
+        noise = contrast.shares @ np.nan_to_num(matrix.residual_noise)
+        scales = noise / noise[0] if noise[0] else np.ones(count)
+        real_df = np.array(matrix.errors.prior_df)
+        tally, tails = np.zeros((2, count, _BINS), np.int64)
+        done = 0
         for batch in batches(matrix.values, design, np.flatnonzero(varies), width=count):
-            along, variance = fits(batch.adjusted)
-            variance, df = prior.moderate(variance, fits.df, terms[batch.rows])
-            t = (along / np.sqrt(variance, out=variance)).astype(np.float32)
-            z = z_scores(t, np.maximum(df, 1).astype(np.float32))
-            bins = (z / _STEP + _BINS / 2).clip(0, _BINS - 1).astype(np.intp) + starts
-            np.add.at(tally, bins.ravel(), 1)
-            progress.info(f"Permuted {batch.rows[-1] + 1:,} of {matrix.n:,} rows")
-        return cls(permutations, tally.reshape(count, _BINS), signs)
+            along, variance, df = refit(batch)
+            _add(tally, along, *moderated(variance, df, prior.trend(terms[batch.rows]), prior.df))
+            along[set_aside[batch.rows]] = 0
+            trend = matrix.errors.trend[batch.rows, None] * scales
+            variance, df = moderated(variance, df, trend, real_df)
+            observed = batch.projection.observed.mean(axis=1, keepdims=True)
+            _add(tails, along, variance, np.maximum(df * observed, 1))
+            done += batch.rows.size
+            progress.info(f"Permuted {done:,} of {matrix.n:,} rows")
+        return cls(permutations, tally, tails, signs)
 
     def sums(self, alpha: float) -> Floats:
         """The statistic of the test that no row has an effect."""
@@ -81,7 +92,7 @@ class NullDistribution:
             return level
         order = np.argsort(-self._outwards(Z), kind="stable")
         p = len(self.signs) * stdtr(df, -t_scores(self._outwards(Z[order]), df))
-        as_small = self.tally[1:, order].cumsum(axis=1)
+        as_small = self.tails[1:, order].cumsum(axis=1)
         combined = np.where(as_small > 0, p * as_small[:, -1:] / as_small.clip(1), 1).min(axis=1)
         return float(np.sort(combined)[max(self.permutations.rank_at(level), 1) - 1])
 
@@ -93,20 +104,50 @@ class NullDistribution:
         return np.abs(z) if len(self.signs) == 2 else self.signs[0] * z
 
 
-class _Fits:
+class _Refit:
     """`Fit.of` for many tested columns at once, with its squared residuals multiplied out."""
 
     def __init__(self, contrast: Contrast) -> None:
-        direction, weights = contrast.direction, contrast.weights
-        self.df = contrast.df[None]
-        self._direction, self._weights = direction.T.copy(), weights.T.copy()
-        own = (weights * direction**2).sum(axis=1, keepdims=True)
-        self._explained = ((2 * weights - own) * direction).T.copy()
+        self.columns, self._weights, self._df = contrast.direction, contrast.weights, contrast.df
+        own = (self._weights * self.columns**2).sum(axis=1, keepdims=True)
+        self._explained = (2 * self._weights - own) * self.columns
 
-    def __call__(self, adjusted: Floats) -> tuple[Floats, Floats]:
-        """Each row's length along each column, and the variance of that."""
-        along = adjusted @ self._direction
-        variance = adjusted**2 @ self._weights
-        variance -= along * (adjusted @ self._explained)
-        least = LEAST_VARIANCE * squares(adjusted)[:, None] / adjusted.shape[1]
-        return along, np.maximum(variance, least, out=variance)
+    def __call__(self, batch: Batch) -> tuple[Floats, Floats, Floats]:
+        """Each row's length along each column, the variance of that, and its df."""
+        adjusted, projection = batch.adjusted, batch.projection
+        along, totals = adjusted @ self.columns.T, squares(adjusted)[:, None]
+        if projection.observed.all():
+            df, variance = self._df[None], adjusted**2 @ self._weights.T
+            variance -= along * (adjusted @ self._explained.T)
+        else:
+            # With missing values the sandwich does not multiply out, so the variance is pooled.
+            lengths = projection.squared_lengths(self.columns)
+            df = np.maximum(projection.dimensions_left - 1, 0)[:, None]
+            along /= np.sqrt(np.where((lengths > NEGLIGIBLE) & (df > 0), lengths, np.inf))
+            variance = (totals - along**2) / df.clip(1)
+        least = LEAST_VARIANCE * totals / adjusted.shape[1]
+        return along, np.maximum(variance, least.clip(1e-300), out=variance), df
+
+
+def _permuted_priors(matrix: Matrix, refit: _Refit, varies: np.ndarray) -> Prior:
+    count = len(refit.columns)
+    sampled = matrix.some_rows(min(_PRIOR_ROWS, _PRIOR_NUMBERS // count))
+    rows, variances, dfs = [np.empty(0, np.int64)], [np.empty((0, count))], [np.empty((0, count))]
+    for batch in batches(matrix.values, matrix.design, sampled[varies[sampled]]):
+        _, variance, df = refit(batch)
+        is_usable = np.broadcast_to(df.any(axis=1), batch.rows.shape)
+        rows.append(batch.rows[is_usable])
+        variances.append(variance[is_usable])
+        dfs.append(np.broadcast_to(df, variance.shape)[is_usable])
+    terms = matrix.trend_terms[np.concatenate(rows)]
+    return Prior.fit(np.vstack(variances), np.vstack(dfs), terms)
+
+
+def _add(tally: Integers, along: Floats, variance: Floats, df: Floats) -> None:
+    t = np.divide(along, np.sqrt(variance, out=variance), out=variance).astype(np.float32)
+    z = z_scores(t, df.astype(np.float32))
+    z *= 1 / _STEP
+    z += _BINS / 2
+    bins = z.clip(0, _BINS - 1, out=z).astype(np.intp)
+    bins += _BINS * np.arange(len(tally))
+    np.add.at(tally.reshape(-1), bins.ravel(), 1)

@@ -16,8 +16,10 @@ from nonnull.linear.design import NEGLIGIBLE, Projection, unit_length
 
 # The limits of the prior: it needs some rows, and more for each term of its trend.
 _LEAST_ROWS, _ROWS_FOR_A_TERM, _MOST_DEGREE = 20, 200, 5
-_PRIOR_DFS = np.geomspace(50, 0.02, 2000)
-_LOG_VARIANCES = polygamma(1, _PRIOR_DFS / 2)
+_MOST_PRIOR_DF = 50
+# The variance of the log of a chi-square, by its df.
+_DFS = np.geomspace(0.02, 1e4, 4000)
+_LOG_VARIANCES = polygamma(1, _DFS / 2)
 
 
 @dataclass(frozen=True)
@@ -79,22 +81,26 @@ class Prior:
         if len(variances) < _LEAST_ROWS:
             count = variances.shape[1]
             return cls(np.zeros(count), np.zeros((terms.shape[1], count)))
-        halves = np.maximum(df, NEGLIGIBLE**0.5) / 2
+        halves = np.maximum(df, 0.5) / 2
         floor = np.maximum(1e-5 * np.median(variances, axis=0), 1e-300)
         logs = np.log(np.maximum(variances, floor)) + np.log(halves) - digamma(halves)
         coefficients = np.linalg.pinv(terms) @ logs
-        excess = np.var(logs - terms @ coefficients, axis=0) - polygamma(1, halves).mean(axis=0)
-        half = np.interp(excess, _LOG_VARIANCES, _PRIOR_DFS) / 2
+        by_chance = np.interp(2 * halves, _DFS, _LOG_VARIANCES).mean(axis=0)
+        excess = np.var(logs - terms @ coefficients, axis=0) - by_chance
+        half = np.interp(-excess, -_LOG_VARIANCES, _DFS).clip(max=_MOST_PRIOR_DF) / 2
         coefficients[0] += digamma(half) - np.log(half)
         return cls(2 * half, coefficients)
 
     def trend(self, terms: Floats) -> Floats:
         return np.exp(terms @ self.coefficients)
 
-    def moderate(self, variances: Floats, df: Floats, terms: Floats) -> tuple[Floats, Floats]:
-        """The posterior variances, and their df."""
-        total = np.maximum(df + self.df, NEGLIGIBLE)
-        return (df / total) * variances + (self.df / total) * self.trend(terms), total
+
+def moderated(
+    variances: Floats, df: Floats, trend: Floats, prior_df: Floats
+) -> tuple[Floats, Floats]:
+    """The posterior variances, and their df."""
+    total = np.maximum(df + prior_df, NEGLIGIBLE)
+    return (df / total) * variances + (prior_df / total) * trend, np.maximum(total, 1)
 
 
 def trend_terms(level: Floats, noise: float) -> Floats:
