@@ -1,6 +1,10 @@
 """Plans from real pilots, against real follow-ups on other samples of the same study.
 
-python benchmarks/matrix_plans.py [TRIALS]
+python benchmarks/matrix_plans.py [TRIALS [STUDY ...]]
+
+Each plan has the default designs, and is judged at the follow-up's size. Where effects are added to
+a null split, only true discoveries count, and the promise is also judged at every design that the
+study has the samples for, as if the pilot had led one to choose the worst.
 """
 
 import sys
@@ -8,58 +12,96 @@ import sys
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from real_matrices import log_values, read, trend_test
+from real_matrices import log_values, pool, read, trend_test
 from scipy import stats
 
 import nonnull
+from nonnull.planning.matrices.plans import USUAL_DESIGNS
 
-# The study, the samples a group in the pilot and the follow-up, and whether the split is null.
-SETTINGS = [
-    ("yeast48_clean", 6, 24, False),
-    ("yeast48_clean", 4, 12, False),
-    ("yeast48_clean", 3, 6, False),
-    ("bottomly", 4, 6, False),
-    ("golub", 4, 7, False),
-    ("pickrell", 10, 19, False),
-    ("yeast48_clean", 6, 16, True),
-    ("pickrell", 4, 16, True),
-    ("golub", 3, 10, True),
+ROWS = 3000
+# The study, and the samples a group in the pilot and in the follow-up.
+REAL = [
+    ("yeast48_clean", 3, 12),
+    ("yeast48_clean", 4, 12),
+    ("yeast48_clean", 6, 24),
+    ("bottomly", 3, 7),
+    ("golub", 4, 7),
+    ("pickrell", 10, 19),
+    ("montpick", 10, 40),
+    ("gtex_heart_muscle", 3, 7),
 ]
+# The effects that are added, in each row's standard deviations: their share, and their size.
+EFFECTS = {"none": (0, 0), "weak": (0.3, 0.7), "moderate": (0.3, 2), "a few strong": (0.01, 6)}
+ADDED = [(name, size) for name in ("yeast48_clean", "pickrell", "montpick") for size in (3, 6)]
 
 
-def trial(name, pilot, follow_up, is_null, seed):
+def discoveries(values, each):
+    effects, se, df = trend_test(values, np.repeat([False, True], each))
+    return stats.false_discovery_control(2 * stats.t.sf(np.abs(effects / se), df)) <= 0.05
+
+
+def planned(values, each, follow_up):
+    result = nonnull.compare(values, np.repeat([0, 1], each), control=0)
+    plan = result.plan(np.union1d(USUAL_DESIGNS, [follow_up]), correction="bh")
+    return plan, plan.replicates.tolist().index(follow_up)
+
+
+def real_trial(name, pilot, follow_up, seed):
     matrix, sheet = read(name)
-    rng, each = np.random.default_rng(seed), pilot + follow_up
+    rng = np.random.default_rng(seed)
     groups = [rng.permutation(list(names)) for names in sheet.groupby("group").groups.values()]
-    if is_null:
-        largest = max(groups, key=len)
-        groups = largest[:each], largest[each:]
     first, later = (
         np.concatenate([group[part] for group in groups])
-        for part in (slice(pilot), slice(pilot, each))
+        for part in (slice(pilot), slice(pilot, pilot + follow_up))
     )
-    result = nonnull.compare(matrix[first], np.repeat([0, 1], pilot), control=0, thresholds=[0])
-    plan = result.plan([follow_up], correction="bh")
-    effects, se, df = trend_test(log_values(name, later), np.repeat([False, True], follow_up))
-    made = np.sum(stats.false_discovery_control(2 * stats.t.sf(np.abs(effects / se), df)) <= 0.05)
-    promise, projected = plan.discoveries[0], plan.projected[0]
+    plan, i = planned(matrix[first], pilot, follow_up)
+    made = discoveries(log_values(name, later), follow_up).sum()
+    projected = plan.projected[i] / max(made, 1) if plan.can_project[i] else np.nan
     return {
         "made": made,
-        "promised / made": promise / max(made, 1),
-        "projected / made": projected / max(made, 1),
-        "projection's error": abs(projected / max(made, 1) - 1),
-        "promise fails": promise > (0 if is_null else made),
-        "interval holds": plan.projected_low[0] <= made <= plan.projected_high[0],
-        "above it": made > plan.projected_high[0],
+        "promised / made": plan.discoveries[i] / max(made, 1),
+        "projected / made": projected,
+        "projection's error": abs(projected - 1),
+        "promise fails": plan.discoveries[i] > made,
+        "too weak": not plan.can_project[i],
+        "interval holds": plan.projected_low[i] <= made <= plan.projected_high[i],
     }
 
 
-trials, rows = int(sys.argv[1]) if sys.argv[1:] else 100, {}
-for name, pilot, follow_up, is_null in SETTINGS:
-    jobs = (delayed(trial)(name, pilot, follow_up, is_null, seed) for seed in range(trials))
-    found = pd.DataFrame(Parallel(-1)(jobs))
+def added_trial(name, pilot, kind, seed):
+    logs, rng = pool(name)[1], np.random.default_rng(seed)
+    logs = logs[np.ix_(rng.permutation(len(logs))[:ROWS], rng.permutation(logs.shape[1]))]
+    share, size = EFFECTS[kind]
+    effects = size * logs.std(axis=1) * (rng.random(ROWS) < share) * rng.choice([-1, 1], ROWS)
+
+    def study(start, each):
+        return logs[:, start : start + 2 * each] + np.outer(effects, np.repeat([0, 1], each))
+
+    plan, _ = planned(study(0, pilot), pilot, 12)
+    possible = plan.replicates[2 * (pilot + plan.replicates) <= logs.shape[1]]
+    made = np.array([discoveries(study(2 * pilot, r), r)[effects != 0].sum() for r in possible])
+    promised = plan.discoveries[: possible.size]
+    return {
+        "made": made[-1],
+        "promised / made": promised[-1] / max(made[-1], 1),
+        "promise fails": (promised > made).any(),
+    }
+
+
+def summary(trial, setting, trials):
+    found = pd.DataFrame(Parallel(-1)(delayed(trial)(*setting, seed) for seed in range(trials)))
     rates = found.select_dtypes(bool)
-    label = f"{name}{', null' if is_null else ''}: {pilot} to {follow_up}"
-    rows[label] = dict(found.drop(columns=rates.columns).median()) | dict(rates.mean())
-print(f"Medians and rates over {trials} trials")
-print(pd.DataFrame(rows).T.round(3).to_string())
+    return dict(found.drop(columns=rates.columns).median()) | dict(rates.mean())
+
+
+def main(trials=60, *studies):
+    print(f"Medians and rates over {trials} trials")
+    added = [(*setting, kind) for kind in EFFECTS for setting in ADDED]
+    for trial, settings in ((real_trial, REAL), (added_trial, added)):
+        chosen = [setting for setting in settings if not studies or setting[0] in studies]
+        rows = {setting: summary(trial, setting, int(trials)) for setting in chosen}
+        print(pd.DataFrame(rows).T.round(3).to_string(), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

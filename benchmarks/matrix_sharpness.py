@@ -1,12 +1,19 @@
-"""`compare` beside the best peer at 0, beside Simes' test at sizes, and on spiked-in peptides.
+"""The default `compare` beside its peers and version 0.2.0, and on spiked-in peptides.
 
 python benchmarks/matrix_sharpness.py
 """
 
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+from matrix_speed import released_source
 from plain_peers import calibrated_simes, fishers_sum, relabelled_welch, simes
-from real_matrices import log_values, read, shared_folder, trend_test
+from real_matrices import TUNED_ON, log_values, read, shared_folder, trend_test
 from scipy import stats
 
 import nonnull
@@ -29,38 +36,84 @@ OTHER_CONTRASTS = (
 )
 
 
-def against_peers():
-    rows, ratios = [], {"at 0": [], "a size alone": [], "a size among four": []}
-    for peer in pd.read_csv(shared_folder() / "reference" / "correlated_peers.csv").itertuples():
+def peer_comparisons():
+    """Each stored row of the peers' counts, with the arguments of `compare`."""
+    files = (shared_folder() / "reference" / f"{name}_peers.csv" for name in ("correlated", "more"))
+    for peer in pd.concat(map(pd.read_csv, files)).itertuples():
         matrix, sheet = read(peer.matrix)
-        groups = sheet["group"].groupby(sheet["group"]).head(int(np.fmin(peer.per_group, 100)))
-        control = groups.iloc[0]
-        zero, together, *alone = (
-            nonnull.compare(matrix[groups.index], groups, control=control, thresholds=thresholds)
-            for thresholds in ([0], [0, *SIZES], *([size] for size in SIZES))
+        groups = sheet["group"].groupby(sheet["group"]).head(int(np.fmin(peer.per_group, 1000)))
+        block = sheet["batch"] if peer.matrix == "pasilla" else None
+        arguments = {"groups": groups, "control": groups.iloc[0], "block": block}
+        yield peer, {"values": matrix[groups.index], **arguments}
+
+
+def beside_peer(peer, arguments):
+    """The default command's counts and top list, beside the best peer's and closed Simes'."""
+    result, groups = nonnull.compare(**arguments), arguments["groups"]
+    test = trend_test(log_values(peer.matrix, groups.index), (groups != groups.iloc[0]).to_numpy())
+    return {
+        "matrix": peer.matrix,
+        "samples": groups.size,
+        "held out": peer.matrix not in TUNED_ON,
+        "peer": max(peer.holm, peer.hommel, peer.sanssouci, peer.sanssouci_beta, peer.sumsome),
+        "count": result.count[0],
+        "Simes' list": simes(*test, 0)[1],
+        "list": result.top_list().features.size,
+        **dict(zip(SIZES, result.count[1:], strict=True)),
+        **{f"Simes {size}": simes(*test, size)[0] for size in SIZES},
+    }
+
+
+def ratio(ours, theirs):
+    """In geometric mean, where theirs is above 0. A count of 0 is taken as a half."""
+    ours, theirs = np.ravel(ours), np.ravel(theirs)
+    return stats.gmean(np.maximum(ours[theirs > 0], 0.5) / theirs[theirs > 0])
+
+
+def released_sizes():
+    """The default counts above each size, from version 0.2.0 in a process of its own."""
+    script = """
+import json, nonnull
+from matrix_sharpness import peer_comparisons
+print(json.dumps([nonnull.compare(**given).count[1:].tolist() for _, given in peer_comparisons()]))
+"""
+    with released_source() as source:
+        paths = {"PYTHONPATH": os.pathsep.join([str(source), str(Path(__file__).parent)])}
+        command = [sys.executable, "-c", script]
+        return json.loads(subprocess.check_output(command, env=os.environ | paths))
+
+
+def against_peers():
+    rows, released = [], [f"0.2.0: {size}" for size in SIZES]
+    for peer, arguments in peer_comparisons():
+        alone, lists = (
+            nonnull.compare(**arguments, **o) for o in ({"thresholds": [0]}, {"focus": "lists"})
         )
-        test = trend_test(log_values(peer.matrix, groups.index), (groups != control).to_numpy())
-        best = max(peer.hommel, peer.sanssouci, peer.sanssouci_beta, peer.sumsome)
-        ratios["at 0"].append(zero.count[0] / best)
-        row = {"matrix": peer.matrix, "samples": groups.size, "best peer": best}
-        row["at 0 alone, among four"] = f"{zero.count[0]}, {together.count[0]}"
-        lists = nonnull.compare(
-            matrix[groups.index], groups, control=control, thresholds=[0], focus="lists"
+        others = {"at 0 alone": alone.count[0], "focus: count": lists.count[0]}
+        rows.append(
+            beside_peer(peer, arguments) | others | {"focus: list": lists.top_list().features.size}
         )
-        lengths = zero.top_list().features.size, lists.top_list().features.size, simes(*test, 0)[1]
-        row["count with focus on lists"] = lists.count[0]
-        row["top list: count, lists, Simes"] = ", ".join(map(str, lengths))
-        for size, one, among in zip(SIZES, alone, together.count[1:], strict=True):
-            by_simes = simes(*test, size)[0]
-            row[f"{size}: alone, among, Simes"] = f"{one.count[0]}, {among}, {by_simes}"
-            if by_simes:
-                ratios["a size alone"].append(one.count[0] / by_simes)
-                ratios["a size among four"].append(among / by_simes)
-        rows.append(row)
-    print(pd.DataFrame(rows).to_string(index=False))
-    for name, values in ratios.items():
-        below = f"{np.sum(np.less(values, 1))} of {len(values)} below 1"
-        print(f"{name}: least {min(values):.2f}, geometric mean {stats.gmean(values):.2f}, {below}")
+    table = pd.DataFrame(rows)
+    table[released] = released_sizes()
+    print(table.to_string(index=False))
+    pairs = {
+        "count / best peer": ("count", "peer"),
+        "the same, at 0 alone": ("at 0 alone", "peer"),
+        "top list / Simes'": ("list", "Simes' list"),
+        "the same, with a focus on lists": ("focus: list", "Simes' list"),
+        "sizes / 0.2.0's": (list(SIZES), released),
+        "sizes / Simes'": (list(SIZES), [f"Simes {size}" for size in SIZES]),
+    }
+    parts = {
+        "tuned on": table[~table["held out"]],
+        "held out": table[table["held out"]],
+        "all": table,
+    }
+    ratios = {
+        name: {label: ratio(part[ours], part[theirs]) for label, (ours, theirs) in pairs.items()}
+        for name, part in parts.items()
+    }
+    print(pd.DataFrame(ratios).round(2).to_string())
 
 
 def on_other_matrices():
@@ -73,9 +126,9 @@ def on_other_matrices():
         p, test = relabelled_welch(values, is_treated), trend_test(values, is_treated)
         row = {"matrix": name, "groups": f"{control}, {treated}", "samples": groups.size}
         row |= {"calibrated Simes": calibrated_simes(p), "Fisher's sum": fishers_sum(p)}
-        for size in (0, *SIZES):
-            result = nonnull.compare(values, is_treated, control=False, thresholds=[size])
-            row |= {f"Simes {size}": simes(*test, size)[0], f"ours {size}": result.count[0]}
+        result = nonnull.compare(values, is_treated, control=False, thresholds=[0, *SIZES])
+        for size, count in zip((0, *SIZES), result.count, strict=True):
+            row |= {f"Simes {size}": simes(*test, size)[0], f"ours {size}": count}
         rows.append(row)
     table = pd.DataFrame(rows)
     peers = table[["calibrated Simes", "Fisher's sum", "Simes 0"]]
@@ -106,6 +159,7 @@ def spiked():
             print(about, result.count, others, f"Bonferroni names {named.sum()} others")
 
 
-against_peers()
-spiked()
-on_other_matrices()
+if __name__ == "__main__":
+    against_peers()
+    spiked()
+    on_other_matrices()

@@ -1,48 +1,62 @@
-"""Time and peak memory of `compare`, beside sanssouci for Python, each in a process of its own.
+"""Time and peak memory of `compare`, beside version 0.2.0's, each in a process of its own.
 
-python benchmarks/matrix_speed.py [PYTHON_THAT_HAS_SANSSOUCI]
+python benchmarks/matrix_speed.py
 """
 
+import os
 import subprocess
 import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
 
+RELEASE = "f7b7ba4"
+ROOT = Path(__file__).resolve().parents[1]
 SCRIPT = """
 import resource, time
 import numpy as np
-{setup}
-rng, labels = np.random.default_rng(0), np.arange(100) % 2
-values = rng.normal(size=({rows}, 100))
-values += rng.normal(size=({rows}, 3)) @ rng.normal(size=(3, 100)) / 2
-values[: {rows} // 10] += labels
+from nonnull import compare
+rows, samples, missing, is_paired = {}
+rng, labels = np.random.default_rng(0), np.arange(samples) % 2
+values = rng.normal(size=(rows, samples))
+values += rng.normal(size=(rows, 3)) @ rng.normal(size=(3, samples)) / 2
+values[: rows // 10] += labels
+values[rng.random(values.shape) < missing] = np.nan
+block = np.arange(samples) // 2 if is_paired else None
 start = time.perf_counter()
-{call}
+compare(values, labels, control=0, block=block).document(full=False).text()
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
 """
-OURS = "from nonnull import compare", "compare(values, labels, control=0, thresholds={})"
-# Its quickest test, which is not its default, and the steps of its own example.
-SANSSOUCI = (
-    "import sanssouci as sa",
-    """
-permuted = sa.get_permuted_p_values(values.T, labels, B=1000, row_test_fun=sa.row_welch_tests)
-level = np.quantile(sa.get_pivotal_stats(permuted), 0.05)
-p = sa.row_welch_tests(values.T, labels)["p_value"]
-sa.max_fp(p, sa.linear_template(level, p.size, p.size))
-""",
-)
+# Rows, samples, the share that is missing, and whether the samples are paired.
+SETTINGS = [
+    (20_000, 100, 0, False),
+    (20_000, 100, 0.1, False),
+    (20_000, 8, 0, False),
+    (200_000, 100, 0, False),
+    *((100, samples, 0.1, True) for samples in (200, 400, 800)),
+]
 
 
-def measure(python, setup, call, rows):
-    script = SCRIPT.format(setup=setup, call=call, rows=rows)
-    done = subprocess.run([python, "-c", script], stdout=subprocess.PIPE, text=True, check=True)
-    return [float(number) for number in done.stdout.split()]
+def measure(source, setting, repeats=3):
+    """The least seconds and gigabytes."""
+    command = [sys.executable, "-c", SCRIPT.format(setting)]
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    runs = [subprocess.check_output(command, env=environment).split() for _ in range(repeats)]
+    return [min(map(float, column)) for column in zip(*runs, strict=True)]
 
 
-peer, memory = measure(sys.argv[-1] if sys.argv[1:] else sys.executable, *SANSSOUCI, 20_000)
-print(f"sanssouci, 20,000 x 100: {peer:.1f} s, {memory:.2f} GB")
-for rows, thresholds in ((20_000, [0]), (20_000, None), (500_000, None)):
-    seconds, memory = measure(sys.executable, OURS[0], OURS[1].format(thresholds), rows)
-    share = seconds / peer * 20_000 / rows
-    print(
-        f"compare, {rows:,} x 100, thresholds={thresholds}: {seconds:.2f} s, {memory:.2f} GB, "
-        f"{share:.3f} of sanssouci's time for each row"
-    )
+@contextmanager
+def released_source():
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder, "src")
+
+
+if __name__ == "__main__":
+    with released_source() as released:
+        for setting in SETTINGS:
+            before = measure(released, setting)[0]
+            seconds, memory = measure(ROOT / "src", setting)
+            share = f"{seconds / before:.2f} of the release's time"
+            print(f"{setting}: {seconds:.2f} s, {share}, {memory:.2f} GB", flush=True)

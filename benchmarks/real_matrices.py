@@ -72,7 +72,8 @@ def pool(name):
     loadings = np.linalg.svd(centred, full_matrices=False)[0][:, 0]
     batches = sheet["batch"].to_numpy() if "batch" in sheet else None
     raw = matrix[sheet.index].to_numpy()
-    return raw[raw.mean(axis=1) >= 5], logs, batches, loadings
+    is_kept = raw.any(axis=1) if name in ALREADY_LOGS else raw.mean(axis=1) >= 5
+    return raw[is_kept], logs, batches, loadings
 
 
 @cache

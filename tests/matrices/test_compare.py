@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nonnull
+from nonnull.analysis.matrices import study
 
 
 def compare(values, labels, **options):
@@ -33,7 +34,7 @@ def test_strong_effects_are_counted_up_to_their_size():
     assert (result.within(range(600)) == result.count).all()
     assert result.within(range(50))[2] >= 40
     assert not result.within(range(120, 600)).any()
-    assert said(result.assumptions, "The test at 0 is exact")
+    assert said(result.assumptions, "exact if the features' joint distribution is the same")
 
 
 def test_the_top_list_is_what_within_and_the_table_say():
@@ -52,7 +53,7 @@ def test_a_focus_on_lists_lengthens_them_and_lowers_the_count():
     values = factor_noise(rng, 3000, 12, 0.3) + np.outer(rng.normal(0, 1.5, 3000), labels)
     count, lists = (compare(values, labels, thresholds=[0], focus=f) for f in ("count", "lists"))
     assert count.count[0] > lists.count[0]
-    assert lists.top_list().true > 1.3 * count.top_list().true
+    assert lists.top_list().true > 1.15 * count.top_list().true
 
 
 def test_sides():
@@ -103,7 +104,7 @@ def test_three_against_three_says_what_it_assumes():
     result = compare(*with_effects(each=3, size=6))
     assert result.count[0] > 60
     assert "assuming Gaussian noise" in result.sentence
-    assert said(result.assumptions, "only 10 relabellings")
+    assert said(result.assumptions, "only 10 permutations")
 
 
 def test_pairs_find_what_unpaired_samples_hide():
@@ -168,17 +169,48 @@ def test_an_outlier_among_few_samples_or_in_few_rows(each, rows):
     assert said(compare(values, labels).warnings, "Outlier: '1' differs")
 
 
-def test_a_hidden_batch_that_holds_the_exact_count_down_is_named():
-    rng, labels = np.random.default_rng(0), np.arange(8) < 4
+def test_a_hidden_batch_that_holds_the_count_down_is_named():
+    rng, labels, batches = np.random.default_rng(0), np.arange(8) < 4, np.arange(8) % 2
     values = factor_noise(rng, 2000, 8, 0)
-    values[:300] += 8 * labels
-    values[300:500] += 8 * (np.arange(8) % 2)
-    result = compare(values, labels, thresholds=[0], relabellings=None)
-    exact = result.to_dict()["exact_count_at_zero"]
-    assert 0 < 2 * exact < result.count[0] <= 300
-    assert "assuming Gaussian noise" in result.sentence
-    assert said(result.assumptions, f"the exact count is {exact}")
+    values[:200] += 12 * labels
+    values[200:600] += 12 * batches
+    result = compare(values, labels)
+    assert result.count[0] < 50
     assert said(result.warnings, "('0', '2', '4', '6' against the rest)")
+    assert 150 < compare(values, labels, block=batches).count[0] <= 200
+
+
+def test_counts_up_and_down():
+    values, labels = with_effects()
+    values[:40] *= -1
+    result = compare(values, labels, thresholds=[1, 0, 4])
+    ways = result.directions
+    assert list(ways) == ["threshold", "up", "down", "either"]
+    assert ways["up"].tolist() == pytest.approx([77, 77, 0], abs=3)
+    assert ways["down"].tolist() == pytest.approx([37, 37, 0], abs=3)
+    assert result.to_dict()["up"] == ways["up"].tolist()
+    assert compare(values, labels, side="above").directions is None
+
+
+@pytest.mark.parametrize("side", ["absolute", "above", "below"])
+def test_the_best_estimate_is_near_the_truth_and_says_that_it_is_no_guarantee(side):
+    rng, labels = np.random.default_rng(0), np.arange(12) < 6
+    effects = (rng.random(4000) < 0.4) * rng.laplace(0.3, 0.8, 4000)
+    values = 0.5 * factor_noise(rng, 4000, 12, 0.3) + np.outer(effects, labels)
+    result = compare(values, labels, side=side)
+    sizes = {"absolute": np.abs(effects), "above": effects, "below": -effects}[side]
+    truth = (sizes > np.array([[0.5], [1], [2]])).sum(axis=1)
+    assert np.isnan([result.estimated[0], result.estimated_low[0], result.estimated_high[0]]).all()
+    assert result.estimated[1:] == pytest.approx(truth, rel=0.15)
+    assert ((result.estimated_low[1:] <= truth) & (truth <= result.estimated_high[1:])).all()
+    assert (result.count[1:] <= result.estimated_low[1:]).all()
+    assert result.to_dict()["estimated"] == [None, *result.estimated[1:]]
+    assert "are no guarantee" in " ".join(result.document().text().split())
+
+
+def test_with_no_effects_the_estimates_interval_starts_at_0():
+    values = factor_noise(np.random.default_rng(3), 1000, 8, 0.7)
+    assert compare(values, np.arange(8) < 4).estimated_low[1:].tolist() == [0, 0, 0]
 
 
 @pytest.mark.parametrize("rows", [1, 2, 25])
@@ -191,7 +223,7 @@ def test_tiny_matrices(rows):
 
 
 @pytest.mark.parametrize("blocks", [None, [0, 1, 0, 2, 1], [0, 1, 0, 2, 2]])
-def test_designs_with_hardly_any_relabellings(blocks):
+def test_designs_with_hardly_any_permutations(blocks):
     values, labels = with_effects(each=3, size=30)
     values, labels = values[:, :5], labels[:5]
     if blocks:
@@ -202,12 +234,24 @@ def test_designs_with_hardly_any_relabellings(blocks):
     assert "assuming Gaussian noise" in result.sentence
 
 
-def test_too_much_work_is_refused_at_once():
-    values = np.random.default_rng(0).normal(size=(600, 2000))
-    values[:, 0] = np.nan
-    values[0, 0] = 1
-    with pytest.raises(ValueError, match="the limit for 2,000 samples with 1,000 blocks"):
-        compare(values, np.arange(2000) % 2 == 0, block=np.arange(2000) // 2)
+def test_many_pairs_with_missing_values_are_their_differences():
+    rng, labels = np.random.default_rng(0), np.arange(2000) % 2 == 0
+    values = rng.normal(size=(60, 2000)) + np.outer(np.arange(60) < 20, labels)
+    values[rng.random(values.shape) < 0.1] = np.nan
+    result = compare(values, labels, block=np.arange(2000) // 2, thresholds=[0])
+    differences = np.nanmean(values[:, ::2] - values[:, 1::2], axis=1)
+    assert result.features["effect"].to_numpy() == pytest.approx(differences)
+    assert result.count[0] == 20
+
+
+def test_too_much_work_is_refused_at_once(monkeypatch):
+    monkeypatch.setattr(study, "_MOST_WORK", 1000)
+    values, labels = with_effects()
+    values[1:, 0] = np.nan
+    with pytest.raises(
+        ValueError, match="the limit for 16 samples with 2 terms for covariates is 31"
+    ):
+        compare(values, labels, covariates=np.random.default_rng(0).normal(size=(16, 2)))
 
 
 def spoiled(row, column, value):

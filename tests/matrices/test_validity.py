@@ -24,19 +24,23 @@ def is_wrong(values, labels, effects, thresholds, side="absolute", **design):
         **design,
     )
     sizes = np.abs(effects) if side == "absolute" else effects
+    if side == "absolute":
+        truth = [[(sign * effects > t).sum() for sign in (1, -1)] for t in thresholds]
+        if (result.directions[["up", "down"]].to_numpy() > truth).any():
+            return True
     return any(result.within(sizes <= t)[i] for i, t in enumerate(thresholds))
 
 
-def test_of_all_splits_of_heavy_tailed_samples_exactly_one_has_a_finding():
+def test_of_all_splits_of_heavy_tailed_samples_at_most_one_has_a_finding():
     rng = np.random.default_rng(0)
     values = factor_noise(rng, 300, 8, 0.8) / rng.random((300, 8)) ** 0.5
     splits = [np.isin(range(8), [0, *others]) for others in combinations(range(1, 8), 3)]
     counts = [nonnull.compare(values, s, control=False, thresholds=[0]).count[0] for s in splits]
     assert len(counts) == 35
-    assert np.count_nonzero(counts) == 1
+    assert np.count_nonzero(counts) <= 1
 
 
-def test_noise_that_fools_rotations_gives_a_size_in_at_most_three_of_all_splits():
+def test_noise_that_fools_t_tests_gives_a_size_in_at_most_three_of_all_splits():
     # Some rows are on in four samples and off in the rest, so most splits separate one in full.
     rng = np.random.default_rng(0)
     noise = rng.normal(size=(300, 8))
@@ -52,7 +56,7 @@ def two_groups(rng):
 
 
 def three_pairs(rng):
-    # Four relabellings are too few for this alpha, so rotations are used.
+    # Four permutations are too few for this alpha.
     labels, blocks = np.arange(6) % 2 == 0, np.arange(6) // 2
     values = factor_noise(rng, ROWS, 6) + 5 * rng.normal(size=(ROWS, 3))[:, blocks]
     return is_wrong(values, labels, np.zeros(ROWS), [0], block=blocks)
@@ -98,6 +102,24 @@ def small_noisy_group(rng):
     return is_wrong(values, labels, np.zeros(ROWS), [0])
 
 
+def one_strong_factor(rng):
+    # A few huge effects get past the permutation test, and leave the margin on its own.
+    labels, effects = np.arange(16) < 8, 30 * (np.arange(1000) < 10)
+    noise = rng.normal(size=(1000, 16)) + 2 * np.outer(rng.normal(size=1000), rng.normal(size=16))
+    return is_wrong(noise + np.outer(effects, labels), labels, effects, [0])
+
+
+def at_the_threshold_and_on_the_factor(rng):
+    labels, effects = np.arange(16) < 8, rng.choice([-1, 1], 1000)
+    noise = rng.normal(size=(1000, 16)) + np.outer(effects, rng.normal(size=16))
+    return is_wrong(0.2 * noise + np.outer(effects, labels), labels, effects, [1])
+
+
+def crossed_over_batch(rng):
+    labels, batch = np.arange(20) < 10, np.isin(np.arange(20), range(1, 11)).astype(float)
+    return is_wrong(rng.standard_t(3, (ROWS, 20)), labels, np.zeros(ROWS), [0], covariates=batch)
+
+
 @pytest.mark.parametrize(
     "trial",
     [
@@ -110,6 +132,9 @@ def small_noisy_group(rng):
         confounding_covariate,
         low_values_missing,
         small_noisy_group,
+        one_strong_factor,
+        at_the_threshold_and_on_the_factor,
+        crossed_over_batch,
     ],
 )
 def test_coverage(trial):

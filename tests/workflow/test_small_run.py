@@ -111,7 +111,7 @@ def test_plans_keep_their_promises(table):
     assert 400 < most["drosophila"] <= SCREEN_ROWS / 5 < most["simulated"] <= 15_000
 
 
-def test_relabelling_counts_more_than_simes_on_independent_rows(table):
+def test_the_matrix_counts_more_than_simes_on_independent_rows(table):
     rows = table("tables/correlated_matrices").query("shared_variance == 0").set_index("method")
     assert list(rows["truth"]) == [0.2] * 4
     assert 0 < rows["median"]["holm"] < rows["median"]["simes"] < rows["median"]["compare"] < 0.2

@@ -106,19 +106,21 @@ class Matrix:
 
     @cached_property
     def tail_df(self) -> Floats:
-        """For a statistic's far tail, which is heavier where the samples differ in noise.
+        """The df for a statistic's far tail, where the prior of the variances is least to be trusted.
 
-        The sandwich variance then strays from the pooled one by more than Gaussian noise would
-        make it. That excess is counted as further doubt about the variance. A row with missing
-        values keeps its share of the df, since few values can fall into two groups by chance.
+        Very few residuals may all miss the noise that the rows share, and the prior with them. Where
+        samples differ in noise, the sandwich variance strays from the pooled one by more than
+        Gaussian noise would make it, which is further doubt. And a row with missing values keeps
+        only its share, since a few values can fall into two groups by chance.
         """
+        prior_df = min(self.errors.prior_df, tuning.PRIOR_TRUST * self.residual_df**2)
         rows = self.some_rows(_NOISE_ROWS)
         gaussian = np.random.default_rng(0).normal(size=(rows.size, self.design.samples))
         gaussian[np.isnan(self.values[rows])] = np.nan
-        by_chance = Fit.of(gaussian, self.design, self.sample_noise).discrepancies()
-        excess = max(self.fit.discrepancies().mean() - by_chance.mean(), 0)
-        df = 1 / (1 / self.errors.df + tuning.UNEQUAL_NOISE * excess / self.residual_df)
-        return df * np.mean(~np.isnan(self.values), axis=1)
+        by_chance = Fit.of(gaussian, self.design, self.sample_noise).discrepancies().mean()
+        excess = max(self.fit.discrepancies().mean() - by_chance, 0) / self.residual_df
+        df = 1 / (1 / np.maximum(self.fit.df + prior_df, 1) + tuning.UNEQUAL_NOISE * excess)
+        return np.maximum(df * np.mean(~np.isnan(self.values), axis=1), 1)
 
     @cached_property
     def centre(self) -> Centre:
@@ -131,9 +133,10 @@ class Matrix:
         centre = self.centre.high if sign > 0 else self.centre.low
         return sign * (self.fit.effect - centre) - threshold
 
-    def t(self, distances: Floats) -> Floats:
+    def t(self, distances: Floats, in_tail: bool = False) -> Floats:
         """In standard errors, as if each row had the `family`'s df. -inf for one with no test."""
-        z = z_scores(np.clip(distances / self.errors.se, -1e100, 1e100), self.errors.df)
+        df = self.tail_df if in_tail else self.errors.df
+        z = z_scores(np.clip(distances / self.errors.se, -1e100, 1e100), df)
         return np.where(self.is_tested, t_scores(z, self.family.df), -np.inf)
 
     def influence(self, by_shift: Floats, by_scale: Floats) -> Floats:

@@ -10,6 +10,8 @@ SCORE_WIDTH = 0.5
 SCORE_STEP = 1.25
 # The permutation test sums -log p, which sees many weak effects, and this times 1 / p.
 TAIL_WEIGHT = 0.01
+# In the far tail, the prior counts for at most this times the square of the residual df.
+PRIOR_TRUST = 0.5
 # How far unequal noise in unequal groups thickens the tail that Simes' test is given.
 UNEQUAL_NOISE = 1.5
 # The bandwidth with which the most common effect is found, in standard errors.

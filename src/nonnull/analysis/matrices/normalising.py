@@ -17,39 +17,41 @@ _RATES = np.exp(np.arange(-40, 5, _LOG_STEP))
 
 
 def sample_offsets(logs: Floats) -> Floats:
-    """The median of ratios (Anders and Huber 2010), among the steadier half of the rows.
-
-    Effects that mostly go one way would drag a median of all rows with them, and every row with no
-    effect would then seem to have one. Such rows vary more over the samples, and so drop out.
-    """
-    offsets, is_steady = np.zeros(logs.shape[1]), np.ones(len(logs), dtype=bool)
+    """The median of ratios (Anders and Huber 2010), among the steadier half of the rows."""
+    offsets = np.zeros(logs.shape[1])
     for done in range(_ROUNDS):
         progress.info(f"Normalising, round {done + 1} of {_ROUNDS}")
         # With missing values, a row's level depends on the offsets of the samples that it has.
         ratios = logs - offsets
         ratios -= np.nanmean(ratios, axis=1, keepdims=True)
-        if done and len(logs) >= _LEAST_ROWS:
-            # Rounded, so that the order of a sum decides no tie.
-            spreads = np.nanvar(ratios, axis=1, ddof=1).astype(np.float32)
-            is_steady = spreads <= np.median(spreads)
-        offsets += _medians(ratios[is_steady])
+        offsets += _medians(_steadier_half(ratios) if done else ratios)
     return offsets
 
 
 def count_offsets(counts: Floats) -> tuple[Floats, str]:
     """The log2 size factors, and what they are."""
+    among = "ratio to the mean among the steadier half of the features"
     has_no_zero = ~(counts == 0).any(axis=1)
-    if has_no_zero.mean() >= 0.1:
-        source = "the median ratio to the mean among the steadier half of the features"
-        return sample_offsets(np.log2(counts[has_no_zero])), source
-    # Unlike a total, this gives a dominant row no more weight than another.
-    factors = np.ones(counts.shape[1])
-    for _ in range(4 * _ROUNDS):
-        ratios = counts / np.nanmean(counts / factors, axis=1, keepdims=True)
-        factors = np.nansum(ratios, axis=0) / np.maximum((~np.isnan(ratios)).sum(axis=0), 1)
-        factors[factors == 0] = 1
-    source = "the mean ratio to the features' means, since nearly every feature has a 0"
-    return np.log2(factors) - np.log2(factors).mean(), source
+    if has_no_zero.mean() >= 0.5:
+        return sample_offsets(np.log2(counts[has_no_zero])), f"the median {among}"
+    # A mean of ratios can take zeros and, unlike a total, gives a dominant row no extra weight.
+    offsets = np.zeros(counts.shape[1])
+    for done in range(2 * _ROUNDS):
+        ratios = counts / 2**offsets
+        ratios /= np.nanmean(ratios, axis=1, keepdims=True)
+        ratios = _steadier_half(ratios) if done >= _ROUNDS else ratios
+        sums, observed = np.nansum(ratios, axis=0), (~np.isnan(ratios)).sum(axis=0)
+        offsets += np.log2(np.where(sums > 0, sums / observed.clip(1), 1))
+    return offsets - offsets.mean(), f"the mean {among}, since most have a 0"
+
+
+def _steadier_half(ratios: Floats) -> Floats:
+    """Effects that mostly go one way would drag the rest with them, but such rows vary more."""
+    if len(ratios) < _LEAST_ROWS:
+        return ratios
+    # Rounded, so that the order of a sum decides no tie.
+    spreads = np.nanvar(ratios, axis=1, ddof=1).astype(np.float32)
+    return ratios[spreads <= np.median(spreads)]
 
 
 def log_counts(counts: Floats, offsets: Floats) -> Floats:

@@ -35,19 +35,17 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
     return np.maximum.accumulate(found).clip(max=pilot.any_effect)
 
 
-def _statistics(follow_up: FollowUp, widening: float = 1.0) -> dict[int, Floats]:
+def _statistics(follow_up: FollowUp, widening: float, in_tail: bool) -> dict[int, Floats]:
     """A row with a missing value may lack more in the follow-up, so nothing is promised of it."""
     pilot = follow_up.pilot
-    return {
-        sign: np.where(pilot.fit.is_complete, pilot.t(pilot.beyond(0, sign) / widening), -np.inf)
-        for sign in follow_up.signs
-    }
+    by_sign = {sign: pilot.t(pilot.beyond(0, sign) / widening, in_tail) for sign in follow_up.signs}
+    return {sign: np.where(pilot.fit.is_complete, t, -np.inf) for sign, t in by_sign.items()}
 
 
 def _by_scores(
     follow_up: FollowUp, designs: Integers, ranks: Integers, level: float, widening: float
 ) -> Integers:
-    pilot, statistics = follow_up.pilot, _statistics(follow_up, widening)
+    pilot, statistics = follow_up.pilot, _statistics(follow_up, widening, in_tail=False)
 
     def bound(summed: ScoreSum, replicates: int, level: float) -> float:
         # The follow-up's statistics share their noise too, which counts for less as it grows.
@@ -90,7 +88,7 @@ def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, level: fl
     effect. Its largest value serves as the row's p-value.
     """
     family = follow_up.pilot.family
-    t = np.max(list(_statistics(follow_up).values()), axis=0)
+    t = np.max(list(_statistics(follow_up, 1, in_tail=True).values()), axis=0)
     strong = t.size - np.sort(t).searchsorted(_CUTOFFS)
     # Between two effects, the larger is the likelier to look strong, and the smaller to be missed.
     reach = np.vstack([1 - family.cdf(_CUTOFFS, _EFFECTS[1:, None]), np.ones(_CUTOFFS.size)])
