@@ -58,9 +58,11 @@ def test_a_strong_rows_promise_holds_when_every_row_is_the_same(monkeypatch):
     follow_up = pilot(*with_effects(rows=50, changed=50)).plan([5])._follow_up
     family, effects = follow_up.pilot.family, np.linspace(0.01, 15, 300)
 
+    limits = 0.05 * np.arange(1, 51) / 50
+
     def promises_any(t):
         monkeypatch.setattr(promise, "_statistics", lambda *_, **__: {1: np.full(50, t)})
-        return promise._by_simes(follow_up, np.array([5]), np.array([1]), 0.05)[0] > 0
+        return promise._by_simes(follow_up, np.array([5]), np.array([1]), limits)[0] > 0
 
     low, high = 1.0, 70.0
     for _ in range(9):

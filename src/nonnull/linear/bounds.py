@@ -7,8 +7,8 @@ sums of scores bound the totals.
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtr
@@ -18,44 +18,20 @@ from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.sides import SIDES
 from nonnull.linear import tuning
 from nonnull.linear.matrix import Matrix
-from nonnull.linear.null_distribution import NullDistribution, Z
+from nonnull.linear.null_distribution import NullDistribution, simes_limits
 from nonnull.linear.permutations import permute
 from nonnull.linear.scores import (
     KernelCount,
     Score,
     ScoreSum,
-    kernel,
     level_for_each,
-    null_mean_of_kernel,
 )
-from nonnull.linear.statistic import t_scores
 from nonnull.solver.targets import Beyond
 
 Signs = tuple[int, ...]
 # By the directions that count, and the threshold's distance along them.
 Counts = dict[tuple[Signs, float], int]
 _ROUNDING = 1 + 1e-9
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """What the permutations show of noise that is not Gaussian. Neither ever raises a bound.
-
-    Attributes
-    ----------
-    simes_factor : on the level of Simes' test; under 1 if the far tails are heavy.
-    widening : of every standard error in a score; over 1 if too few statistics lie near 0.
-    """
-
-    simes_factor: float
-    widening: float
-
-    @classmethod
-    def of(cls, matrix: Matrix, null: NullDistribution, simes_level: float) -> "Calibration":
-        slope = null.simes_slope(simes_level, matrix.family.df)
-        permuted = null.mean(kernel(t_scores(Z, matrix.family.df)))
-        widening = null_mean_of_kernel(matrix.family) / permuted if permuted else 1
-        return cls(min(slope / simes_level, 1), max(widening, 1))
 
 
 @dataclass(frozen=True)
@@ -68,19 +44,17 @@ class MatrixBounds:
     directions : for a two-sided question, a row of counts up and a row of counts down.
     any_effect : the count at 0, whether or not that threshold was asked for.
     by_simes : as much of it as Simes' test shows alone.
-    permutations : how many were compared, the real one included.
-    is_enough, is_exact : whether they are enough for alpha, and keep the nuisance terms.
-    rival : a permutation that alone holds Simes' count far down, if there is one.
+    null : the statistics under the permutations.
+    is_enough : whether those are enough for a test at alpha.
+    rival : a permutation that alone holds the count far down, if there is one.
     """
 
     sets: SetBounds
     directions: Integers | None
     any_effect: int
     by_simes: int
-    calibration: Calibration
-    permutations: int
+    null: NullDistribution
     is_enough: bool
-    is_exact: bool
     rival: Floats | None
 
 
@@ -90,20 +64,27 @@ def bound_matrix(
     """With at `most` so many permutations."""
     signs, distances = SIDES[side].signs, SIDES[side].sign * thresholds
     distinct = np.union1d(distances, 0).tolist()
-    permutations = permute(matrix.design, SIDES[side].mirrored, alpha, most)
     for_simes = tuning.SIMES_SHARE[focus] * alpha
-    if_gaussian = _simes(matrix, 0, signs, for_simes)
+    for_scores = alpha - for_simes
+    if_gaussian = _simes(matrix, 0, signs, simes_limits(for_simes, matrix.n))
+    permutations = permute(matrix.design, SIDES[side].mirrored, alpha, most)
     null = NullDistribution.of(matrix, permutations, signs, _standing_out(if_gaussian))
     has_effects = null.rejects(alpha) and matrix.is_tested.any()
-    calibration = Calibration.of(matrix, null, for_simes)
+    scores = _ScoreCounts(matrix, null.widening())
 
+    # The count at 0 spends only the unchanged rows' share of its level. Each row that is counted
+    # frees its own share: half for Simes' test, and half for the other scores.
+    freed_by_a_row = for_scores / matrix.n / 2
+    at_zero = scores.at_zero(signs, for_scores) if has_effects else 0
+    limits = null.simes_limits(for_simes + at_zero * freed_by_a_row, matrix.n)
     # A threshold on the near side of 0 is passed with no effect, so the test has no say there.
-    level = for_simes * calibration.simes_factor
-    rankings = {d: _simes(matrix, d, signs, level * (has_effects or d < 0)) for d in distinct}
+    rankings = {d: _simes(matrix, d, signs, limits * (has_effects or d < 0)) for d in distinct}
     by_simes = _total(rankings[0])
-    counts: Counts = defaultdict(int)
-    if has_effects:
-        counts |= _by_scores(matrix, distinct, signs, alpha - for_simes, calibration, by_simes)
+    counts = scores.together(
+        distinct, signs, (2 * max(at_zero, by_simes) - at_zero) * freed_by_a_row
+    )
+    counts[signs, 0] = max(counts[signs, 0], at_zero)
+
     directions = None
     if len(signs) == 2:
         directions = _directions(matrix, rankings, counts)
@@ -111,26 +92,22 @@ def bound_matrix(
             counts[signs, distance] = max(counts[signs, distance], both)
         directions = directions[:, np.searchsorted(distinct, distances)]
     rankings = {d: _with_total(matrix, rankings[d], counts[signs, d]) for d in distinct}
-
-    any_effect, rival = _total(rankings[0]), None
-    is_held_down = 2 * any_effect + 10 < _total(if_gaussian)
-    if is_held_down and permutations.rank_at(alpha) <= 1 < len(permutations):
-        rival = permutations.columns[1 + null.sums(alpha)[1:].argmax()]
+    any_effect = max(_total(rankings[distance]) for distance in distinct if distance >= 0)
+    rankings[0] = _with_total(matrix, rankings[0], any_effect)
+    is_held_down = 2 * any_effect + 10 < _total(if_gaussian) and permutations.rank_at(alpha) <= 1
     return MatrixBounds(
         sets=SetBounds(matrix.n, thresholds, side, tuple(rankings[d] for d in distances.tolist())),
         directions=directions,
         any_effect=any_effect,
         by_simes=by_simes,
-        calibration=calibration,
-        permutations=len(permutations),
+        null=null,
         is_enough=permutations.rank_at(alpha) > 0,
-        is_exact=permutations.are_exact,
-        rival=rival,
+        rival=null.closest_rival(alpha) if is_held_down else None,
     )
 
 
-def _simes(matrix: Matrix, distance: float, signs: Signs, level: float) -> Ranking:
-    """Fewer than u false claims have p-values of at most u x level / n, for every u."""
+def _simes(matrix: Matrix, distance: float, signs: Signs, limits: Floats) -> Ranking:
+    """A row is tested against the nearest effect that would make a claim about it false."""
     se, df = matrix.errors.se, matrix.tail_df
     beyond = np.max([matrix.beyond(distance, sign) for sign in signs], axis=0)
     p = stdtr(df, -beyond / se)
@@ -139,57 +116,49 @@ def _simes(matrix: Matrix, distance: float, signs: Signs, level: float) -> Ranki
         p += stdtr(df, -(beyond + distance) / se)
     p = np.where(matrix.is_tested, p.clip(1e-300, 1), 1)
     rows = matrix.strongest_first(np.where(matrix.is_tested, -np.log(p), -1))
-    lengths = np.arange(1, matrix.n + 1)
-    if level <= 0:
-        return Ranking(rows, lengths)
-    false = np.ceil(np.maximum.accumulate(p[rows]) * matrix.n / max(level, 1e-290) * _ROUNDING) - 1
-    return Ranking(rows, np.minimum(false, lengths).astype(np.int64))
+    false = limits.searchsorted(np.maximum.accumulate(p[rows]) * _ROUNDING)
+    return Ranking(rows, np.minimum(false, np.arange(1, matrix.n + 1)))
 
 
-def _by_scores(
-    matrix: Matrix,
-    distances: list[float],
-    signs: Signs,
-    level: float,
-    calibration: Calibration,
-    by_simes: int,
-) -> Counts:
-    """The count at 0 spends the share of the level that rows with no effect have of all rows.
+@dataclass(frozen=True, eq=False)
+class _ScoreCounts:
+    """The totals from sums of scores. Every standard error is first multiplied by `widening`."""
 
-    The other claims share the rest, which is at least the share of the rows that are counted at 0.
-    """
-    target = Beyond(high=0)
-    score = Score.shallowest(matrix.family, target, tuning.SCORE_STEP)
-    score = score.certified(matrix.family, target)
+    matrix: Matrix
+    widening: float
 
-    def summed(way: Signs, distance: float) -> ScoreSum:
-        beyond = {sign: matrix.beyond(distance, sign) / calibration.widening for sign in way}
-        return ScoreSum(matrix, score, {sign: matrix.t(beyond[sign]) for sign in way})
+    def at_zero(self, signs: Signs, level: float) -> int:
+        """The first k at which "only k rows have effects" stands, at 1 - k / n of the level."""
+        n, is_two_sided = self.matrix.n, len(signs) == 2
+        total = KernelCount.of(self.matrix, self.widening) if is_two_sided else self._sum(signs, 0)
+        return bisect_left(
+            range(n), True, key=lambda k: total.lower_bound(level * (1 - k / n)) < k + 1
+        )
 
-    def together(claims: list[tuple[Signs, float]], level: float) -> Counts:
+    def together(self, distances: list[float], signs: Signs, level: float) -> Counts:
+        """At every distance and, for a two-sided question, up and down as well."""
+        for_directions = tuning.DIRECTIONS_SHARE * level * (len(signs) == 2)
+        counts: Counts = defaultdict(int)
+        if level:
+            counts |= self._sharing([(signs, d) for d in distances], level - for_directions)
+        if for_directions:
+            counts |= self._sharing([((s,), d) for s in signs for d in distances], for_directions)
+        return counts
+
+    def _sharing(self, claims: list[tuple[Signs, float]], level: float) -> Counts:
         # Each sum is made twice, since a hundred thresholds' statistics may not fit in memory.
-        influences = np.array([summed(*claim).influence for claim in claims])
-        each = level_for_each(influences, level, matrix.residual_df)
-        return {claim: math.floor(summed(*claim).lower_bound(each)) for claim in claims}
+        influences = np.array([self._sum(*claim).influence for claim in claims])
+        each = level_for_each(influences, level, self.matrix.residual_df)
+        return {claim: math.floor(self._sum(*claim).lower_bound(each)) for claim in claims}
 
-    if len(signs) == 2:
-        changed = KernelCount.of(matrix, calibration.widening)
-        at_zero = _count_at_zero(changed.lower_bound, level, matrix.n)
-    else:
-        at_zero = _count_at_zero(summed(signs, 0).lower_bound, level, matrix.n)
-    rest = level * max(at_zero, by_simes) / matrix.n
-    for_directions = tuning.DIRECTIONS_SHARE * rest * (len(signs) == 2)
-    counts = together([(signs, distance) for distance in distances], rest - for_directions)
-    if for_directions:
-        counts |= together([((sign,), d) for sign in signs for d in distances], for_directions)
-    # What is beyond a size is beyond 0.
-    beyond_zero = [counts[signs, distance] for distance in distances if distance >= 0]
-    return counts | {(signs, 0.0): max(at_zero, *beyond_zero)}
+    def _sum(self, signs: Signs, distance: float) -> ScoreSum:
+        beyond = {sign: self.matrix.beyond(distance, sign) / self.widening for sign in signs}
+        return ScoreSum(self.matrix, self._score, {s: self.matrix.t(beyond[s]) for s in signs})
 
-
-def _count_at_zero(bound_at: Callable[[float], float], level: float, n: int) -> int:
-    """The first k for which "only k rows have effects" stands, at the level that it is given."""
-    return bisect_left(range(n), True, key=lambda k: bound_at(level * (1 - k / n)) < k + 1)
+    @cached_property
+    def _score(self) -> Score:
+        family, target = self.matrix.family, Beyond(high=0)
+        return Score.shallowest(family, target, tuning.SCORE_STEP).certified(family, target)
 
 
 def _directions(matrix: Matrix, rankings: dict[float, Ranking], counts: Counts) -> Integers:

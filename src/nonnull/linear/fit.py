@@ -10,7 +10,7 @@ from nonnull.linear.design import Design, Projection
 from nonnull.linear.statistic import Contrast
 
 # So many numbers at a time stay in the processor's cache.
-_BATCH_NUMBERS = 100_000
+_BATCH_NUMBERS = 200_000
 _ROUNDING = 1e-12
 
 

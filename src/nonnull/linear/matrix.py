@@ -106,14 +106,14 @@ class Matrix:
 
     @cached_property
     def tail_df(self) -> Floats:
-        """The df for a statistic's far tail, where the prior of the variances is least to be trusted.
+        """The df for a statistic's far tail, where the prior is least to be trusted.
 
-        Very few residuals may all miss the noise that the rows share, and the prior with them. Where
-        samples differ in noise, the sandwich variance strays from the pooled one by more than
-        Gaussian noise would make it, which is further doubt. And a row with missing values keeps
-        only its share, since a few values can fall into two groups by chance.
+        Very few residuals may all miss the noise that the rows share, and the prior with them.
+        Where samples differ in noise, the sandwich variance strays from the pooled one by more
+        than Gaussian noise would make it, which is further doubt. And a row with missing values
+        keeps only its share, since a few values can fall into two groups by chance.
         """
-        prior_df = min(self.errors.prior_df, tuning.PRIOR_TRUST * self.residual_df**2)
+        prior_df = min(self.errors.prior_df, tuning.PRIOR_TRUST * self.fit.pooled_df.max() ** 2)
         rows = self.some_rows(_NOISE_ROWS)
         gaussian = np.random.default_rng(0).normal(size=(rows.size, self.design.samples))
         gaussian[np.isnan(self.values[rows])] = np.nan

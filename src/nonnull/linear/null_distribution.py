@@ -6,11 +6,13 @@ import numpy as np
 from scipy.special import ndtr, stdtr
 
 from nonnull.arrays import Floats, Integers
+from nonnull.families import StudentT
 from nonnull.linear import tuning
 from nonnull.linear.design import NEGLIGIBLE
 from nonnull.linear.fit import Batch, batches, squares
 from nonnull.linear.matrix import LEAST_VARIANCE, Matrix
 from nonnull.linear.permutations import Permutations
+from nonnull.linear.scores import kernel, null_mean_of_kernel
 from nonnull.linear.statistic import Contrast, Prior, moderated, t_scores, z_scores
 from nonnull.progress import progress
 
@@ -33,12 +35,14 @@ class NullDistribution:
         large variances. Rows that are `set_aside` count as 0, as in a step-down test, since a
         permutation that is much like the real column keeps their effects.
     signs : the directions that count.
+    family : of the real statistics, if their noise is Gaussian.
     """
 
     permutations: Permutations
     tally: Integers
     tails: Integers
     signs: tuple[int, ...]
+    family: StudentT
 
     @classmethod
     def of(
@@ -55,7 +59,7 @@ class NullDistribution:
         # The real prior is of the samples that the real column weighs most.
         noise = contrast.shares @ np.nan_to_num(matrix.residual_noise)
         scales = noise / noise[0] if noise[0] else np.ones(count)
-        real_df = np.array(matrix.errors.prior_df)
+        real_df, trusted = np.array(matrix.errors.prior_df), matrix.tail_df / matrix.errors.df
         tally, tails = np.zeros((2, count, _BINS), np.int64)
         done = 0
         for batch in batches(matrix.values, design, np.flatnonzero(varies), width=count):
@@ -64,44 +68,55 @@ class NullDistribution:
             along[set_aside[batch.rows]] = 0
             trend = matrix.errors.trend[batch.rows, None] * scales
             variance, df = moderated(variance, df, trend, real_df)
-            observed = batch.projection.observed.mean(axis=1, keepdims=True)
-            _add(tails, along, variance, np.maximum(df * observed, 1))
+            _add(tails, along, variance, np.maximum(df * trusted[batch.rows, None], 1))
             done += batch.rows.size
             progress.info(f"Permuted {done:,} of {matrix.n:,} rows")
-        return cls(permutations, tally, tails, signs)
-
-    def sums(self, alpha: float) -> Floats:
-        """The statistic of the test that no row has an effect."""
-        p = len(self.signs) * ndtr(-self._outwards(Z))
-        # Past Bonferroni's level, the most that a row adds is one unit, as if each row were a null.
-        p = np.maximum(p, tuning.TAIL_WEIGHT * alpha / max(self.tally[0].sum(), 1))
-        return self.tally @ (tuning.TAIL_WEIGHT / p - np.log(p))
+        return cls(permutations, tally, tails, signs, matrix.family)
 
     def rejects(self, alpha: float) -> bool:
         """With too few permutations for this level, it still asks that the real one come first."""
-        sums = self.sums(alpha)
+        sums = self._sums(alpha)
         as_extreme = int(np.count_nonzero(sums >= _ROUNDING * sums[0]))
         return as_extreme <= max(self.permutations.rank_at(alpha), 1)
 
-    def simes_slope(self, level: float, df: float) -> float:
-        """The level at which Simes' test would reject that share of the other permutations.
+    def closest_rival(self, alpha: float) -> Floats | None:
+        """The other permutation that looks most like an effect."""
+        sums = self._sums(alpha)[1:]
+        return self.permutations.columns[1 + sums.argmax()] if sums.size else None
 
-        This is how sanssouci calibrates. With too few, it is set by the most extreme.
+    def simes_limits(self, level: float, n: int) -> Floats:
+        """Simes' critical values, lowered until no more than that share of the permutations pass.
+
+        This is how sanssouci calibrates. With too few permutations, none may pass. The kth value is
+        lowered by the square root of k times less, in logs, so a few wild rows spare a long list.
         """
-        if len(self.permutations) == 1:
-            return level
-        order = np.argsort(-self._outwards(Z), kind="stable")
+        order, df = np.argsort(-self._outwards(Z), kind="stable"), self.family.df
         p = len(self.signs) * stdtr(df, -t_scores(self._outwards(Z[order]), df))
-        as_small = self.tails[1:, order].cumsum(axis=1)
-        combined = np.where(as_small > 0, p * as_small[:, -1:] / as_small.clip(1), 1).min(axis=1)
-        return float(np.sort(combined)[max(self.permutations.rank_at(level), 1) - 1])
+        ranks = self.tails[1:, order].cumsum(axis=1)
+        lowerings = np.sqrt(ranks) * np.log(p * n / level / ranks.clip(1))
+        rank = max(self.permutations.rank_at(level), 1)
+        lowering = np.append(np.sort(lowerings.min(axis=1, initial=0)), 0)[rank - 1]
+        return simes_limits(level, n) * np.exp(lowering / np.sqrt(np.arange(1, n + 1)))
 
-    def mean(self, values: Floats) -> float:
-        """Of a function of z, whose `values` at `Z` are given, over all rows and permutations."""
-        return float(self.tally.sum(axis=0) @ values / max(self.tally.sum(), 1))
+    def widening(self) -> float:
+        """For standard errors: over 1 if fewer statistics lie near 0 than Gaussian noise gives."""
+        near = self.tally.sum(axis=0) @ kernel(t_scores(Z, self.family.df))
+        return max(null_mean_of_kernel(self.family) * self.tally.sum() / near, 1) if near else 1
+
+    def _sums(self, alpha: float) -> Floats:
+        """The statistic of the test that no row has an effect."""
+        p = len(self.signs) * ndtr(-self._outwards(Z))
+        # Far past Bonferroni's level a row adds no more, so that a few cannot outweigh many.
+        p = np.maximum(p, tuning.TAIL_WEIGHT * alpha / max(self.tally[0].sum(), 1))
+        return self.tally @ (tuning.TAIL_WEIGHT / p - np.log(p))
 
     def _outwards(self, z: Floats) -> Floats:
         return np.abs(z) if len(self.signs) == 2 else self.signs[0] * z
+
+
+def simes_limits(level: float, n: int) -> Floats:
+    """Fewer than k false claims have p-values of at most the kth of these, for every k."""
+    return level * np.arange(1, n + 1) / n
 
 
 class _Refit:

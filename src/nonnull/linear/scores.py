@@ -7,7 +7,7 @@ The margin for it is an approximation, whose level is measured.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
@@ -48,18 +48,15 @@ class Score:
         """With the least dip that serves on a grid of effects. It is not yet `certified`."""
         # Large statistics are spread more widely.
         width = tuning.SCORE_WIDTH * math.sqrt(1 + step**2 / (2 * family.df))
-        effects = _effects(family, target, step)
-        cdf = family.cdf(step + width * _EDGES, effects[:, None])
-        cells = np.diff(cdf, prepend=0, append=1)
-        over = cells @ _STEP - target.value(effects) - _TOLERANCE
-        return cls(step, width, max((over / np.maximum(cells @ _DIP, 1e-12)).max(), 0.0))
+        mean_step, mean_dip = _means(family, step, width)
+        over = mean_step - _values_on_grid(family, target) - _TOLERANCE
+        return cls(step, width, max((over / np.maximum(mean_dip, 1e-12)).max(), 0.0))
 
     def certified(self, family: StudentT, target: Target) -> "Score":
         """At every effect, between the grid's points too, by the solver's branch and bound."""
         # The score ends at 1, so its mean is 1 less the sum of its jumps times the CDF.
         jumps = Cuts(self._edges, np.diff(self._values)[None], np.ones(1))
-        effects = _effects(family, target, self.step)
-        least_slack = certify(family, target, jumps, np.ones(1), effects, _TOLERANCE).bound
+        least_slack = certify(family, target, jumps, np.ones(1), _grid(family), _TOLERANCE).bound
         return Score(self.step, self.width, self.dip, max(-least_slack, 0.0))
 
     def __call__(self, t: Floats) -> Floats:
@@ -82,9 +79,21 @@ class Score:
         return _STEP - self.dip * _DIP
 
 
-def _effects(family: StudentT, target: Target, step: float) -> Floats:
-    positions = family.stabilise(np.array(step)) + np.linspace(-8, 8, 161)
-    return np.union1d(family.unstabilise(positions), target.breaks)
+def _grid(family: StudentT) -> Floats:
+    """Of effects, with 0 among them."""
+    return family.unstabilise(np.arange(-30, 141) / 10)
+
+
+@lru_cache(maxsize=32)
+def _means(family: StudentT, step: float, width: float) -> tuple[Floats, Floats]:
+    cdf = family.cdf(step + width * _EDGES, _grid(family)[:, None])
+    cells = np.diff(cdf, prepend=0, append=1)
+    return cells @ _STEP, cells @ _DIP
+
+
+@lru_cache(maxsize=32)
+def _values_on_grid(family: StudentT, target: Target) -> Floats:
+    return target.value(_grid(family))
 
 
 @dataclass(frozen=True, eq=False)

@@ -182,7 +182,7 @@ class Comparison:
             "compare",
             self._brief()
             | {"count_by_holm": self.count_by_holm.tolist()}
-            | {"labellings": bounds.permutations}
+            | {"labellings": len(bounds.null.permutations)}
             | {"exact_count_at_zero": bounds.by_simes if is_exact else None}
             | self._lists.to_dict(self.sets),
         )

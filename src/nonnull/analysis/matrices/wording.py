@@ -67,7 +67,8 @@ def assumptions(study: Study, bounds: MatrixBounds) -> tuple[str, ...]:
 
 
 def _any_effect(study: Study, bounds: MatrixBounds) -> str:
-    permutations = f"{bounds.permutations:,} permutation{'s' * (bounds.permutations > 1)}"
+    count = len(bounds.null.permutations)
+    permutations = f"{count:,} permutation{'s' * (count > 1)}"
     if not bounds.is_enough:
         return (
             f"These samples have only {permutations}, too few for an exact test at this "
@@ -75,7 +76,7 @@ def _any_effect(study: Study, bounds: MatrixBounds) -> str:
             "noise."
         )
     opening = f"Nothing is counted unless a test of {permutations} finds an effect."
-    if not bounds.is_exact:
+    if not bounds.null.permutations.are_exact:
         return f"{opening} With these covariates its level is measured, not proved."
     condition = "is the same in both groups, their correlations included"
     if study.groups == 1:

@@ -86,6 +86,6 @@ def _discoveries(follow_up: FollowUp, mixture: Mixture, replicates: int) -> floa
         power = follow_up.power(replicates, max(rank, 1))
         reported = np.maximum(power.value(effects), len(follow_up.signs) * power.tail_level)
         expected = n * min(float(reported @ mixture.weights), 1)
-        if expected > 0.999 * rank - 0.01:
+        if expected > 0.995 * rank - 0.01:
             return expected
         rank = expected

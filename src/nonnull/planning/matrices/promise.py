@@ -16,7 +16,7 @@ from nonnull.planning.matrices.follow_up import FollowUp
 # Benjamini and Hochberg's ranks that are tried, as far as the pilot's count reaches.
 _RANKS = np.unique(np.round(1.5 ** np.arange(40)).astype(np.int64))
 _STEPS = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8])
-_EFFECTS = np.sinh(np.linspace(0, 5, 700))
+_EFFECTS = np.sinh(np.linspace(0, 5, 500))
 _CUTOFFS = np.sinh(np.linspace(1, 5, 400))
 
 
@@ -29,8 +29,10 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
         ranks = ranks[:1]
     level = tuning.SIMES_SHARE["count"] * alpha
     found = np.maximum(
-        _by_simes(follow_up, designs, ranks, level * pilot.calibration.simes_factor),
-        _by_scores(follow_up, designs, ranks, alpha - level, pilot.calibration.widening),
+        _by_simes(
+            follow_up, designs, ranks[::2], pilot.null.simes_limits(level, follow_up.pilot.n)
+        ),
+        _by_scores(follow_up, designs, ranks, alpha - level, pilot.null.widening()),
     )
     return np.maximum.accumulate(found).clip(max=pilot.any_effect)
 
@@ -81,7 +83,7 @@ def _by_scores(
     return found
 
 
-def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, level: float) -> Integers:
+def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, limits: Floats) -> Integers:
     """A row misleads if it is strong in the pilot, and is then no true discovery.
 
     The experiments are independent, so the chance of that is a product, which is small at every
@@ -97,14 +99,14 @@ def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, level: fl
     tests = [(replicates, rank) for replicates in designs.tolist() for rank in ranks.tolist()]
     misses = np.array([1 - follow_up.power(*test).value(_EFFECTS) for test in tests])
     chances = np.array([(reach * miss[:, None]).max(axis=0) for miss in misses])
-    p = _whichever_test(chances, reach, misses, level / t.size)
-    true = (strong + 1 - np.ceil(p * t.size / level)).max(axis=1).reshape(designs.size, -1)
+    p = _whichever_test(chances, reach, misses, limits[-1] / t.size)
+    true = (strong - limits.searchsorted(p)).max(axis=1).reshape(designs.size, -1)
     return np.where(true >= ranks, true, 0).max(axis=1).astype(np.int64)
 
 
 def _whichever_test(chances: Floats, reach: Floats, misses: Floats, least: float) -> Floats:
     """Raise each test's chances to allow for a test that is the worst for the row's statistic."""
-    limits = np.geomspace(min(least, 1e-3) / len(chances), 1, 120)
+    limits = np.geomspace(np.clip(least, 1e-30, 1e-3) / len(chances), 1, 120)
     reach = np.column_stack([reach, np.zeros(len(reach))])
     worst = []
     for limit in limits:
