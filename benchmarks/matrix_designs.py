@@ -2,8 +2,8 @@
 
 python benchmarks/matrix_designs.py [SPLITS [DESIGN ...]]
 
-Each has 2,000 rows. In every other split some of them have effects, so that the permutation test
-rejects and the other steps are on their own.
+Each has 2,000 rows and at most 200 permutations. In every other split some rows have effects, so
+that the permutation test rejects and the other steps are on their own.
 """
 
 import sys
@@ -24,7 +24,7 @@ UNEQUAL = (
     "ratios that differ",
     "a few rows far noisier",
 )
-# Simulated noise, with 10 samples against 10.
+# Simulated noise, with 10 samples against 10 unless the name says otherwise.
 SIMULATED = (
     "crossed-over batch",
     "nearly confounded trait",
@@ -35,6 +35,8 @@ SIMULATED = (
     "lopsided counts",
     "lopsided sparse counts",
     "sparse counts, unequal depth",
+    "two against two",
+    "three pairs",
 )
 
 
@@ -95,6 +97,13 @@ def simulated(design, seed):
         noise += np.outer(loadings, options["covariates"])
     if "factor" in design:
         noise = 0.2**0.5 * noise + 0.8**0.5 * np.outer(loadings, rng.normal(size=20))
+    if design in SIMULATED[-2:]:
+        kept = np.arange(20) % 10 < (3 if design == "three pairs" else 2)
+        noise = 0.5 * noise * rng.lognormal(0, 0.3, (ROWS, 1)) + np.outer(
+            loadings, rng.normal(0, 0.5, 20)
+        )
+        noise, is_treated = noise[:, kept], is_treated[kept]
+        options |= {"groups": is_treated, "block": np.arange(6) % 3 if "pairs" in design else None}
     if "threshold" in design:
         effects = np.sign(loadings)
     return noise + np.outer(effects, is_treated), options, effects
@@ -104,7 +113,8 @@ def is_wrong(name, design, seed):
     values, options, effects = (
         simulated(design, seed) if design in SIMULATED else on_real_noise(name, design, seed)
     )
-    return overstates(nonnull.compare(values, **{"thresholds": [0, 0.5, 1, 2]} | options), effects)
+    usual = {"thresholds": [0, 0.5, 1, 2], "relabellings": 200}
+    return overstates(nonnull.compare(values, **usual | options), effects)
 
 
 def main(splits=400, *designs):

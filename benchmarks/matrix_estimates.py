@@ -49,7 +49,7 @@ def summary(name, each, kind, trials):
     }
 
 
-def main(trials=50, *matrices):
+def main(trials=30, *matrices):
     settings = [(n, e, k) for n in matrices or MATRICES for e in (3, 8) for k in (*EFFECTS, "own")]
     table = pd.DataFrame({setting: summary(*setting, int(trials)) for setting in settings}).T
     print(table.round().to_string())

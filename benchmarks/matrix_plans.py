@@ -18,7 +18,7 @@ from scipy import stats
 import nonnull
 from nonnull.planning.matrices.plans import USUAL_DESIGNS
 
-ROWS = 3000
+ROWS = 2000
 # The study, and the samples a group in the pilot and in the follow-up.
 REAL = [
     ("yeast48_clean", 3, 12),
@@ -32,7 +32,7 @@ REAL = [
 ]
 # The effects that are added, in each row's standard deviations: their share, and their size.
 EFFECTS = {"none": (0, 0), "weak": (0.3, 0.7), "moderate": (0.3, 2), "a few strong": (0.01, 6)}
-ADDED = [(name, size) for name in ("yeast48_clean", "pickrell", "montpick") for size in (3, 6)]
+ADDED = [("yeast48_clean", 3), ("pickrell", 6), ("montpick", 4)]
 
 
 def discoveries(values, each):
@@ -56,7 +56,7 @@ def real_trial(name, pilot, follow_up, seed):
     )
     plan, i = planned(matrix[first], pilot, follow_up)
     made = discoveries(log_values(name, later), follow_up).sum()
-    projected = plan.projected[i] / max(made, 1) if plan.can_project[i] else np.nan
+    projected = plan.projected[i] / max(made, 1)
     return {
         "made": made,
         "promised / made": plan.discoveries[i] / max(made, 1),
@@ -91,10 +91,12 @@ def added_trial(name, pilot, kind, seed):
 def summary(trial, setting, trials):
     found = pd.DataFrame(Parallel(-1)(delayed(trial)(*setting, seed) for seed in range(trials)))
     rates = found.select_dtypes(bool)
-    return dict(found.drop(columns=rates.columns).median()) | dict(rates.mean())
+    ratios = found.filter(like="projected /").quantile([0.1, 0.9]).stack()
+    spread = {f"its {share:.0%} point": ratio for (share, _), ratio in ratios.items()}
+    return dict(found.drop(columns=rates.columns).median()) | spread | dict(rates.mean())
 
 
-def main(trials=60, *studies):
+def main(trials=50, *studies):
     print(f"Medians and rates over {trials} trials")
     added = [(*setting, kind) for kind in EFFECTS for setting in ADDED]
     for trial, settings in ((real_trial, REAL), (added_trial, added)):

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matrix_speed import released_source
-from plain_peers import calibrated_simes, fishers_sum, relabelled_welch, simes
+from plain_peers import calibrated_simes, fishers_sum, permuted_welch, simes
 from real_matrices import TUNED_ON, log_values, read, shared_folder, trend_test
 from scipy import stats
 
@@ -59,6 +59,7 @@ def beside_peer(peer, arguments):
         "count": result.count[0],
         "Simes' list": simes(*test, 0)[1],
         "list": result.top_list().features.size,
+        "up and down": result.directions.loc[0, ["up", "down"]].sum(),
         **dict(zip(SIZES, result.count[1:], strict=True)),
         **{f"Simes {size}": simes(*test, size)[0] for size in SIZES},
     }
@@ -123,7 +124,7 @@ def on_other_matrices():
         groups = groups[groups.isin([control, treated])].groupby(groups).head(most)
         values, is_treated = log_values(name, groups.index), (groups == treated).to_numpy()
         values = values[np.ptp(values, axis=1) > 0]
-        p, test = relabelled_welch(values, is_treated), trend_test(values, is_treated)
+        p, test = permuted_welch(values, is_treated), trend_test(values, is_treated)
         row = {"matrix": name, "groups": f"{control}, {treated}", "samples": groups.size}
         row |= {"calibrated Simes": calibrated_simes(p), "Fisher's sum": fishers_sum(p)}
         result = nonnull.compare(values, is_treated, control=False, thresholds=[0, *SIZES])

@@ -2,7 +2,7 @@
 
 python benchmarks/matrix_unequal_groups.py [SPLITS]
 
-The groups keep their own spreads, shapes and correlations, so no relabelling is exact.
+The groups keep their own spreads, shapes and correlations, so no permutation test is exact.
 """
 
 import sys
@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from plain_peers import calibrated_simes, fishers_sum, relabelled_welch
+from plain_peers import calibrated_simes, fishers_sum, permuted_welch
 from real_matrices import log_values, read
 
 import nonnull
@@ -42,12 +42,14 @@ def counts(groups, sizes, seed):
         for group, level, size in zip(groups, levels, sizes, strict=True)
     ]
     values, is_treated = np.mean(levels, axis=0) + np.hstack(noise), np.repeat([True, False], sizes)
-    ours = nonnull.compare(values, is_treated, control=False, thresholds=[0]).count[0]
-    p = relabelled_welch(values, is_treated, 200)
+    ours = nonnull.compare(
+        values, is_treated, control=False, thresholds=[0], relabellings=200
+    ).count[0]
+    p = permuted_welch(values, is_treated, 200)
     return ours, calibrated_simes(p), fishers_sum(p)
 
 
-def main(splits=300):
+def main(splits=200):
     table = []
     for name, *labels in PAIRS:
         sheet = read(name)[1]

@@ -2,18 +2,20 @@
 
 python benchmarks/matrix_validity.py [SPLITS [SCENARIO ...] [MATRIX ...]]
 
-Each split takes 3,000 rows at random. Scenarios on raw counts add their effects by thinning.
+Each split takes 2,000 rows at random, and at most 200 permutations.
+Scenarios on raw counts add their effects by thinning.
 """
 
 import sys
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 from real_matrices import ALREADY_LOGS, overstates, own_effects, pool, split
 
 import nonnull
 
-ROWS = 3000
+ROWS, PERMUTATIONS = 2000, 200
 SIZES = {
     "yeast48_clean": (3, 4, 10),
     "pickrell": (3, 4, 10),
@@ -57,7 +59,7 @@ def draw_effects(name, scenario, rows, rng):
 def draw(name, size, scenario, seed):
     """The arguments of `compare`, and the true effects."""
     raw, logs, batches, _ = pool(name)
-    rng, available = np.random.default_rng([size, seed]), logs.shape[1]
+    rng, available = np.random.default_rng([size, SCENARIOS.index(scenario), seed]), logs.shape[1]
     controls = min(2 * size, available - size) if scenario == "unequal" else size
     samples, is_treated = split(batches, available, size, controls, rng)
     source = logs if scenario in ON_LOGS else raw
@@ -76,25 +78,24 @@ def draw(name, size, scenario, seed):
 
 def is_wrong(name, size, scenario, seed):
     arguments, effects = draw(name, size, scenario, seed)
-    return overstates(nonnull.compare(**arguments, thresholds=[0, 0.5, 1, 2]), effects)
+    return overstates(
+        nonnull.compare(**arguments, thresholds=[0, 0.5, 1, 2], relabellings=PERMUTATIONS), effects
+    )
 
 
-def main(splits=200, *chosen):
+def main(splits=150, *chosen):
     scenarios = [word for word in chosen if word not in SIZES] or SCENARIOS
     matrices = [word for word in chosen if word in SIZES] or SIZES
     print(f"Percentage of {splits} splits with any wrong count, at alpha = 0.05")
-    with Parallel(-1) as parallel:
-        for scenario in scenarios:
-            for name in matrices:
-                if scenario in ON_COUNTS and name in ALREADY_LOGS:
-                    continue
-                rates = []
-                for size in SIZES[name]:
-                    trials = (
-                        delayed(is_wrong)(name, size, scenario, s) for s in range(int(splits))
-                    )
-                    rates.append(f"{size} a group: {100 * np.mean(parallel(trials)):4.1f}")
-                print(f"{scenario:14} {name:14}", *rates, sep="   ", flush=True)
+    for scenario in scenarios:
+        rates = {}
+        for name in matrices:
+            for size in () if scenario in ON_COUNTS and name in ALREADY_LOGS else SIZES[name]:
+                trials = (delayed(is_wrong)(name, size, scenario, s) for s in range(int(splits)))
+                rates[name, size] = 100 * np.mean(Parallel(-1)(trials))
+        table = pd.Series(rates).unstack()
+        print(f"\n{scenario}: mean {table.mean(axis=None):.1f}, most {table.max(axis=None):.1f}")
+        print(table.round(1).to_string(na_rep=""), flush=True)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ def simes(effects, se, df, size):
     return p.size - passing, int(np.max(lengths * (true >= 0.9 * lengths)))
 
 
-def relabelled_welch(values, is_treated, labellings=1000):
+def permuted_welch(values, is_treated, labellings=1000):
     """A row of p-values for each labelling, with the real one first."""
     rng = np.random.default_rng(1)
     treated = np.array([is_treated, *(rng.permutation(is_treated) for _ in range(labellings - 1))])
@@ -30,7 +30,7 @@ def relabelled_welch(values, is_treated, labellings=1000):
 
 
 def calibrated_simes(p):
-    """The default of sanssouci: Simes' line, with its slope set by the relabellings."""
+    """The default of sanssouci: Simes' line, with its slope set by the permutations."""
     ordered, ranks = np.sort(p, axis=1), np.arange(1, p.shape[1] + 1)
     slope = np.sort((ordered / ranks).min(axis=1))[int(ALPHA * len(p)) - 1]
     below = np.searchsorted(ordered[0], (1 - 1e-9) * slope * ranks)

@@ -44,10 +44,11 @@ def estimate_counts(matrix: Matrix, distances: Floats, side: Side) -> Estimates:
     if not tested.any():
         return Estimates(*np.zeros((3, distances.size)))
     effects, se = matrix.fit.effect[tested] - matrix.centre.likely, matrix.errors.se[tested]
-    margin = scale_margin(matrix)
+    wider, width = math.exp(scale_margin(matrix)), tuning.BUMP_WIDTH
+    # The low end has narrow bumps too, since wide ones spill past a size that no effect reaches.
     likely, *others = (
-        _expected_beyond(effects, se * math.exp(log_scale), matrix.family.df, distances, side)
-        for log_scale in (0, margin, -margin)
+        _expected_beyond(effects, se * scale, matrix.family.df, bump_width, distances, side)
+        for scale, bump_width in ((1, width), (wider, width / 3), (1 / wider, width))
     )
     chance = _quantile(matrix) * np.array([_error(matrix, d, side) for d in distances.tolist()])
     low = likely - np.hypot(likely - np.min([likely, *others], axis=0), chance)
@@ -72,7 +73,7 @@ def _error(matrix: Matrix, distance: float, side: Side) -> float:
 
 
 def _expected_beyond(
-    effects: Floats, se: Floats, df: float, distances: Floats, side: Side
+    effects: Floats, se: Floats, df: float, bump_width: float, distances: Floats, side: Side
 ) -> Floats:
     unit = float(np.median(se)) / 2
     end = min(np.arcsinh(np.abs(effects).max() / unit), _GRID_END) + 3 * _GRID_STEP
@@ -82,8 +83,8 @@ def _expected_beyond(
     effects, se, sizes = _pooled(effects.clip(edges[1], edges[-2]), se)
     z = z_scores((edges - effects[:, None]) / se[:, None], np.array(df))
     likelihoods = np.diff(ndtr(z)).clip(0) / np.diff(edges)
-    centres = np.arange(0, end + tuning.BUMP_WIDTH, tuning.BUMP_WIDTH)
-    bumps = np.exp(-0.5 * ((middles[:, None] - np.union1d(-centres, centres)) / centres[1]) ** 2)
+    centres = np.arange(0, end + bump_width, bump_width)
+    bumps = np.exp(-0.5 * ((middles[:, None] - np.union1d(-centres, centres)) / bump_width) ** 2)
     is_zero = np.abs(middles) < _GRID_STEP / 2
     parts = np.column_stack([bumps / bumps.sum(axis=0), is_zero])
     posterior = likelihoods * (parts @ fit_weights(likelihoods @ parts, sizes))

@@ -159,7 +159,9 @@ def _permuted_priors(matrix: Matrix, refit: _Refit, varies: np.ndarray) -> Prior
 
 
 def _add(tally: Integers, along: Floats, variance: Floats, df: Floats) -> None:
-    t = np.divide(along, np.sqrt(variance, out=variance), out=variance).astype(np.float32)
+    # A row with no df has no length either.
+    errors = np.sqrt(variance.clip(1e-300, out=variance), out=variance)
+    t = np.divide(along, errors, out=errors).astype(np.float32)
     z = z_scores(t, df.astype(np.float32))
     z *= 1 / _STEP
     z += _BINS / 2

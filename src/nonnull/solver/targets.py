@@ -14,6 +14,8 @@ class Target(Protocol):
     def breaks(self) -> Floats:
         """Effects between which the target is monotone, with both sides of every jump."""
 
+    def __hash__(self) -> int: ...
+
     def value(self, effects: Floats) -> Floats: ...
 
     def chord_error(self, effects: Floats, values: Floats) -> Floats | float:
