@@ -189,7 +189,7 @@ planning:
 # Each trial takes about 50 ms at this size.
 correlated_matrices:
   n: 1000        # rows; with more, the bound for independent rows fails at a smaller share
-  replicates: 5  # samples in each group; with under 4, relabelling needs Gaussian noise
+  replicates: 5  # samples in each group; under 4 are too few for an exact test
   zeta: 0.2      # the share of rows that change, half up and half down
   effect: 2      # in standard deviations of one sample
   factors: 5     # the fewer, the stronger the correlation that a share gives

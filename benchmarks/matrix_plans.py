@@ -8,11 +8,13 @@ study has the samples for, as if the pilot had led one to choose the worst.
 """
 
 import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from real_matrices import log_values, pool, read, trend_test
+from released import from_release
 from scipy import stats
 
 import nonnull
@@ -88,6 +90,22 @@ def added_trial(name, pilot, kind, seed):
     }
 
 
+def promises_of_a_few():
+    """Of 20 strong effects among 5,000 simulated rows, in 8 pilots: the mean at each design."""
+    means = {}
+    for each, size, correction in product((4, 8), (4, 7), ("bonferroni", "bh")):
+        promised, labels = [], np.repeat([0, 1], each)
+        for seed in range(8):
+            rng = np.random.default_rng(seed)
+            noise = rng.normal(size=(5000, 2 * each)) * np.sqrt(6 / rng.chisquare(6, (5000, 1)))
+            noise += np.outer(rng.normal(0, 0.5, 5000), rng.normal(size=2 * each))
+            values = noise + np.outer(size * (np.arange(5000) < 20), labels)
+            result = nonnull.compare(values, labels, control=0, thresholds=[0])
+            promised.append(result.plan(correction=correction).discoveries[[2, 4, 6, 10]])
+        means[f"{each} a group, size {size}, {correction}"] = np.mean(promised, axis=0).tolist()
+    return means
+
+
 def summary(trial, setting, trials):
     found = pd.DataFrame(Parallel(-1)(delayed(trial)(*setting, seed) for seed in range(trials)))
     rates = found.select_dtypes(bool)
@@ -103,6 +121,10 @@ def main(trials=50, *studies):
         chosen = [setting for setting in settings if not studies or setting[0] in studies]
         rows = {setting: summary(trial, setting, int(trials)) for setting in chosen}
         print(pd.DataFrame(rows).T.round(3).to_string(), flush=True)
+    if not studies:
+        now, before = promises_of_a_few(), from_release("matrix_plans", "promises_of_a_few")
+        tables = {"now": now, "0.2.0": before}
+        print(pd.concat({k: pd.DataFrame(t, [6, 12, 24, 96]).T for k, t in tables.items()}, axis=1))
 
 
 if __name__ == "__main__":

@@ -3,17 +3,11 @@
 python benchmarks/matrix_sharpness.py
 """
 
-import json
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
-from matrix_speed import released_source
 from plain_peers import calibrated_simes, fishers_sum, permuted_welch, simes
 from real_matrices import TUNED_ON, log_values, read, shared_folder, trend_test
+from released import from_release
 from scipy import stats
 
 import nonnull
@@ -71,17 +65,8 @@ def ratio(ours, theirs):
     return stats.gmean(np.maximum(ours[theirs > 0], 0.5) / theirs[theirs > 0])
 
 
-def released_sizes():
-    """The default counts above each size, from version 0.2.0 in a process of its own."""
-    script = """
-import json, nonnull
-from matrix_sharpness import peer_comparisons
-print(json.dumps([nonnull.compare(**given).count[1:].tolist() for _, given in peer_comparisons()]))
-"""
-    with released_source() as source:
-        paths = {"PYTHONPATH": os.pathsep.join([str(source), str(Path(__file__).parent)])}
-        command = [sys.executable, "-c", script]
-        return json.loads(subprocess.check_output(command, env=os.environ | paths))
+def counts_above_sizes():
+    return [nonnull.compare(**given).count[1:].tolist() for _, given in peer_comparisons()]
 
 
 def against_peers():
@@ -95,7 +80,7 @@ def against_peers():
             beside_peer(peer, arguments) | others | {"focus: list": lists.top_list().features.size}
         )
     table = pd.DataFrame(rows)
-    table[released] = released_sizes()
+    table[released] = from_release("matrix_sharpness", "counts_above_sizes")
     print(table.to_string(index=False))
     pairs = {
         "count / best peer": ("count", "peer"),

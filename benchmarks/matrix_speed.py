@@ -6,12 +6,9 @@ python benchmarks/matrix_speed.py
 import os
 import subprocess
 import sys
-import tempfile
-from contextlib import contextmanager
-from pathlib import Path
 
-RELEASE = "f7b7ba4"
-ROOT = Path(__file__).resolve().parents[1]
+from released import ROOT, released_source
+
 SCRIPT = """
 import resource, time
 import numpy as np
@@ -43,14 +40,6 @@ def measure(source, setting, repeats=3):
     environment = os.environ | {"PYTHONPATH": str(source)}
     runs = [subprocess.check_output(command, env=environment).split() for _ in range(repeats)]
     return [min(map(float, column)) for column in zip(*runs, strict=True)]
-
-
-@contextmanager
-def released_source():
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield Path(folder, "src")
 
 
 if __name__ == "__main__":

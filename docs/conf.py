@@ -37,7 +37,7 @@ NAVIGATION = {
     "Tables": ["tables", "tools", "files", "inputs/*"],
     "Matrices, sets and plans": ["matrices", "matrix-files", "sets", "planning"],
     "The paper": ["workflow", "config", "cluster"],
-    "Method": ["method", "relabelling", "measurements"],
+    "Method": ["method", "linear", "measurements"],
     "Reference": ["command", "api", "docstrings"],
     "Project": ["architecture", "../CONTRIBUTING", "../CHANGELOG"],
 }

@@ -42,4 +42,4 @@ coverage_ashr:
 broken_assumptions:
   caption: How often each method exceeds the truth when the model is false. Only Simes' bound and Bonferroni's allow for the correlation.
 correlated_matrices:
-  caption: How often each bound exceeds the true number of effects, and how many it counts, as the rows of a matrix share more of their noise. All but the relabelling see only the rows' t tests.
+  caption: How often each bound exceeds the true number of effects, and how many it counts, as the rows of a matrix share more of their noise. All but the matrix's own bound see only the rows' t tests.

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from nonnull.planning.plans import Plan as Plan
     from nonnull.planning.plans import plan as plan
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Loaded on first use: every cluster job imports the package just to parse the workflow.
 _HOMES = {

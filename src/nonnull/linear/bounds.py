@@ -46,7 +46,7 @@ class MatrixBounds:
     by_simes : as much of it as Simes' test shows alone.
     null : the statistics under the permutations.
     is_enough : whether those are enough for a test at alpha.
-    rival : a permutation that alone holds the count far down, if there is one.
+    rival : a permutation that alone holds the top list far down, if there is one.
     """
 
     sets: SetBounds
@@ -94,7 +94,7 @@ def bound_matrix(
     rankings = {d: _with_total(matrix, rankings[d], counts[signs, d]) for d in distinct}
     any_effect = max(_total(rankings[distance]) for distance in distinct if distance >= 0)
     rankings[0] = _with_total(matrix, rankings[0], any_effect)
-    is_held_down = 2 * any_effect + 10 < _total(if_gaussian) and permutations.rank_at(alpha) <= 1
+    is_held_down = 2 * _top_length(rankings[0]) + 10 < _top_length(if_gaussian)
     return MatrixBounds(
         sets=SetBounds(matrix.n, thresholds, side, tuple(rankings[d] for d in distances.tolist())),
         directions=directions,
@@ -102,7 +102,9 @@ def bound_matrix(
         by_simes=by_simes,
         null=null,
         is_enough=permutations.rank_at(alpha) > 0,
-        rival=null.closest_rival(alpha) if is_held_down else None,
+        rival=null.closest_rival(alpha)
+        if is_held_down and permutations.rank_at(alpha) <= 1
+        else None,
     )
 
 
@@ -179,6 +181,10 @@ def _standing_out(ranking: Ranking) -> np.ndarray:
 
 def _total(ranking: Ranking) -> int:
     return int(ranking.true_in_top()[-1])
+
+
+def _top_length(ranking: Ranking) -> int:
+    return SetBounds(ranking.rows.size, np.zeros(1), "absolute", (ranking,)).top_list(0).rows.size
 
 
 def _with_total(matrix: Matrix, ranking: Ranking, count: int) -> Ranking:

@@ -93,8 +93,8 @@ def rival_warning(study: Study, rival: Floats) -> str:
     side = (rival > 0) == (rival[np.argmin(study.samples)] > 0)
     names = listed(sorted(study.samples[j] for j in np.flatnonzero(side)))
     opening = (
-        f"Another division of the samples ({names} against the rest) shows effects as strong as "
-        "the groups do. With so few samples, it alone holds the count far down."
+        f"Another division of the samples ({names} against the rest) shows strong effects too. "
+        "With so few samples, it alone holds the counts and the lists down."
     )
     for name, column in study.labels.items():
         if len(set(zip(column, side, strict=True))) == len(set(column)) == 2:

@@ -37,7 +37,8 @@ def sentence(study: Study, bounds: MatrixBounds, counts: Integers, alpha: float)
 
 def main_assumption(bounds: MatrixBounds, rows_are: str) -> str:
     return (
-        f"The {rows_are} may be correlated in any way. This assumes independent samples"
+        f"The {rows_are} may be correlated in any way; the margin for that is measured, not "
+        "proved. This assumes independent samples"
         f"{_resting_on(bounds).replace(', assuming', ', and')}."
     )
 

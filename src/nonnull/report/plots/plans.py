@@ -78,7 +78,7 @@ def plot_plans_by_group(table: pd.DataFrame, by: str, ax: Axes) -> None:
 def plot_matrix_plan(table: pd.DataFrame, budget: float | None, ax: Axes | None = None) -> Axes:
     ax, table = plot_plan(table, ax, legend=False), table.sort_values("replicates")
     ends = table["projected_low"], table["projected_high"]
-    ax.fill_between(table["cost"], *ends, color=GREY, alpha=0.2, lw=0, label="Its 90% interval")
+    ax.fill_between(table["cost"], *ends, color=GREY, alpha=0.2, lw=0, label="90% interval")
     ax.set(ylabel="Discoveries", ylim=(0, 1.05 * max(ends[1].max(), 1)))
     if budget:
         ax.axvline(budget, color=BLACK, linestyle=":", label="Budget")
