@@ -20,12 +20,7 @@ from nonnull.linear import tuning
 from nonnull.linear.matrix import Matrix
 from nonnull.linear.null_distribution import NullDistribution, simes_limits
 from nonnull.linear.permutations import permute
-from nonnull.linear.scores import (
-    KernelCount,
-    Score,
-    ScoreSum,
-    level_for_each,
-)
+from nonnull.linear.scores import KernelCount, Score, ScoreSum, level_for_each
 from nonnull.solver.targets import Beyond
 
 Signs = tuple[int, ...]
@@ -74,15 +69,14 @@ def bound_matrix(
 
     # The count at 0 spends only the unchanged rows' share of its level. Each row that is counted
     # frees its own share: half for Simes' test, and half for the other scores.
-    freed_by_a_row = for_scores / matrix.n / 2
     at_zero = scores.at_zero(signs, for_scores) if has_effects else 0
-    limits = null.simes_limits(for_simes + at_zero * freed_by_a_row, matrix.n)
+    passed_on = for_scores * at_zero / matrix.n / 2
+    limits = null.simes_limits(for_simes + passed_on, matrix.n)
     # A threshold on the near side of 0 is passed with no effect, so the test has no say there.
     rankings = {d: _simes(matrix, d, signs, limits * (has_effects or d < 0)) for d in distinct}
     by_simes = _total(rankings[0])
-    counts = scores.together(
-        distinct, signs, (2 * max(at_zero, by_simes) - at_zero) * freed_by_a_row
-    )
+    freed = for_scores * max(at_zero, by_simes) / matrix.n
+    counts = scores.together(distinct, signs, freed - passed_on)
     counts[signs, 0] = max(counts[signs, 0], at_zero)
 
     directions = None
@@ -95,6 +89,7 @@ def bound_matrix(
     any_effect = max(_total(rankings[distance]) for distance in distinct if distance >= 0)
     rankings[0] = _with_total(matrix, rankings[0], any_effect)
     is_held_down = 2 * _top_length(rankings[0]) + 10 < _top_length(if_gaussian)
+    has_rival = is_held_down and permutations.rank_at(alpha) <= 1
     return MatrixBounds(
         sets=SetBounds(matrix.n, thresholds, side, tuple(rankings[d] for d in distances.tolist())),
         directions=directions,
@@ -102,9 +97,7 @@ def bound_matrix(
         by_simes=by_simes,
         null=null,
         is_enough=permutations.rank_at(alpha) > 0,
-        rival=null.closest_rival(alpha)
-        if is_held_down and permutations.rank_at(alpha) <= 1
-        else None,
+        rival=null.closest_rival(alpha) if has_rival else None,
     )
 
 

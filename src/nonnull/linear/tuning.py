@@ -13,7 +13,7 @@ TAIL_WEIGHT = 0.01
 # In the far tail, the prior counts for at most this times the square of the residual df.
 PRIOR_TRUST = 0.5
 # How far unequal noise in unequal groups thickens the tail that Simes' test is given.
-UNEQUAL_NOISE = 1.5
+UNEQUAL_NOISE = 2.0
 # The bandwidth with which the most common effect is found, in standard errors.
 CENTRE_WIDTH = 1.0
 # A second peak of effects that is this high, beside the first, may be the true centre.

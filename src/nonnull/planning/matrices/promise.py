@@ -28,10 +28,9 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
     if follow_up.correction != "bh":
         ranks = ranks[:1]
     level = tuning.SIMES_SHARE["count"] * alpha
+    limits = pilot.null.simes_limits(level, follow_up.pilot.n)
     found = np.maximum(
-        _by_simes(
-            follow_up, designs, ranks[::2], pilot.null.simes_limits(level, follow_up.pilot.n)
-        ),
+        _by_simes(follow_up, designs, ranks[::2], limits),
         _by_scores(follow_up, designs, ranks, alpha - level, pilot.null.widening()),
     )
     return np.maximum.accumulate(found).clip(max=pilot.any_effect)
@@ -106,12 +105,12 @@ def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, limits: F
 
 def _whichever_test(chances: Floats, reach: Floats, misses: Floats, least: float) -> Floats:
     """Raise each test's chances to allow for a test that is the worst for the row's statistic."""
-    limits = np.geomspace(np.clip(least, 1e-30, 1e-3) / len(chances), 1, 120)
+    steps = np.geomspace(np.clip(least, 1e-30, 1e-3) / len(chances), 1, 120)
     reach = np.column_stack([reach, np.zeros(len(reach))])
     worst = []
-    for limit in limits:
-        cutoffs = (chances > limit).sum(axis=1)
+    for step in steps:
+        cutoffs = (chances > step).sum(axis=1)
         order = np.argsort(cutoffs, kind="stable")
         rises = np.diff(np.maximum.accumulate(misses[order]), axis=0, prepend=0)
         worst.append(np.einsum("te,et->e", rises, reach[:, cutoffs[order]]).max())
-    return np.append(worst, 1).clip(1e-300)[limits.searchsorted(chances)]
+    return np.append(worst, 1).clip(1e-300)[steps.searchsorted(chances)]
