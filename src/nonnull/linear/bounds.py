@@ -71,7 +71,7 @@ def bound_matrix(
     # frees its own share: half for Simes' test, and half for the other scores.
     at_zero = scores.at_zero(signs, for_scores) if has_effects else 0
     passed_on = for_scores * at_zero / matrix.n / 2
-    limits = null.simes_limits(for_simes + passed_on, matrix.n)
+    limits = null.simes_limits(for_simes + passed_on, alpha, matrix.n)
     # A threshold on the near side of 0 is passed with no effect, so the test has no say there.
     rankings = {d: _simes(matrix, d, signs, limits * (has_effects or d < 0)) for d in distinct}
     by_simes = _total(rankings[0])
@@ -88,7 +88,7 @@ def bound_matrix(
     rankings = {d: _with_total(matrix, rankings[d], counts[signs, d]) for d in distinct}
     any_effect = max(_total(rankings[distance]) for distance in distinct if distance >= 0)
     rankings[0] = _with_total(matrix, rankings[0], any_effect)
-    is_held_down = 2 * _top_length(rankings[0]) + 10 < _top_length(if_gaussian)
+    is_held_down = 4 * _top_length(rankings[0]) + 10 < _top_length(if_gaussian)
     has_rival = is_held_down and permutations.rank_at(alpha) <= 1
     return MatrixBounds(
         sets=SetBounds(matrix.n, thresholds, side, tuple(rankings[d] for d in distances.tolist())),

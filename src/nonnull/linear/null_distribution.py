@@ -84,12 +84,14 @@ class NullDistribution:
         sums = self._sums(alpha)[1:]
         return self.permutations.columns[1 + sums.argmax()] if sums.size else None
 
-    def simes_limits(self, level: float, n: int) -> Floats:
+    def simes_limits(self, level: float, alpha: float, n: int) -> Floats:
         """Simes' critical values, lowered until no more than that share of the permutations pass.
 
         This is how sanssouci calibrates. With too few permutations, none may pass. The kth value is
         lowered by the square root of k times less, in logs, so a few wild rows spare a long list.
         """
+        # Under 1 / alpha permutations cannot vouch for the tails, so the level falls with them.
+        level *= min(alpha * len(self.permutations), 1)
         order, df = np.argsort(-self._outwards(Z), kind="stable"), self.family.df
         p = len(self.signs) * stdtr(df, -t_scores(self._outwards(Z[order]), df))
         ranks = self.tails[1:, order].cumsum(axis=1)

@@ -28,7 +28,7 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
     if follow_up.correction != "bh":
         ranks = ranks[:1]
     level = tuning.SIMES_SHARE["count"] * alpha
-    limits = pilot.null.simes_limits(level, follow_up.pilot.n)
+    limits = pilot.null.simes_limits(level, alpha, follow_up.pilot.n)
     found = np.maximum(
         _by_simes(follow_up, designs, ranks[::2], limits),
         _by_scores(follow_up, designs, ranks, alpha - level, pilot.null.widening()),
