@@ -230,7 +230,8 @@ def test_designs_with_hardly_any_permutations(blocks):
         labels = np.array([False, False, True, True, True])
         values[:120, 2] += 30
     result = compare(values, labels, block=blocks)
-    assert 0 < result.count[0] <= 120
+    # The blocks leave one residual, which shows too little of the shared noise for any claim.
+    assert result.count[0] == 0 if blocks else 100 < result.count[0] <= 120
     assert "assuming Gaussian noise" in result.sentence
 
 

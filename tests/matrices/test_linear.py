@@ -76,7 +76,7 @@ def test_for_two_groups_the_statistic_is_welchs():
 
 
 def test_for_pairs_it_is_the_paired_t():
-    values = np.random.default_rng(0).normal(size=(50, 10))
+    values = np.random.default_rng(0).normal(size=(2000, 10))
     fit = matrix_of(values, design_of(np.arange(10) < 5, np.arange(10) % 5)).fit
     paired = stats.ttest_rel(values[:, :5], values[:, 5:], axis=1).statistic
     assert fit.effect * fit.precision / np.sqrt(fit.variance) == pytest.approx(paired)

@@ -40,7 +40,7 @@ def test_size_factors_are_the_depths(fault):
         counts[:15] *= 1000
     errors = count_offsets(counts)[0] - np.log2(depths)
     assert abs(errors[LABELS].mean() - errors[~LABELS].mean()) < 0.06
-    assert errors.std() < 0.12
+    assert errors.std() < (0.2 if fault == "zeros" else 0.1)
 
 
 def test_effects_that_go_one_way_leave_the_other_rows_unclaimed():

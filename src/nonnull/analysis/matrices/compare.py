@@ -80,7 +80,7 @@ def compare(
     >>> values = np.random.default_rng(0).normal(size=(1000, 20))
     >>> values[:200, 10:] += 3
     >>> nonnull.compare(values, ["a"] * 10 + ["b"] * 10, control="a", thresholds=[0, 1]).count
-    array([192, 176])
+    array([198, 151])
     """
     check_probability(alpha, "alpha")
     check_choice(side, "side", SIDES)

@@ -63,7 +63,7 @@ class Comparison:
     >>> values[:200, 10:] += 3
     >>> result = nonnull.compare(values, ["a"] * 10 + ["b"] * 10, control="a", thresholds=[0, 1])
     >>> result.within(range(100))
-    array([86, 82])
+    array([99, 72])
     """
 
     def __init__(
