@@ -113,7 +113,9 @@ class Matrix:
         than Gaussian noise would make it, which is further doubt. And a row with missing values
         keeps only its share, since a few values can fall into two groups by chance.
         """
-        prior_df = min(self.errors.prior_df, tuning.PRIOR_TRUST * self.fit.pooled_df.max() ** 2)
+        trusted = tuning.PRIOR_TRUST * self.fit.pooled_df.max() ** 2
+        # The sandwich's few df can hide how much the variances differ, which the pooled ones show.
+        prior_df = min(self.errors.prior_df, self.pooled_errors.prior_df, trusted)
         rows = self.some_rows(_NOISE_ROWS)
         gaussian = np.random.default_rng(0).normal(size=(rows.size, self.design.samples))
         gaussian[np.isnan(self.values[rows])] = np.nan
