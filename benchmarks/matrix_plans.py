@@ -114,7 +114,7 @@ def summary(trial, setting, trials):
     return dict(found.drop(columns=rates.columns).median()) | spread | dict(rates.mean())
 
 
-def main(trials=50, *studies):
+def main(trials=40, *studies):
     print(f"Medians and rates over {trials} trials")
     added = [(*setting, kind) for kind in EFFECTS for setting in ADDED]
     for trial, settings in ((real_trial, REAL), (added_trial, added)):
@@ -124,7 +124,8 @@ def main(trials=50, *studies):
     if not studies:
         now, before = promises_of_a_few(), from_release("matrix_plans", "promises_of_a_few")
         tables = {"now": now, "0.2.0": before}
-        print(pd.concat({k: pd.DataFrame(t, [6, 12, 24, 96]).T for k, t in tables.items()}, axis=1))
+        frames = {name: pd.DataFrame(table, [6, 12, 24, 96]).T for name, table in tables.items()}
+        print(pd.concat(frames, axis=1).round(1).to_string())
 
 
 if __name__ == "__main__":

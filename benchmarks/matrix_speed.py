@@ -34,7 +34,7 @@ SETTINGS = [
 ]
 
 
-def measure(source, setting, repeats=3):
+def measure(source, setting, repeats=2):
     """The least seconds and gigabytes."""
     command = [sys.executable, "-c", SCRIPT.format(setting)]
     environment = os.environ | {"PYTHONPATH": str(source)}

@@ -49,7 +49,7 @@ def counts(groups, sizes, seed):
     return ours, calibrated_simes(p), fishers_sum(p)
 
 
-def main(splits=200):
+def main(splits=100):
     table = []
     for name, *labels in PAIRS:
         sheet = read(name)[1]

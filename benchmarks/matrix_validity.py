@@ -83,7 +83,7 @@ def is_wrong(name, size, scenario, seed):
     )
 
 
-def main(splits=150, *chosen):
+def main(splits=120, *chosen):
     scenarios = [word for word in chosen if word not in SIZES] or SCENARIOS
     matrices = [word for word in chosen if word in SIZES] or SIZES
     print(f"Percentage of {splits} splits with any wrong count, at alpha = 0.05")

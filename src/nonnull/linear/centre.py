@@ -5,6 +5,7 @@ to have a small effect the other way. The most common effect is dragged less.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,6 +27,11 @@ class Centre:
     likely: float
     high: float
     rival: float | None = None
+
+    def pieces(self, count: int) -> list["Centre"]:
+        """Narrower intervals, of which one holds the true centre."""
+        ends = np.linspace(self.low, self.high, count + 1).tolist()
+        return list({Centre(low, (low + high) / 2, high) for low, high in pairwise(ends)})
 
 
 def find_centre(effects: Floats, se: Floats) -> Centre:

@@ -130,10 +130,10 @@ class Matrix:
             return Centre(0.0, 0.0, 0.0)
         return find_centre(self.fit.effect[self.is_tested], self.errors.se[self.is_tested])
 
-    def beyond(self, threshold: float, sign: int) -> Floats:
+    def beyond(self, threshold: float, sign: int, centre: Centre | None = None) -> Floats:
         """How far each estimate is past the threshold along `sign`, at the worst of the centres."""
-        centre = self.centre.high if sign > 0 else self.centre.low
-        return sign * (self.fit.effect - centre) - threshold
+        centre = centre or self.centre
+        return sign * (self.fit.effect - (centre.high if sign > 0 else centre.low)) - threshold
 
     def t(self, distances: Floats, in_tail: bool = False) -> Floats:
         """In standard errors, as if each row had the `family`'s df. -inf for one with no test."""

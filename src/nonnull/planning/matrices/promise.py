@@ -10,12 +10,14 @@ import numpy as np
 from nonnull.arrays import Floats, Integers
 from nonnull.linear import tuning
 from nonnull.linear.bounds import MatrixBounds
+from nonnull.linear.centre import Centre
 from nonnull.linear.scores import Score, ScoreSum, level_for_each
 from nonnull.planning.matrices.follow_up import FollowUp
 
 # Benjamini and Hochberg's ranks that are tried, as far as the pilot's count reaches.
 _RANKS = np.unique(np.round(1.5 ** np.arange(40)).astype(np.int64))
 _STEPS = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8])
+_CENTRE_PIECES = 6
 _EFFECTS = np.sinh(np.linspace(0, 5, 500))
 _CUTOFFS = np.sinh(np.linspace(1, 5, 400))
 
@@ -27,7 +29,8 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
     ranks = _RANKS[: _RANKS.searchsorted(pilot.any_effect, "right")]
     if follow_up.correction != "bh":
         ranks = ranks[:1]
-    level = tuning.SIMES_SHARE["count"] * alpha
+    # A promise has no lists to serve, so Simes' test gets half of its usual share.
+    level = tuning.SIMES_SHARE["count"] / 2 * alpha
     limits = pilot.null.simes_limits(level, alpha, follow_up.pilot.n)
     found = np.maximum(
         _by_simes(follow_up, designs, ranks[::2], limits),
@@ -36,17 +39,22 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
     return np.maximum.accumulate(found).clip(max=pilot.any_effect)
 
 
-def _statistics(follow_up: FollowUp, widening: float, in_tail: bool) -> dict[int, Floats]:
+def _statistics(
+    follow_up: FollowUp, centre: Centre, widening: float = 1.0, in_tail: bool = False
+) -> dict[int, Floats]:
     """A row with a missing value may lack more in the follow-up, so nothing is promised of it."""
     pilot = follow_up.pilot
-    by_sign = {sign: pilot.t(pilot.beyond(0, sign) / widening, in_tail) for sign in follow_up.signs}
+    by_sign = {s: pilot.t(pilot.beyond(0, s, centre) / widening, in_tail) for s in follow_up.signs}
     return {sign: np.where(pilot.fit.is_complete, t, -np.inf) for sign, t in by_sign.items()}
 
 
 def _by_scores(
     follow_up: FollowUp, designs: Integers, ranks: Integers, level: float, widening: float
 ) -> Integers:
-    pilot, statistics = follow_up.pilot, _statistics(follow_up, widening, in_tail=False)
+    pilot = follow_up.pilot
+    statistics = _statistics(follow_up, pilot.centre, widening)
+    # No one centre is the worst for effects both up and down, so each piece is judged alone.
+    by_centre = [_statistics(follow_up, c, widening) for c in pilot.centre.pieces(_CENTRE_PIECES)]
 
     def bound(summed: ScoreSum, replicates: int, level: float) -> float:
         # The follow-up's statistics share their noise too, which counts for less as it grows.
@@ -69,14 +77,18 @@ def _by_scores(
     chosen = {replicates: best(replicates) for replicates in designs.tolist()}
     useful = [summed.influence for r, (summed, _) in chosen.items() if bound(summed, r, level) >= 1]
     each = level_for_each(np.array(useful), level, pilot.residual_df)
+
+    def at_worst(score: Score, replicates: int) -> float:
+        return min(bound(ScoreSum(pilot, score, t), replicates, each) for t in by_centre)
+
     found = np.zeros(designs.size, np.int64)
     for i, (replicates, (summed, highest)) in enumerate(chosen.items()):
         for rank in ranks[ranks <= highest][::-1].tolist():
             score = at_rank(summed.score.step, replicates, rank).score
-            if bound(ScoreSum(pilot, score, statistics), replicates, each) < rank:
+            if at_worst(score, replicates) < rank:
                 continue
             score = score.certified(pilot.family, follow_up.power(replicates, rank))
-            if (promise := bound(ScoreSum(pilot, score, statistics), replicates, each)) >= rank:
+            if (promise := at_worst(score, replicates)) >= rank:
                 found[i] = math.floor(promise)
                 break
     return found
@@ -89,7 +101,7 @@ def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, limits: F
     effect. Its largest value serves as the row's p-value.
     """
     family = follow_up.pilot.family
-    t = np.max(list(_statistics(follow_up, 1, in_tail=True).values()), axis=0)
+    t = np.max(list(_statistics(follow_up, follow_up.pilot.centre, in_tail=True).values()), axis=0)
     strong = t.size - np.sort(t).searchsorted(_CUTOFFS)
     # Between two effects, the larger is the likelier to look strong, and the smaller to be missed.
     reach = np.vstack([1 - family.cdf(_CUTOFFS, _EFFECTS[1:, None]), np.ones(_CUTOFFS.size)])
