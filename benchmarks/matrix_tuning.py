@@ -11,6 +11,7 @@ from unittest.mock import patch
 
 import matrix_designs
 import matrix_estimates
+import matrix_plans
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
@@ -37,6 +38,18 @@ def errors(name, design, seeds=range(1, 200, 2)):
     return {"wrong": np.mean([matrix_designs.is_wrong(name, design, seed) for seed in seeds])}
 
 
+def two_pairs():
+    """With no effects, and rows that share half their noise."""
+    wrong = []
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        noise = rng.normal(size=(1000, 4)) + np.outer(rng.normal(size=1000), rng.normal(size=4))
+        noise *= rng.lognormal(0, 0.3, (1000, 1))
+        result = nonnull.compare(noise, [0, 0, 1, 1], control=0, block=[0, 1, 0, 1], thresholds=[0])
+        wrong.append(result.count[0] > 0)
+    return {"wrong": np.mean(wrong)}
+
+
 def detection():
     """Of 3 strong effects and of 800 weak ones, among 2,000 rows that share half their noise."""
     found, labels = {"3 strong": [], "800 weak": []}, np.arange(20) < 10
@@ -57,13 +70,13 @@ def detection():
     return {f"{name} found": np.mean(shown) for name, shown in found.items()}
 
 
-def simulated_counts(share, size, depth, level):
+def simulated_counts(share, size, depth, level, rows=2000, trials=60):
     """12 against 12, with this share of the rows up by the size, in the deeper group."""
     wrong, labels = [], np.arange(24) < 12
-    for seed in range(60):
+    for seed in range(trials):
         rng = np.random.default_rng(seed)
-        effects = size * (rng.random(2000) < share)
-        means = rng.lognormal(level, 1, (2000, 1)) * np.where(labels, depth, 1)
+        effects = size * (rng.random(rows) < share)
+        means = rng.lognormal(level, 1, (rows, 1)) * np.where(labels, depth, 1)
         counts = rng.poisson(rng.gamma(10, means * 2 ** np.outer(effects, labels) / 10))
         result = nonnull.compare(counts, labels, control=False, thresholds=[0], relabellings=200)
         wrong.append(overstates(result, effects))
@@ -77,6 +90,11 @@ def estimates():
     return {"mean error": np.nanmean(misses), "interval holds": np.mean(holds)}
 
 
+def projections():
+    trials = [matrix_plans.real_trial("yeast48_clean", 6, 24, seed) for seed in range(20)]
+    return {"interval holds": np.mean([trial["interval holds"] for trial in trials])}
+
+
 # The other values of each constant, and what to measure.
 TRIALS = {
     "SIMES_SHARE": ([{"count": 0.2}, {"count": 0.6}], sharpness),
@@ -84,13 +102,13 @@ TRIALS = {
     "SCORE_WIDTH": ([0.3, 1.0], sharpness),
     "SCORE_STEP": ([0.0, 2.5], sharpness),
     "TAIL_WEIGHT": ([1e-5, 1.0], detection),
-    "PRIOR_TRUST": ([100.0], partial(errors, "simulated", "three pairs")),
+    "PRIOR_TRUST": ([100.0], two_pairs),
     "UNEQUAL_NOISE": ([0.0], partial(errors, "golub", "a few rows far noisier")),
     "CENTRE_WIDTH": ([10.0], partial(simulated_counts, 0.35, 0.8, 1, 5)),
     "RIVAL_PEAK": ([1.0], partial(simulated_counts, 0.5, 2.0, 1, 5)),
-    "DEPTH_QUANTILE": ([1.0], partial(simulated_counts, 0, 0.0, 8, 1.5)),
+    "DEPTH_QUANTILE": ([1.0], partial(simulated_counts, 0, 0.0, 30, 0.0, 10_000, 20)),
     "BUMP_WIDTH": ([0.1, 1.0], estimates),
-    "MISFIT": ([0.0], estimates),
+    "MISFIT": ([0.0], projections),
 }
 
 
