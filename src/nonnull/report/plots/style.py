@@ -49,7 +49,7 @@ _METHODS = {
     "ashr_lower_bound": ("ashr lower bound", 5),
     "mle": ("MLE plug-in", 6),
     "ashr_plugin": ("ashr plug-in", 7),
-    "compare": ("Relabelling the matrix (compare)", 3),
+    "compare": ("From the matrix (compare)", 3),
     "independent": ("Sharp (independent rows)", 6),
     "holm": ("Holm (FWER)", 1),
 }
