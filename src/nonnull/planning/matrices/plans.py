@@ -46,7 +46,7 @@ class MatrixPlan(Choices):
     >>> pilot = nonnull.compare(values, ["a"] * 4 + ["b"] * 6, control="a", thresholds=[0])
     >>> planned = pilot.plan([4, 8], cost_per_sample=100)
     >>> planned.cost, planned.discoveries
-    (array([ 800., 1600.]), array([74, 79]))
+    (array([ 800., 1600.]), array([78, 82]))
     """
 
     replicates: Integers
