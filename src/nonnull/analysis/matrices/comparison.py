@@ -253,6 +253,8 @@ class Comparison:
         """A row for each of the low end, the estimate and the high end."""
         side = SIDES[self.side]
         distances = side.sign * self.thresholds
+        if not distances.any():
+            return frozen(np.full((3, distances.size), np.nan))
         found = estimate_counts(self._study.matrix, distances, side)
         # If the matrix cannot be told from one with no effects, neither can its estimates.
         low = found.low * ((self._bounds.any_effect > 0) | (distances < 0))

@@ -10,7 +10,7 @@ from nonnull.analysis.matrices.experiment import Experiment
 from nonnull.analysis.matrices.order import in_own_order
 from nonnull.analysis.matrices.values import Raw, prepare
 from nonnull.analysis.notes import Notes
-from nonnull.arrays import Floats, Integers
+from nonnull.arrays import Integers
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import role_of
 from nonnull.linear.matrix import Matrix
@@ -29,7 +29,6 @@ class Study:
     ----------
     features, used : the names of all the input's rows, and where the matrix's rows are among them.
     labels : the sample sheet's unused columns.
-    offsets : what normalising took from each sample.
     """
 
     matrix: Matrix
@@ -44,7 +43,6 @@ class Study:
     covariate_names: tuple[str, ...]
     normalisation: str
     is_log2: bool
-    offsets: Floats
     notes: Notes
     source: dict[str, Any]
     paths: list[str]
@@ -79,7 +77,6 @@ class Study:
             covariate_names=experiment.covariate_names,
             normalisation=prepared.normalisation,
             is_log2=prepared.is_log2,
-            offsets=prepared.offsets[order],
             notes=notes,
             source=experiment.source | {"used": matrix.n},
             paths=experiment.paths,

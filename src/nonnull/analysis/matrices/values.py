@@ -38,15 +38,11 @@ class Raw:
 
 @dataclass(frozen=True)
 class Prepared:
-    """The `values` of the input's rows that are `used`, and the `normalisation` that they had.
-
-    `offsets` are what was taken from each sample, on the scale of the values.
-    """
+    """The `values` of the input's rows that are `used`, and the `normalisation` that they had."""
 
     values: Floats
     used: Integers
     normalisation: str
-    offsets: Floats
 
     @property
     def is_log2(self) -> bool:
@@ -70,7 +66,7 @@ def prepare(raw: Raw, normalise: str, notes: Notes) -> Prepared:
         return _from_counts(raw, notes)
     values = _logged(raw, notes) if normalise == "log" else raw.values
     used = _testable(values, np.arange(len(values)), raw.is_one_group, notes)
-    values, offsets = values[used], np.zeros(len(raw.samples))
+    values = values[used]
     if normalise != "log" and _look_unlogged(values):
         notes.warnings.append(
             "The values look unlogged: they are large, and their noise grows with their level. So "
@@ -80,13 +76,12 @@ def prepare(raw: Raw, normalise: str, notes: Notes) -> Prepared:
     if normalise == "none":
         notes.read.append("The values are used as given.")
     else:
-        offsets = sample_offsets(values)
-        values -= offsets
+        values -= sample_offsets(values)
         notes.read.append(
             "Each sample is shifted so that the steadier half of the features has a median "
             "difference of 0 from their means."
         )
-    return Prepared(values, used, normalise, offsets)
+    return Prepared(values, used, normalise)
 
 
 def _from_counts(raw: Raw, notes: Notes) -> Prepared:
@@ -120,7 +115,7 @@ def _from_counts(raw: Raw, notes: Notes) -> Prepared:
         f"count's bias is the same at every depth. A sample's size factor is {source}; these run "
         f"from {2 ** offsets.min():.3g} to {2 ** offsets.max():.3g}."
     )
-    return Prepared(log_counts(counts[used], offsets), used, "counts", offsets)
+    return Prepared(log_counts(counts[used], offsets), used, "counts")
 
 
 def _logged(raw: Raw, notes: Notes) -> Floats:
