@@ -9,6 +9,7 @@ from contextlib import contextmanager, nullcontext
 from nonnull.cli.arguments import parse
 from nonnull.cli.reproduce import reproduce
 from nonnull.errors import ModelMismatchError
+from nonnull.spelling import as_flags
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with _without_collecting() if arguments is None else nullcontext():
             from nonnull.cli.commands import run
 
-        run(options)
+        with as_flags():
+            run(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
