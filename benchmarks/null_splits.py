@@ -13,9 +13,9 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import nonnull
-from nonnull.analysis.plan import plan_table
-from nonnull.analysis.plan_request import Request
 from nonnull.formats.options import TableOptions
+from nonnull.tables.plan import plan_table
+from nonnull.tables.plan_request import Request
 
 SIZES = {"yeast48_clean": (3, 10), "pickrell": (3, 10), "bottomly": (3, 5)}
 SPLITS = {"limma": 200, "DESeq2": 40}

@@ -3,8 +3,8 @@
 import json
 import sys
 
-from nonnull.analysis.matrices.compare import compare
 from nonnull.io.files import write_text
+from nonnull.matrices.compare import compare
 from nonnull.report.csv_text import csv_text
 from nonnull.study.jobs import log_to
 

@@ -3,10 +3,10 @@
 import json
 import sys
 
-from nonnull.analysis.estimate import estimate
 from nonnull.io.files import write_text
 from nonnull.report.csv_text import csv_text
 from nonnull.study.jobs import log_to
+from nonnull.tables.estimate import estimate
 
 log_to(snakemake.log[0])
 files = snakemake.input

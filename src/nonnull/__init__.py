@@ -6,11 +6,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nonnull import baselines as baselines
     from nonnull import theory as theory
-    from nonnull.analysis.by_group import EstimatesByGroup as EstimatesByGroup
-    from nonnull.analysis.estimate import estimate as estimate
-    from nonnull.analysis.matrices.compare import compare as compare
-    from nonnull.analysis.matrices.comparison import Comparison as Comparison
-    from nonnull.analysis.result import Estimate as Estimate
     from nonnull.bounds.estimator import interval as interval
     from nonnull.bounds.estimator import lower_bound as lower_bound
     from nonnull.bounds.results import Bound as Bound
@@ -22,10 +17,15 @@ if TYPE_CHECKING:
     from nonnull.families import Gaussian as Gaussian
     from nonnull.families import Poisson as Poisson
     from nonnull.families import StudentT as StudentT
+    from nonnull.matrices.compare import compare as compare
+    from nonnull.matrices.comparison import Comparison as Comparison
     from nonnull.planning.pilots import PilotSizes as PilotSizes
     from nonnull.planning.pilots import size_pilot as size_pilot
     from nonnull.planning.plans import Plan as Plan
     from nonnull.planning.plans import plan as plan
+    from nonnull.tables.by_group import EstimatesByGroup as EstimatesByGroup
+    from nonnull.tables.estimate import estimate as estimate
+    from nonnull.tables.result import Estimate as Estimate
 
 __version__ = "0.3.0"
 
@@ -33,10 +33,10 @@ __version__ = "0.3.0"
 _HOMES = {
     "Binomial": "families",
     "Bound": "bounds.results",
-    "Comparison": "analysis.matrices.comparison",
+    "Comparison": "matrices.comparison",
     "ConvergenceWarning": "errors",
-    "Estimate": "analysis.result",
-    "EstimatesByGroup": "analysis.by_group",
+    "Estimate": "tables.result",
+    "EstimatesByGroup": "tables.by_group",
     "Family": "families",
     "Gaussian": "families",
     "Interval": "bounds.results",
@@ -45,8 +45,8 @@ _HOMES = {
     "Plan": "planning.plans",
     "Poisson": "families",
     "StudentT": "families",
-    "compare": "analysis.matrices.compare",
-    "estimate": "analysis.estimate",
+    "compare": "matrices.compare",
+    "estimate": "tables.estimate",
     "interval": "bounds.estimator",
     "lower_bound": "bounds.estimator",
     "plan": "planning.plans",

@@ -1,5 +1,8 @@
 """The errors and warnings that callers may want to catch."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class ModelMismatchError(ValueError):
     """No distribution of effects could plausibly have produced the statistics.
@@ -26,3 +29,13 @@ class ConvergenceWarning(RuntimeWarning):
     ...     print(nonnull.lower_bound([1] * 800, nonnull.Binomial(1), [0], method="ks").count)
     [761]
     """
+
+
+@contextmanager
+def naming_errors(subject: str) -> Iterator[None]:
+    """Put the name of the file, or the group, that an error is about in front of it."""
+    try:
+        yield
+    except ValueError as error:
+        kind = ValueError if isinstance(error, UnicodeError) else type(error)
+        raise kind(f"{subject}: {error}") from None

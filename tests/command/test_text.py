@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import nonnull
-from nonnull.analysis import counting, directions
 from nonnull.cli import main
 from nonnull.report.counts import Words
 from nonnull.report.document import Document
+from nonnull.tables import counting, directions
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from nonnull import Gaussian
-from nonnull.analysis.models import Statistics
 from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.simes import simes_counts, simes_sets
+from nonnull.tables.models import Statistics
 
 SIDES = st.sampled_from(["above", "below", "absolute"])
 SEEDS = st.integers(0, 9999)

@@ -6,11 +6,11 @@ from helpers import two_spike
 from scipy import stats
 
 import nonnull
-from nonnull.analysis.models import Estimates, RoundingErrors
-from nonnull.analysis.models.uneven_t import UnevenTests
 from nonnull.bounds.simes import simes_count_at, simes_counts
 from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.families import ShiftedT, tabulated
+from nonnull.tables.models import Estimates, RoundingErrors
+from nonnull.tables.models.uneven_t import UnevenTests
 
 
 def test_remembered_values_are_right_after_the_table_fills(monkeypatch):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nonnull
-from nonnull.analysis.matrices import study
+from nonnull.matrices import study
 
 
 def compare(values, labels, **options):

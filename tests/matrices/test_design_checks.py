@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from nonnull.analysis.matrices.experiment import load_experiment
+from nonnull.matrices.experiment import load_experiment
 
 NAMES = [f"s{i}" for i in range(8)]
 FRAME = pd.DataFrame(np.arange(24.0).reshape(3, 8), columns=NAMES)

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import nonnull
-from nonnull.analysis.matrices.normalising import count_offsets, log_counts
+from nonnull.matrices.normalising import count_offsets, log_counts
 
 LABELS = np.arange(24) < 12
 

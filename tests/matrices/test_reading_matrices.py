@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from nonnull.analysis.matrices import limits, sources
-from nonnull.analysis.matrices.experiment import load_experiment
+from nonnull.matrices import limits, sources
+from nonnull.matrices.experiment import load_experiment
 
 NAMES = ["a1", "a2", "b1", "b2"]
 GROUPS = ["ctrl", "ctrl", "drug", "drug"]

@@ -6,11 +6,11 @@ from helpers import consistent_with, two_spike
 from scipy import integrate, stats
 
 from nonnull import Binomial, Gaussian, Poisson, StudentT, plan
-from nonnull.analysis.plan import plan_table
-from nonnull.analysis.plan_request import Request
 from nonnull.families import ShiftedT
 from nonnull.formats.options import TableOptions
 from nonnull.planning.power import FollowUp
+from nonnull.tables.plan import plan_table
+from nonnull.tables.plan_request import Request
 
 
 def from_table(table, **request):

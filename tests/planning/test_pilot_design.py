@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from nonnull.analysis.loading import load
-from nonnull.analysis.plan_request import Request, pilot_of
 from nonnull.formats.options import TableOptions
+from nonnull.tables.loading import load
+from nonnull.tables.plan_request import Request, pilot_of
 
 QUICK = "--replicates 40 --rows correlated"
 EFFECTS = np.repeat([12.0, 0], [60, 540])

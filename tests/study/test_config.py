@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from running import ROOT
 
 import nonnull
-from nonnull.analysis.models import Question
 from nonnull.formats.options import TableOptions
 from nonnull.study.config.checks import check_config
 from nonnull.study.config.loading import ConfigError, load_config, read_config
 from nonnull.study.config.schema import Dataset
 from nonnull.study.experiments import chosen_experiments
 from nonnull.study.sweep import cells_of
+from nonnull.tables.models import Question
 
 DEFAULTS = read_config(ROOT / "config.yaml")
 MINE = {"n": 100, "zeta": 0.1, "effect": 1}

@@ -21,13 +21,13 @@ import pytest
 import zstandard
 from numpy.testing import assert_array_equal, assert_equal
 
-from nonnull.analysis.loading import load
-from nonnull.analysis.matrices.experiment import load_experiment
 from nonnull.formats.options import TableOptions
 from nonnull.io import parquet, streams, table, workbooks
 from nonnull.io.gene_sets import read_gene_sets
 from nonnull.io.opening import open_table
 from nonnull.io.table import Wanted
+from nonnull.matrices.experiment import load_experiment
+from nonnull.tables.loading import load
 
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame({"gene": [f"g{i}" for i in range(300)], "z": RNG.normal(size=300).round(4)})

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from nonnull import Gaussian, estimate
-from nonnull.analysis.loading import load
-from nonnull.analysis.tails import rounding_error
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams
+from nonnull.tables.loading import load
+from nonnull.tables.tails import rounding_error
 
 N = 6000
 SE = np.random.default_rng(1).uniform(0.1, 0.5, N)

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nonnull.analysis.row_names import PackedNames
 from nonnull.io import gene_sets
 from nonnull.io.gene_sets import read_gene_sets
 from nonnull.report.csv_text import csv_text
 from nonnull.report.document import Document, Table
+from nonnull.tables.row_names import PackedNames
 
 GMT = "Wnt é\tsignals, of a kind\tNA\t007\tB\nShort\t\tB\n"
 SETS = {"Wnt é": ["NA", "007", "B"], "Short": ["B"]}

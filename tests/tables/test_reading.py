@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nonnull.analysis.loading import load
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
 from nonnull.io.cells import to_number
 from nonnull.io.opening import open_table
 from nonnull.io.text import TextTable
+from nonnull.tables.loading import load
 
 Z = np.random.default_rng(0).normal(size=300).round(4)
 CLEAN = "gene,z,note\n" + "".join(f"g{i},{z},x\n" for i, z in enumerate(Z))

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from nonnull import estimate
-from nonnull.analysis.plan import plan_table
-from nonnull.analysis.plan_request import Request
 from nonnull.formats.options import TableOptions
+from nonnull.tables.plan import plan_table
+from nonnull.tables.plan_request import Request
 
 
 def test_deseq2_is_still_useful(shared):

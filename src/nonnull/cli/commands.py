@@ -3,11 +3,11 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from nonnull.analysis.estimate import pose
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
 from nonnull.formats.options import split_options
 from nonnull.report.record import record
+from nonnull.tables.estimate import pose
 
 _MATRIX_OPTIONS = {
     "samples",
@@ -37,7 +37,7 @@ def _estimate(options: dict[str, Any], output: Output) -> None:
 
 
 def _compare(options: dict[str, Any], output: Output) -> None:
-    from nonnull.analysis.matrices.compare import compare
+    from nonnull.matrices.compare import compare
 
     output.show_counts(compare(options.pop("file"), options.pop("group", None), **options))
 
@@ -49,9 +49,9 @@ def _demo(options: dict[str, Any], output: Output) -> None:
 
 
 def _plan(options: dict[str, Any], output: Output) -> None:
-    from nonnull.analysis.plan import plan_table
-    from nonnull.analysis.plan_request import Request
-    from nonnull.analysis.plans_by_group import plan_groups
+    from nonnull.tables.plan import plan_table
+    from nonnull.tables.plan_request import Request
+    from nonnull.tables.plans_by_group import plan_groups
 
     if _MATRIX_OPTIONS & set(options):
         _plan_from_matrix(options, output)
@@ -72,8 +72,8 @@ def _plan(options: dict[str, Any], output: Output) -> None:
 
 
 def _plan_from_matrix(options: dict[str, Any], output: Output) -> None:
-    from nonnull.analysis.matrices.compare import compare
-    from nonnull.analysis.matrices.plan import MatrixRequest, PlanAnswer
+    from nonnull.matrices.compare import compare
+    from nonnull.matrices.plan import MatrixRequest, PlanAnswer
 
     asked = {f.name: options.pop(f.name) for f in fields(MatrixRequest) if f.name in options}
     if "cost_per_replicate" in options:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nonnull.analysis.estimate import pose
-from nonnull.analysis.result import Estimate
 from nonnull.arrays import Floats
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
 from nonnull.formats.options import TableOptions
 from nonnull.io.files import check_output, write_text, written_whole
+from nonnull.tables.estimate import pose
+from nonnull.tables.result import Estimate
 
 
 def demo(options: dict[str, Any], output: Output) -> None:
@@ -49,7 +49,7 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
 
 
 def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
-    from nonnull.analysis.matrices.compare import compare
+    from nonnull.matrices.compare import compare
 
     refuse_for_a_matrix(set(options) - {"thresholds", "side", "alpha"})
     counts, samples, effects = _simulated_counts()

@@ -20,9 +20,9 @@ from nonnull.report.page import printable
 from nonnull.report.record import Record
 
 if TYPE_CHECKING:
-    from nonnull.analysis.by_group import EstimatesByGroup
-    from nonnull.analysis.matrices.comparison import Comparison
-    from nonnull.analysis.result import Estimate
+    from nonnull.matrices.comparison import Comparison
+    from nonnull.tables.by_group import EstimatesByGroup
+    from nonnull.tables.result import Estimate
 
     Counts = Estimate | EstimatesByGroup | Comparison
 

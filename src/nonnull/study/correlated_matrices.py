@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from nonnull.analysis.estimate import estimate
-from nonnull.analysis.matrices.compare import compare
 from nonnull.arrays import Floats
+from nonnull.matrices.compare import compare
 from nonnull.study.simulation import generator
 from nonnull.study.sweep import Plain
+from nonnull.tables.estimate import estimate
 
 
 def effects_in(recipe: Plain) -> Floats:

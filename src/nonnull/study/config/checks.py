@@ -95,8 +95,8 @@ def _check_datasets(datasets: list[Dataset], alpha: float) -> None:
 
 
 def _check_table(dataset: Dataset, options: Plain) -> None:
-    from nonnull.analysis.models import Question
     from nonnull.formats.options import split_options
+    from nonnull.tables.models import Question
 
     if dataset.samples or dataset.group:
         raise ValueError("matrix: an entry with samples or a group is a matrix; remove this key")
@@ -113,9 +113,9 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 
 
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
-    from nonnull.analysis.matrices.compare import checked_relabellings, checked_thresholds
-    from nonnull.analysis.matrices.values import NORMALISATIONS
     from nonnull.linear.tuning import SIMES_SHARE
+    from nonnull.matrices.compare import checked_relabellings, checked_thresholds
+    from nonnull.matrices.values import NORMALISATIONS
 
     if misplaced := set(options) - _FOR_EITHER - _FOR_A_MATRIX:
         raise ValueError(

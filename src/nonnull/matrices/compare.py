@@ -1,0 +1,147 @@
+"""Count the effects in a raw matrix."""
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
+from nonnull.bounds.sides import SIDES
+from nonnull.errors import naming_errors
+from nonnull.feature_sets import Sets, members_of
+from nonnull.io.opening import name_of
+from nonnull.linear.bounds import bound_matrix
+from nonnull.linear.tuning import SIMES_SHARE
+from nonnull.matrices.comparison import Comparison
+from nonnull.matrices.experiment import load_experiment
+from nonnull.matrices.study import Study
+from nonnull.matrices.values import LARGEST_VALUE, NORMALISATIONS
+
+MOST_THRESHOLDS = 100
+# Features times thresholds.
+MOST_RANKS = 50_000_000
+MOST_RELABELLINGS = 20_000
+_USUAL_RELABELLINGS = 1000
+# Permutations times alpha: with fewer, a share of alpha is no whole number of them.
+_LEAST_IN_THE_TAIL = 5
+_USUAL_SIZES = np.array([0, 0.5, 1, 2])
+
+
+def compare(
+    values: Any,
+    groups: Any = None,
+    *,
+    control: Any = None,
+    treated: Any = None,
+    samples: Any = None,
+    block: Any = None,
+    covariates: Any = None,
+    thresholds: ArrayLike | None = None,
+    alpha: float = 0.05,
+    side: str = "absolute",
+    normalise: str = "auto",
+    sets: Sets | None = None,
+    focus: str = "count",
+    relabellings: int | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    skip: int = 0,
+) -> Comparison:
+    """Bound the effects in a matrix, under any correlation, as `nonnull compare` does.
+
+    Parameters
+    ----------
+    values : an array, a DataFrame or a path, with a row for each feature; or an AnnData.
+    groups : each sample's group: a sequence, a Series or dict by sample name, or the name of a
+        column of `samples` or of an AnnData's `obs`. With none, one group is compared with 0.
+    control, treated : the two groups. An effect is treated less control.
+    samples : the sample sheet, as a DataFrame or a path.
+    block : each sample's pair or batch, given as `groups` is.
+    covariates : names of the sheet's columns, or their values.
+    thresholds : sizes of effect; by default 0, 0.5, 1 and 2, in a unit that suits the values.
+    alpha : the chance that any count is too high, for any threshold and any set of features.
+    side : "absolute", "above" or "below".
+    normalise : "counts", "log", "median", "none", or "auto": the first for whole numbers, and
+        otherwise the last.
+    sets : a GMT file, or a mapping from the names of sets to their members.
+    focus : what gets most of alpha: "count" for the whole matrix's counts, or "lists" for top
+        lists and sets. Choose it before seeing any result.
+    relabellings : the most permutations to draw; by default 1,000, or more for a small alpha.
+    sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
+
+    Raises
+    ------
+    ValueError : if the matrix cannot be read, or its design cannot show an effect.
+
+    Examples
+    --------
+    >>> import numpy as np, nonnull
+    >>> values = np.random.default_rng(0).normal(size=(1000, 20))
+    >>> values[:200, 10:] += 3
+    >>> nonnull.compare(values, ["a"] * 10 + ["b"] * 10, control="a", thresholds=[0, 1]).count
+    array([198, 151])
+    """
+    check_probability(alpha, "alpha")
+    check_choice(side, "side", SIDES)
+    check_choice(normalise, "normalise", NORMALISATIONS)
+    check_choice(focus, "focus", SIMES_SHARE)
+    cutoffs = None if thresholds is None else checked_thresholds(thresholds, side)
+    most = checked_relabellings(relabellings, alpha)
+    members = None if sets is None else members_of(sets)
+    experiment = load_experiment(
+        values,
+        groups,
+        samples=samples,
+        control=control,
+        treated=treated,
+        block=block,
+        covariates=covariates,
+        sheet=sheet,
+        decimal=decimal,
+        skip=skip,
+    )
+    with naming_errors(name_of(values)):
+        study = Study.of(experiment, normalise)
+    if isinstance(sets, str | os.PathLike):
+        study.paths.append(os.fspath(sets))
+    if cutoffs is None:
+        cutoffs = SIDES[side].sign * _USUAL_SIZES * study.usual_unit + 0.0
+    if cutoffs.size * study.matrix.n > MOST_RANKS:
+        raise ValueError(
+            f"{study.matrix.n:,} features can have at most {MOST_RANKS // study.matrix.n} "
+            "thresholds; give fewer"
+        )
+    bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most, focus)
+    return Comparison(study, bounds, alpha, members, is_chosen=thresholds is not None)
+
+
+def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
+    cutoffs = finite_vector(thresholds, "thresholds") + 0.0
+    if cutoffs.size > MOST_THRESHOLDS:
+        raise ValueError(f"give at most {MOST_THRESHOLDS} thresholds for a matrix")
+    if np.abs(cutoffs).max() > LARGEST_VALUE:
+        raise ValueError(f"thresholds for a matrix must be within {LARGEST_VALUE:g} of 0")
+    if side == "absolute" and cutoffs.min() < 0:
+        raise ValueError(
+            f"an absolute size cannot be {cutoffs.min():g}; give thresholds of at least 0, or "
+            "--side below"
+        )
+    return cutoffs
+
+
+def checked_relabellings(relabellings: int | None, alpha: float) -> int:
+    least = math.ceil(_LEAST_IN_THE_TAIL / alpha)
+    if least > MOST_RELABELLINGS:
+        smallest = _LEAST_IN_THE_TAIL / MOST_RELABELLINGS
+        raise ValueError(f"for a matrix, alpha must be at least {smallest:g}; got {alpha:g}")
+    if relabellings is None:
+        return min(max(_USUAL_RELABELLINGS, 2 * least), MOST_RELABELLINGS)
+    check_whole(relabellings, "relabellings")
+    if not least <= relabellings <= MOST_RELABELLINGS:
+        raise ValueError(
+            f"at this alpha, relabellings must lie between {least:,} and {MOST_RELABELLINGS:,}; "
+            f"got {relabellings:,}"
+        )
+    return int(relabellings)

@@ -1,0 +1,141 @@
+"""Keep apart the clusters, contrasts and terms that one table may hold."""
+
+import csv
+
+import numpy as np
+import pandas as pd
+
+from nonnull.formats.columns import find_column
+from nonnull.formats.header import Header
+from nonnull.formats.hints import for_a_shell
+from nonnull.formats.options import TableOptions
+from nonnull.io.column_names import plain
+from nonnull.tables.rows import Rows, Tally
+from nonnull.tables.selection import Labels, some_of
+
+MOST_GROUPS = 500
+# In any table, these hold separate analyses if the rows' names repeat across them.
+_USUAL_NAMES = (
+    *("term", "coefficient", "coef_name", "cluster", "cluster_id"),
+    *("cell_type", "group", "condition", "tissue", "trait", "phenotype", "timepoint", "metric"),
+)
+# In a known tool's table these always do, though R may have made the rows' names distinct.
+_CONTRASTS = ("contrast", "comparison")
+# A term that is in this share of the models, where most are in one, is a covariate.
+_COVARIATE_SHARE = 0.2
+
+
+def grouping_columns(header: Header, options: TableOptions) -> list[int]:
+    """Those of --by, and those that may turn out to need it."""
+    found = _by_columns(header, options) + header.named(*header.tool.groups)
+    found += [i for i in header.named(*_CONTRASTS, *_USUAL_NAMES) if header.roles[i] is None]
+    return list(dict.fromkeys(found))
+
+
+def split(header: Header, options: TableOptions, rows: Rows, tally: Tally) -> dict[str, Rows]:
+    """By the labels of --by. Without that, there is one group, which has no name."""
+    by = _by_columns(header, options)
+    rules = [rule.partition("=")[0] for rule in options.only]
+    asked = by + [find_column(header.table, name, "--only") for name in rules]
+    known = [column for column in header.named(*header.tool.groups) if column not in asked]
+    for column in known:
+        rows = _of_the_tested_term(header, column, rows, tally)
+    codes = _combined([rows.labels[column] for column in by], len(rows))
+    if others := _further_groups(header, rows, codes, known, asked):
+        raise _would_be_pooled(header, rows, by, others)
+    if not by:
+        return {"": rows}
+    if (count := int(codes.max()) + 1) > MOST_GROUPS:
+        raise ValueError(
+            f"--by {options.by} gives {count:,} groups, over the limit of {MOST_GROUPS}; "
+            "choose some with --only"
+        )
+    groups = {}
+    for code in range(count):
+        group = rows.where(codes == code)
+        names = (group.labels[column].names[group.labels[column].codes[0]] for column in by)
+        groups[", ".join(name or "(blank)" for name in names)] = group
+    return groups
+
+
+def _by_columns(header: Header, options: TableOptions) -> list[int]:
+    if options.by is None:
+        return []
+    name = str(options.by)
+    names = [name] if name in header.table.names else next(csv.reader([name]), [name]) or [name]
+    return list(dict.fromkeys(find_column(header.table, one, "--by") for one in names))
+
+
+def _of_the_tested_term(header: Header, column: int, rows: Rows, tally: Tally) -> Rows:
+    """Where the tool's habits or the table's shape show which term that is."""
+    labels, label = rows.labels[column], header.table.label(column)
+    sizes = np.bincount(labels.codes, minlength=len(labels.names))
+    present = [name for name, size in zip(labels.names, sizes, strict=True) if size]
+    if usual := [name for name in header.tool.usual_groups if name in present]:
+        kept = labels.codes == labels.names.index(usual[0])
+        reason = f"are of tests other than {usual[0]} (see --by {header.table.names[column]})"
+    elif _names_the_rows(labels):
+        kept = sizes[labels.codes] < max(_COVARIATE_SHARE * len(present), 5)
+        reason = f"are covariates, whose {label} is in many models"
+    else:
+        return rows
+    tally.set_aside[reason] += int((~kept).sum())
+    return rows.where(kept)
+
+
+def _names_the_rows(labels: Labels) -> bool:
+    """Whether there are many, and most occur once or twice, as when each is tested in its turn."""
+    sizes = np.bincount(labels.codes)
+    return bool(np.count_nonzero(sizes) >= 10 and np.median(sizes[sizes > 0]) <= 2)
+
+
+def _further_groups(
+    header: Header, rows: Rows, codes: np.ndarray, known: list[int], asked: list[int]
+) -> list[int]:
+    """The columns that divide the groups which the `codes` give."""
+    found, certain = [], known + header.named(*_CONTRASTS) * header.tool.is_of_one_tool
+    for column in [*known, *(c for c in rows.labels if c not in known + asked)]:
+        labels = rows.labels[column]
+        finer = _combined([Labels([], codes), labels], len(rows))
+        if finer.max() == codes.max() or _names_the_rows(labels):
+            continue
+        if column in certain or _repeats(rows, finer) < _repeats(rows, codes) - len(rows) / 20:
+            found.append(column)
+            codes = finer
+    return found
+
+
+def _combined(labels: list[Labels], size: int) -> np.ndarray:
+    """A number for each combination, in order of appearance."""
+    codes = np.zeros(size, dtype=np.int64)
+    for one in labels:
+        codes = pd.factorize(codes * (int(one.codes.max()) + 1) + one.codes)[0]
+    return codes
+
+
+def _repeats(rows: Rows, codes: np.ndarray) -> int:
+    """How many rows have the name of an earlier one in their group."""
+    if rows.hashes is None:
+        return 0
+    named = rows.hashes != 0
+    return int(named.sum()) - np.unique((rows.hashes ^ codes)[named]).size
+
+
+def _would_be_pooled(header: Header, rows: Rows, by: list[int], others: list[int]) -> ValueError:
+    def name(column: int) -> str:
+        found = header.table.names[column]
+        is_unique = list(map(plain, header.table.names)).count(plain(found)) == 1
+        return found if is_unique and "," not in found else str(column + 1)
+
+    def first(column: int) -> str:
+        return rows.labels[column].names[rows.labels[column].codes[0]]
+
+    labels = rows.labels[others[0]]
+    present = [labels.names[code] for code in np.unique(labels.codes)]
+    each = for_a_shell(",".join(map(name, by + others)))
+    one = " ".join(f"--only {for_a_shell(f'{name(c)}={first(c)}')}" for c in others)
+    return ValueError(
+        f"column {header.table.label(others[0])} shows that it holds several analyses: "
+        f"{some_of(present)}. One count would mix them. Answer for each with --by {each}, or "
+        f"choose one, as in: {one}"
+    )

@@ -1,0 +1,236 @@
+"""The pilot's design as it was stated, held against the table's degrees of freedom (df).
+
+More df than the design leaves suggest a larger pilot, and then every promise is too high: it counts
+on a gain in precision that the follow-up will not have. Fewer df can only lower a promise, provided
+that the follow-up is taken to lose as many.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri, polygamma
+
+from nonnull.families import ShiftedT, StudentT
+from nonnull.planning.groups import residual_df
+from nonnull.tables.dataset import Dataset
+from nonnull.tables.models import Estimates, UnevenT
+
+# A pilot may be this much larger than stated, as when its size is given roughly.
+_ROUGHLY = 1.05
+# One model seldom fits more groups than this.
+_MOST_GROUPS = 6
+# Real data seldom lend a moderated t more df than this.
+_USUAL_PRIOR = 12
+# From here on, df that are recovered from p-values need not come out whole.
+_MANY_DF = 100
+_TRUST = "--trust-pilot-size"
+_TOO_HIGH = "The promises are too high if the pilot was larger than stated, as its df suggest."
+
+
+@dataclass(frozen=True)
+class PilotDesign:
+    """`sizes` has one number for equal groups, and `groups` is how many the costs count.
+
+    A `note` says how the df were explained. A `warning` says that they hardly can be, and a
+    `caveat` that the promises may then be too high.
+    """
+
+    sizes: tuple[int, ...]
+    groups: int
+    paired: bool = False
+    covariates: int = 0
+    note: str | None = None
+    warning: str | None = None
+    caveat: str | None = None
+
+    @property
+    def is_equal(self) -> bool:
+        return self.sizes[0] == self.sizes[-1]
+
+    @property
+    def df_as_pairs(self) -> int:
+        """Or as one group."""
+        return self.sizes[0] - 1
+
+    @property
+    def df_as_two_groups(self) -> int:
+        return residual_df((self.sizes[0], self.sizes[-1]))
+
+    @property
+    def flag(self) -> str:
+        return "--pilot-replicates " + ",".join(map(str, self.sizes))
+
+
+@dataclass(frozen=True)
+class TableDf:
+    """The df of a complete row or, if they are `moderated` and include a prior's, a typical one."""
+
+    value: float
+    moderated: bool
+    by_row: bool
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "TableDf | None":
+        model, tool = dataset.model, dataset.format
+        if not isinstance(model.family, StudentT):
+            return None
+        own, df = model.df if isinstance(model, Estimates | UnevenT) else None, model.family.df
+        is_fractional = own is None and df < _MANY_DF and abs(df - round(df)) > 0.01
+        if isinstance(model.family, ShiftedT) or tool.moderated or tool.extra_df or is_fractional:
+            return cls(df, moderated=True, by_row=own is not None)
+        # Welch's df come close to those of the pooled test, from below.
+        most = round(df) if own is None else math.ceil(own.max() - 0.01)
+        return cls(most, moderated=False, by_row=own is not None)
+
+    def __str__(self) -> str:
+        which = (" (typically)" if self.moderated else " (at most)") if self.by_row else ""
+        return f"{round(self.value, 1):,.7g} degrees of freedom{which}"
+
+    @property
+    def as_two_groups(self) -> str:
+        """The flag that fits, if nothing else was fitted."""
+        samples = round(self.value - self.moderated * _USUAL_PRIOR / 3) + 2
+        half = max(samples // 2, 2)
+        if self.moderated:
+            return f"about --pilot-replicates {half}"
+        if samples % 2:
+            return (
+                f"--pilot-replicates {samples // 2},{samples // 2 + 1} "
+                f"(or their own sizes, which add up to {samples:,})"
+            )
+        return f"--pilot-replicates {half}"
+
+    @property
+    def advice(self) -> str:
+        if self.moderated:
+            return f"Two groups that give so many would be {self.as_two_groups}."
+        return (
+            f"For two groups give {self.as_two_groups}; for one group, or pairs, give "
+            f"--pilot-replicates {round(self.value) + 1}."
+        )
+
+
+def held_against(
+    stated: PilotDesign, dataset: Dataset, *, said_one: bool, may_pair: bool, trusted: bool
+) -> PilotDesign:
+    """With the pairs and covariates that the df show, and anything that should be said.
+
+    `said_one` is whether one group, or pairs, were stated outright. A `trusted` design is never
+    questioned, and its follow-up still loses the df that the pilot lost.
+    """
+    df = TableDf.of(dataset)
+    if df is None:
+        return stated
+    # A moderated t has too many df to tell one group from two.
+    left = stated.df_as_pairs if said_one and not df.moderated else stated.df_as_two_groups
+    if df.value + 2 > _ROUGHLY * (left + 2):
+        return stated if trusted else _with_more_df(stated, df, left, dataset)
+    design = _with_terms(stated, df, may_pair)
+    if trusted or df.value > left - 0.5:
+        return design
+    tool = dataset.format
+    return _with_fewer_df(design, df, said_one or bool(tool.name and not tool.compares_groups))
+
+
+def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset) -> PilotDesign:
+    each = {size - 1 for size in stated.sizes}
+    room = stated.df_as_two_groups + (_MOST_GROUPS - 2) * max(each)
+    fact = f"table has {df}, but {stated.flag} leaves only {left:,}."
+    advice = df.advice
+    if left < df.value <= stated.df_as_two_groups:
+        advice = (
+            "For two separate groups give --groups 2, without --paired; for one group, or pairs, "
+            f"give --pilot-replicates {round(df.value) + 1}."
+        )
+    if df.moderated:
+        if df.value <= left + _USUAL_PRIOR or _has_large_prior(dataset, df.value, left):
+            return stated
+        is_explained = df.value <= room + _USUAL_PRIOR or _has_large_prior(dataset, df.value, room)
+    elif df.by_row or df.value <= stated.df_as_two_groups:
+        is_explained = df.value <= room
+    else:
+        is_explained = df.value <= room and any((df.value - left) % step == 0 for step in each)
+    # A prior, or a mixed model's df for each row, could explain any number.
+    if not (is_explained or df.moderated or df.by_row):
+        raise ValueError(
+            f"the {fact} If the pilot was larger, every promise would be too high. {advice} "
+            f"If the size is right, as when other groups were fitted too, add {_TRUST}"
+        )
+    if is_explained and dataset.format.compares_groups:
+        note = (
+            f"The table's {df} are taken to come from other groups in the model too. If there "
+            f"were only two, the promises are too high: they would be {df.as_two_groups}."
+        )
+        return replace(stated, note=note)
+    return replace(
+        stated,
+        warning=f"The {fact} {advice} If other groups were fitted too, add {_TRUST}.",
+        caveat=_TOO_HIGH,
+    )
+
+
+def _has_large_prior(dataset: Dataset, df: float, residual: int) -> bool:
+    """Whether the standard errors are as alike as so few residual df would leave them.
+
+    Under limma's model a moderated variance is a constant over a beta variable, whose logarithm
+    has the variance below. Neighbours in mean level are compared, which takes out any trend.
+    """
+    model, levels = dataset.model, dataset.notes.levels
+    if not isinstance(model, Estimates) or model.n < 2:
+        return False
+    logs = 2 * np.log(model.errors if levels is None else model.errors[np.argsort(levels)])
+    variance = (np.median(np.abs(np.diff(logs))) / ndtri(0.75)) ** 2 / 2
+    expected = polygamma(1, (df - residual) / 2) - polygamma(1, df / 2)
+    # Weights that differ between rows add a little.
+    return bool(variance <= 2 * expected + 0.02)
+
+
+def _with_terms(stated: PilotDesign, df: TableDf, may_pair: bool) -> PilotDesign:
+    most = math.floor(df.value + 0.01)
+    is_like_pairs = most <= stated.df_as_pairs or (df.moderated and _is_far_short(stated, most))
+    paired = stated.paired or (
+        stated.groups == 2 and may_pair and stated.is_equal and is_like_pairs
+    )
+    left = stated.df_as_pairs if paired or stated.groups == 1 else stated.df_as_two_groups
+    return replace(stated, paired=paired, covariates=max(left - most, 0))
+
+
+def _with_fewer_df(design: PilotDesign, df: TableDf, is_one_group: bool) -> PilotDesign:
+    as_pairs, total = design.df_as_pairs, design.sizes[0]
+    if is_one_group and design.is_equal and (design.groups == 1 or design.paired):
+        # A regression on samples, as in genetics, may fit many covariates.
+        if as_pairs / 2 <= df.value and (df.moderated or df.value <= _ROUGHLY * as_pairs):
+            return design
+    elif design.is_equal and not df.moderated and df.value == as_pairs:
+        note = f"The table's {df} are those of {total:,} pairs, so the follow-up is paired too."
+        return replace(design, note=note if design.paired else None)
+    advice = df.advice
+    could_be_total = df.value >= total - 2 if df.moderated else df.value == total - 2
+    if len(design.sizes) == 1 and total >= 4 and could_be_total:
+        halves = ",".join(map(str, sorted({total // 2, total - total // 2})))
+        advice = f"If {total:,} is the total of two groups, give --pilot-replicates {halves}."
+    elif df.moderated:
+        advice = "Check that it is the size of each group."
+    could_be_pairs = df.moderated and design.is_equal and df.value >= as_pairs
+    is_above_pairs = df.value > as_pairs or not design.is_equal
+    if could_be_pairs or (is_above_pairs and not _is_far_short(design, df.value)):
+        cause = "pairs or covariates" if could_be_pairs else "covariates"
+        note = f"The table's {df} are taken to be two groups', less {cause}."
+        pairs = (
+            " If they were pairs, give --paired." if could_be_pairs and not design.paired else ""
+        )
+        return replace(design, note=f"{note} {advice}{pairs}")
+    warning = (
+        f"The table has {df}, but two groups with {design.flag} leave "
+        f"{design.df_as_two_groups:,}, so the promises may be far off. {advice} If the size is "
+        f"right, add {_TRUST}."
+    )
+    could_be_larger = design.groups == 1 and df.value > as_pairs and not df.moderated
+    return replace(design, warning=warning, caveat=_TOO_HIGH if could_be_larger else None)
+
+
+def _is_far_short(design: PilotDesign, df: float) -> bool:
+    """Of two groups' df, by more than covariates usually take."""
+    left = design.df_as_two_groups
+    return left - df > min(max(left / 4, 2), 25)
