@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 
 class ModelMismatchError(ValueError):
@@ -31,11 +32,42 @@ class ConvergenceWarning(RuntimeWarning):
     """
 
 
+@dataclass(frozen=True)
+class Misfit:
+    """Where the data leave a model: a `share` of the `values` are at some `place`."""
+
+    family: str
+    share: float
+    place: str
+    cause: str
+    remedy: str
+    values: str = "statistics"
+
+    @property
+    def finding(self) -> str:
+        return (
+            f"No distribution of effects fits the data under {self.family}: {self.share:.1%} of "
+            f"the {self.values} {self.place}. Likely cause: {self.cause}"
+        )
+
+    def __str__(self) -> str:
+        return f"{self.finding}; {self.remedy}."
+
+
+class MisfitError(ModelMismatchError):
+    """A mismatch with its particulars, for a caller that can try a weaker model."""
+
+    def __init__(self, misfit: Misfit) -> None:
+        super().__init__(misfit)
+        self.misfit = misfit
+
+
 @contextmanager
 def naming_errors(subject: str) -> Iterator[None]:
     """Put the name of the file, or the group, that an error is about in front of it."""
     try:
         yield
+    except ModelMismatchError as error:
+        raise ModelMismatchError(f"{subject}: {error}") from None
     except ValueError as error:
-        kind = ValueError if isinstance(error, UnicodeError) else type(error)
-        raise kind(f"{subject}: {error}") from None
+        raise ValueError(f"{subject}: {error}") from None

@@ -6,11 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.errors import ModelMismatchError
+from nonnull.errors import Misfit, MisfitError
 from nonnull.families import Family, Gaussian
 from nonnull.families.base import describe
 from nonnull.families.mixtures import Mixture, mixture_cdf
 from nonnull.solver.base import Infeasible
+from nonnull.spelling import option
 
 
 @contextmanager
@@ -19,10 +20,10 @@ def explaining_mismatch(ordered: Floats, family: Family) -> Iterator[None]:
     try:
         yield
     except Infeasible as error:
-        raise _mismatch(ordered, family, error.closest) from None
+        raise MisfitError(_misfit(ordered, family, error.closest)) from None
 
 
-def _mismatch(ordered: Floats, family: Family, closest: Mixture) -> ModelMismatchError:
+def _misfit(ordered: Floats, family: Family, closest: Mixture) -> Misfit:
     """Find the range in which the statistics most outnumber what the closest fit allows."""
     n = ordered.size
     values = np.unique(ordered[np.linspace(0, n - 1, min(n, 400)).astype(int)])
@@ -41,21 +42,18 @@ def _mismatch(ordered: Floats, family: Family, closest: Mixture) -> ModelMismatc
     if not family.discrete and ties.max() > max(surplus.max() / 2, 1.5 / n):
         cause = (
             f"{ties.max():.1%} of them are exactly {values[ties.argmax()]:.4g}, so they were "
-            "probably rounded, clipped or filled in; use the raw values"
+            "probably rounded, clipped or filled in"
         )
+        remedy = "use the raw values"
     elif isinstance(family, Gaussian):
         cause = (
             f"the noise is probably narrower than sigma={family.sigma:g}, at least in some rows "
-            "(low counts and shrunken estimates do this); check sigma, or assume only that the "
-            'noise is at most sigma: --noise at_most (noise="at_most")'
+            "(low counts and shrunken estimates do this)"
         )
+        weaker = option("noise", "at_most")
+        remedy = f"check sigma, or assume only that the noise is at most sigma: {weaker}"
     else:
-        cause = (
-            "the statistics vary less than this family allows, or were filtered; "
-            "check the family and its parameters"
-        )
-    return ModelMismatchError(
-        f"No distribution of effects fits the data under {describe(family)}: "
-        f"{observed[start, end]:.1%} of the statistics {place}, where the closest fit has "
-        f"{max(fitted[start, end], 0):.1%}. Likely cause: {cause}."
-    )
+        cause = "the statistics vary less than this family allows, or were filtered"
+        remedy = "check the family and its parameters"
+    place += f", where the closest fit has {max(fitted[start, end], 0):.1%}"
+    return Misfit(describe(family), observed[start, end], place, cause, remedy)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.errors import ModelMismatchError
+from nonnull.errors import Misfit, MisfitError
 from nonnull.families import Family
 from nonnull.families.base import describe
 
@@ -29,9 +29,12 @@ def check_ties(ordered: Floats, family: Family) -> None:
     rounded = n * np.diff(family.checked_cdf(ends, effects), axis=0)[0]
     worst = np.argmax(surplus := stops - starts - rounded)
     if surplus[worst] > least:
-        raise ModelMismatchError(
-            f"No distribution of effects fits the data under {describe(family)}: "
-            f"{(stops - starts)[worst] / n:.1%} of the statistics equal {repeated[worst]:.4g}. "
-            "Likely cause: they were clipped or filled in, or have next to no noise, as rows with "
-            "very low counts do; use the raw values, or assume only noise of at most sigma."
+        misfit = Misfit(
+            describe(family),
+            share=(stops - starts)[worst] / n,
+            place=f"equal {repeated[worst]:.4g}",
+            cause="they were clipped or filled in, or have next to no noise, as rows with very low "
+            "counts do",
+            remedy="use the raw values, or assume only noise of at most sigma",
         )
+        raise MisfitError(misfit)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from nonnull.report import page
-from nonnull.report.record import Record
+from nonnull.results.messages import Account
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +28,7 @@ class Table:
     left: Collection[str] = ()
 
 
-Part = str | list[str] | pd.DataFrame | Table
+Part = str | list[str] | pd.DataFrame | Table | None
 
 
 @dataclass
@@ -46,27 +46,29 @@ class Document:
     # Each has its kind, its content, and the only form that shows it, if not both do.
     parts: list[tuple[str, Any, str | None]] = field(default_factory=list)
 
+    @classmethod
+    def about(cls, account: Account, title: str, findings: list[str]) -> "Document":
+        return cls(title, findings, account.warnings, account.remarks, [account.summary])
+
     def add(self, heading: str | None, *parts: Part, only: Only | None = None) -> None:
         """Paragraphs, lists and tables. Without a heading, they go under the last one.
 
         They may be `only` for the "short" text, the "long" text, either "text", the "page", or the
-        two that are "verbose": the long text and the page.
+        two that are "verbose": the long text and the page. An empty paragraph is left out.
         """
         if heading is not None:
             self.parts.append(("heading", heading, only))
         for part in parts:
             content = Table(part) if isinstance(part, pd.DataFrame) else part
-            self.parts.append((type(content).__name__, content, only))
+            if content:
+                self.parts.append((type(content).__name__, content, only))
 
     def add_figure(self, drawing: Drawing, caption: str) -> None:
         self.parts.append(("figure", (drawing, caption), "page"))
 
-    def add_context(self, record: Record, *assumptions: str) -> None:
-        """What was read and assumed, of which the short text keeps the first line."""
-        self.add("Read", record["read"], only="verbose")
-        self.add("Assumed", [*record["assumptions"], *assumptions], only="verbose")
-        self.remarks = [*self.remarks, *record.get("remarks", ())]
-        self.footer = self.footer or record["read"][:1]
+    def add_context(self, read: Iterable[str], assumed: Iterable[str]) -> None:
+        self.add("Read", list(read), only="verbose")
+        self.add("Assumed", list(assumed), only="verbose")
 
     def text(self, verbose: bool = False) -> str:
         shown: list[tuple[str, Any]] = [("heading", finding) for finding in self.findings]

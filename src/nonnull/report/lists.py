@@ -1,16 +1,17 @@
 """The top lists and the sets of an answer."""
 
+from typing import Any
+
 import pandas as pd
 
-from nonnull.report.counts import Words
 from nonnull.report.document import Document, Drawing, Only, Table
-from nonnull.report.record import Record
-from nonnull.report.wording import percent
+from nonnull.report.wording import claim, percent, shortened
+from nonnull.results.counts import Counts, ListCounts, Terms
 
-_SETS_IN_TEXT = 10
+TOP_LISTS = "The longest top lists that are at least 90% true"
+SETS_IN_TEXT = 10
 _NAMES_IN_TEXT = 5
 _THRESHOLDS_IN_TEXT, _THRESHOLDS_ON_PAGE = 4, 8
-_NAME_WIDTH = 39
 _CAPTION = (
     "Each threshold ranks the rows by its own test. The bound holds for every length at once, so "
     "the length may be chosen from this figure."
@@ -19,50 +20,44 @@ _CAPTION = (
 
 def add_lists(
     document: Document,
-    record: Record,
+    lists: ListCounts,
+    counts: Counts,
+    terms: Terms,
     draw: Drawing,
     *,
-    words: Words,
-    in_short: bool = True,
+    in_short: bool,
     caveat: str | None = None,
 ) -> None:
-    """From the record's `thresholds`, `side`, `count`, `top_lists` and `sets`.
+    """The sets are in every form, and the top lists are in the short text only if `in_short`.
 
-    The sets are in every form, and the top lists are in the short text only if `in_short`. The
-    `caveat` stands beside any of them that claims something.
+    The `caveat` stands beside any of them that claims something.
     """
-    sign = -1 if record["side"] == "below" else 1
-    indices = {sign * threshold: i for i, threshold in enumerate(record["thresholds"])}
-    # From 0 outwards, as the finding is.
-    outwards = [t for t in sorted(indices) if t >= 0] or sorted(indices)
-    beyond = {indices[t]: words.do(record["side"], sign * t) for t in outwards}
-    caveats = [caveat] if caveat else []
-    if record["sets"] is not None:
-        way = "over" if record["side"] == "absolute" else record["side"]
-        headings = {indices[t]: f"{way} {sign * t:g}" for t in outwards}
-        _add_sets(document, record["sets"], beyond, headings, caveats)
-    _add_top_lists(document, record, beyond, draw, caveats, in_short)
+    thresholds = {index: counts.thresholds[index] for index in counts.from_zero}
+    beyond = {index: claim(terms, counts.side, t) for index, t in thresholds.items()}
+    if lists.sets is not None:
+        way = "over" if counts.side == "absolute" else counts.side
+        headings = {index: f"{way} {t:g}" for index, t in thresholds.items()}
+        _add_sets(document, lists.sets, beyond, headings, caveat)
+    _add_top_lists(document, lists.top_lists, counts, beyond, draw, caveat, in_short)
 
 
 def _add_top_lists(
     document: Document,
-    record: Record,
+    top_lists: list[dict[str, Any]],
+    counts: Counts,
     beyond: dict[int, str],
     draw: Drawing,
-    caveats: list[str],
+    caveat: str | None,
     in_short: bool,
 ) -> None:
-    top_lists = record["top_lists"]
     everywhere: Only | None = None if in_short else "verbose"
-    heading = "The longest top lists that are at least 90% true"
-    if "up" in record:
-        heading += ", up and down together"
+    heading = TOP_LISTS + (", up and down together" if counts.directions else "")
     found = [index for index in beyond if top_lists[index]["length"]]
     if not found:
         document.add(
             heading, "There is none: no row stands out enough to be named.", only=everywhere
         )
-        if any(record["count"]):
+        if counts.count.any():
             document.add_figure(draw, _CAPTION)
         return
     claims = {
@@ -87,16 +82,16 @@ def _add_top_lists(
     }
     shown = Table(pd.DataFrame(table), left=["those that", "the strongest"])
     document.add(None, claims[found[0]], shown, only="page")
-    document.add(None, *caveats, only=everywhere)
+    document.add(None, caveat, only=everywhere)
     document.add_figure(draw, _CAPTION)
 
 
 def _add_sets(
     document: Document,
-    sets: list[Record],
+    sets: list[dict[str, Any]],
     beyond: dict[int, str],
     headings: dict[int, str],
-    caveats: list[str],
+    caveat: str | None,
 ) -> None:
     first = next(iter(beyond))
     ordered = sorted(
@@ -111,17 +106,16 @@ def _add_sets(
     )
     indices = [i for i in beyond if any(one["count"][i] for one in found)] or [first]
     if found:
-        few = [one | {"set": shortened(one["set"])} for one in found[:_SETS_IN_TEXT]]
+        few = [one | {"set": shortened(one["set"])} for one in found[:SETS_IN_TEXT]]
         table = _sets_table(few, _spread(indices, _THRESHOLDS_IN_TEXT), headings)
         rest = "These have the largest shares. --report and --format json give more."
-        more = [rest] if len(found) > len(few) else []
-        document.add(None, table, *more, only="text")
-    document.add(None, *(caveats if found else []))
+        document.add(None, table, rest if len(found) > len(few) else None, only="text")
+    document.add(None, caveat if found else None)
     table = _sets_table(ordered, _spread(indices, _THRESHOLDS_ON_PAGE), headings)
     document.add(None, table, only="page")
 
 
-def _sets_table(sets: list[Record], indices: list[int], headings: dict[int, str]) -> Table:
+def _sets_table(sets: list[dict[str, Any]], indices: list[int], headings: dict[int, str]) -> Table:
     first, *others = indices
     columns = {key: [one[key] for one in sets] for key in ("set", "size", "tested")}
     columns["at least"] = [one["count"][first] for one in sets]
@@ -134,9 +128,3 @@ def _sets_table(sets: list[Record], indices: list[int], headings: dict[int, str]
 def _spread(indices: list[int], most: int) -> list[int]:
     """At most so many, evenly from the first."""
     return indices[:: -(-len(indices) // most)]
-
-
-def shortened(name: str) -> str:
-    """Pathways' names often start alike, so the end is kept too."""
-    half = (_NAME_WIDTH - 3) // 2
-    return name if len(name) <= _NAME_WIDTH else f"{name[:half]}...{name[-half:]}"

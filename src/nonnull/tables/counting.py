@@ -1,15 +1,15 @@
-"""A table's counts, for independent rows and for correlated ones."""
+"""A table's counts on one side of each threshold, for independent rows and for correlated ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, frozen
 from nonnull.bounds.results import whole_count
-from nonnull.bounds.sets import Ranking, SetBounds
+from nonnull.bounds.sets import SetBounds
 from nonnull.bounds.simes import (
     HOLM_SHARE,
     simes_count_at,
@@ -18,71 +18,88 @@ from nonnull.bounds.simes import (
     simes_sets,
     split_alpha,
 )
+from nonnull.results.counts import Bounds, Counts
 from nonnull.tables.dataset import Dataset
-from nonnull.tables.models import Question
+from nonnull.tables.models.base import Question
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Counted:
-    """Bounds on the fraction of effects beyond each threshold.
-
-    Where `of_these_rows`, a lower bound is on the table's own effects, and elsewhere on the
-    population's. Upper bounds are on the table's own only for correlated rows.
-    """
-
-    thresholds: Floats
-    lower: Floats
-    upper: Floats | None
-    of_these_rows: np.ndarray
-
-
-def count(dataset: Dataset, relaxed: bool, *, question: Question) -> Counted:
-    model, n = dataset.model, dataset.model.n
-    # Both counts stand at the same thresholds, though replicates give each its own model.
-    thresholds = dataset.with_rows("independent").model.thresholds(question)
-    everywhere = np.ones(thresholds.size, dtype=bool)
+def count(dataset: Dataset, question: Question) -> Counts:
+    model, n, thresholds = dataset.model, dataset.model.n, thresholds_of(dataset, question)
+    upper, of_population = None, np.zeros(thresholds.size, dtype=bool)
     if dataset.doubt:
+        lower = np.zeros(thresholds.size)
         upper = np.ones(thresholds.size) if question.interval else None
-        return Counted(thresholds, np.zeros(thresholds.size), upper, everywhere)
-    if dataset.rows == "correlated":
-        if not question.interval:
-            counts = _simes(simes_counts, dataset, question, thresholds, relaxed)
-            return Counted(thresholds, counts / n, None, everywhere)
-        ends = _simes(simes_interval, dataset, question, thresholds, relaxed, both_ends=True)
-        return Counted(thresholds, ends[0] / n, ends[1] / n, everywhere)
-    found = model.bounds(_for_population(dataset, question), relaxed)
-    # A few strong effects say little of the population, but are plainly in the table.
-    singles = _simes(simes_counts, dataset, question, thresholds, relaxed)
-    wins = (singles >= whole_count(found.lower, n)) & (singles > 0)
-    lower = np.where(wins, singles / n, found.lower)
-    upper = None if found.upper is None else np.maximum(found.upper, lower)
-    return Counted(thresholds, lower, upper, wins)
+    elif dataset.rows == "independent":
+        found = model.bounds(_for_population(dataset, question), dataset.relaxed)
+        # A few strong effects say little of the population, but are plainly in the table.
+        singles = _simes(simes_counts, dataset, question, thresholds)
+        of_population = (singles < whole_count(found.lower, n)) | (singles == 0)
+        lower = np.where(of_population, found.lower, singles / n)
+        upper = None if found.upper is None else np.maximum(found.upper, lower)
+    elif question.interval:
+        ends = _simes(simes_interval, dataset, question, thresholds, both_ends=True)
+        lower, upper = ends[0] / n, ends[1] / n
+    else:
+        lower = _simes(simes_counts, dataset, question, thresholds) / n
+    return as_counts(question, thresholds, n, lower, upper, of_population)
 
 
-def count_at(
-    dataset: Dataset, question: Question, thresholds: Floats, index: int, relaxed: bool
-) -> int:
+def count_at(dataset: Dataset, question: Question, thresholds: Floats, index: int) -> int:
     """The lower count at one of the answer's thresholds, without solving for the others."""
     model = dataset.model
-    singles = _simes(partial(simes_count_at, index=index), dataset, question, thresholds, relaxed)
+    singles = _simes(partial(simes_count_at, index=index), dataset, question, thresholds)
     if dataset.rows == "correlated":
         return singles
-    fraction = model.lower_at(_for_population(dataset, question), float(thresholds[index]), relaxed)
+    asked = _for_population(dataset, question)
+    fraction = model.lower_at(asked, float(thresholds[index]), dataset.relaxed)
     return max(int(whole_count(np.array(fraction), model.n)), singles)
 
 
 def count_in_sets(dataset: Dataset, question: Question, thresholds: Floats) -> SetBounds:
-    """For correlated rows, once `count` has settled their model."""
-    if dataset.doubt:
-        nothing = Ranking(np.zeros(0, np.int64), np.zeros(0, np.int64))
-        return SetBounds(dataset.model.n, thresholds, question.side, (nothing,) * thresholds.size)
-    return _simes(simes_sets, dataset, question, thresholds, dataset.notes.relaxed)
+    """For correlated rows."""
+    return _simes(simes_sets, dataset, question, thresholds)
+
+
+def thresholds_of(dataset: Dataset, question: Question) -> Floats:
+    """They are the same for both choices of rows, though replicates give each its own model."""
+    return dataset.with_rows("independent").model.thresholds(question)
+
+
+def simes_scope(dataset: Dataset, question: Question) -> dict[str, Any]:
+    """Every use of Simes' test gets these keywords, so that all of them rest on one event."""
+    return {
+        "in_advance": dataset.with_rows("independent").model.fixed_in_advance(question),
+        "simultaneous": question.simultaneous,
+        "holm_alpha": HOLM_SHARE * question.alpha,
+    }
+
+
+def as_counts(
+    question: Question,
+    thresholds: Floats,
+    n: int,
+    lower: Floats,
+    upper: Floats | None,
+    of_population: np.ndarray,
+) -> Counts:
+    """From bounds on the fraction of effects."""
+    return Counts(
+        thresholds=frozen(thresholds),
+        n=n,
+        side=question.side,
+        alpha=question.alpha,
+        simultaneous=question.simultaneous,
+        lower=Bounds(frozen(whole_count(lower, n)), of_population),
+        fraction=frozen(lower),
+        upper=None if upper is None else frozen(upper),
+        upper_count=None if upper is None else frozen(-whole_count(-upper, n)),
+    )
 
 
 def _for_population(dataset: Dataset, question: Question) -> Question:
-    alpha, _ = split_alpha(dataset.notes.alpha, dataset.model.n, question.method)
+    alpha, _ = split_alpha(dataset.alpha, dataset.model.n, question.method)
     return replace(question, alpha=alpha)
 
 
@@ -91,21 +108,12 @@ def _simes(
     dataset: Dataset,
     question: Question,
     thresholds: Floats,
-    relaxed: bool,
     both_ends: bool = False,
 ) -> T:
-    """Every use gets its level and scope here, so that they all rest on one event."""
-    alpha = dataset.notes.alpha
+    alpha = dataset.alpha
     if dataset.rows == "independent":
         _, alpha = split_alpha(alpha, dataset.model.n, question.method)
     elif question.interval and not both_ends:
         alpha /= 2
-    return bound(
-        dataset.model.tests(relaxed),
-        thresholds,
-        question.side,
-        alpha,
-        in_advance=dataset.with_rows("independent").model.fixed_in_advance(question),
-        simultaneous=question.simultaneous,
-        holm_alpha=HOLM_SHARE * question.alpha,
-    )
+    tests = dataset.model.tests(dataset.relaxed)
+    return bound(tests, thresholds, question.side, alpha, **simes_scope(dataset, question))

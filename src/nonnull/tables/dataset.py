@@ -1,67 +1,111 @@
-"""A table as rows and their model, with all that was read, assumed and noticed."""
+"""A table's rows and their model, and the choice between that model and a weaker one."""
 
 import warnings
-from collections.abc import Callable
-from copy import deepcopy
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import cache
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
+import pandas as pd
 
+from nonnull.arrays import Floats
 from nonnull.baselines.npmle import fit_npmle
-from nonnull.errors import ConvergenceWarning, ModelMismatchError
+from nonnull.errors import ConvergenceWarning, MisfitError, ModelMismatchError, naming_errors
 from nonnull.families import Gaussian
 from nonnull.families.mixtures import Cdf, mixture_cdf
-from nonnull.formats.base import Format
-from nonnull.tables.models import Model, PValues
-from nonnull.tables.notes import Notes
-from nonnull.tables.row_names import RowNames
+from nonnull.features.names import PackedNames
+from nonnull.formats.base import Format, Unit
+from nonnull.formats.options import TableOptions
+from nonnull.report import table_messages as say
+from nonnull.results.counts import Basis, Spread, Terms
+from nonnull.results.messages import Account, Message
+from nonnull.spelling import option
+from nonnull.tables.models.base import Model
+from nonnull.tables.models.p_values import PValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ROWS_ASSUMED = {
-    "independent": "The rows are independent, and are a random draw from a population of "
-    "hypotheses. Correlation between rows can inflate the bound.",
-    "correlated": "The rows may be positively correlated, as rows that share samples are. Each "
-    "row's own test must be right far into its tail.",
-}
+STANDARD_ERRORS = Unit("standard errors")
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Dataset:
-    """`source` says for programs what `notes.read` says in sentences.
+class RowModel:
+    """The model that was chosen for a table's rows, and what came up in choosing it.
 
-    `rows` is "independent" or "correlated". `if_other` is the model for the other choice.
-    `names` are kept only where sets of rows can be bounded.
+    Attributes
+    ----------
+    unit : of the thresholds, if it has a name.
+    relaxed : whether the noise is taken to be only at most as stated.
+    is_estimated : whether the noise is an estimate, and so is not exact unless the user says so.
+    alpha_spent : on an upper limit for the noise.
+    approximate : why sizes are only approximate, if they are.
+    levels : each estimate's mean log count, if the table has that.
     """
 
     model: Model
+    messages: Sequence[Message]
+    unit: Unit | None = None
+    relaxed: bool = False
+    is_estimated: bool = False
+    alpha_spent: float = 0.0
+    approximate: str | None = None
+    levels: Floats | None = None
+
+    def after(self, messages: Sequence[Message]) -> "RowModel":
+        """With the messages of an earlier step."""
+        return replace(self, messages=[*messages, *self.messages])
+
+
+@dataclass(frozen=True)
+class RowNames:
+    """For each of a table's rows, used or not. Without a `column` of names they have numbers."""
+
+    names: PackedNames | pd.Index
+    is_used: np.ndarray
+    column: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset:
+    """A table, or one group of its rows, ready for any question.
+
+    Attributes
+    ----------
+    subject : what to call it in an error.
+    rows : "independent" or "correlated".
+    chosen : the model for that choice of rows. Replicates have another, `if_other`, for the other.
+    share : of alpha, for this dataset.
+    doubt : why no answer should be quoted, if none should.
+    names : kept only where sets of rows can be bounded.
+    """
+
+    subject: str
+    options: TableOptions
     format: Format
-    source: dict[str, Any]
-    notes: Notes
-    path: str | None
+    account: Account
     rows: str
-    if_other: tuple[Model, Notes]
-    names: RowNames | None = None
-
-    def with_rows(self, rows: str) -> "Dataset":
-        if rows == self.rows:
-            return self
-        model, notes = self.if_other
-        return replace(self, model=model, notes=notes, rows=rows, if_other=(self.model, self.notes))
-
-    def with_own_notes(self) -> "Dataset":
-        """For another question: solving writes in the notes."""
-        notes, other_notes = deepcopy((self.notes, self.if_other[1]))
-        return replace(self, notes=notes, if_other=(self.if_other[0], other_notes))
+    chosen: RowModel
+    if_other: RowModel | None
+    share: float
+    doubt: str | None
+    spread: Spread | None
+    names: RowNames | None
 
     @property
-    def doubt(self) -> str | None:
-        """Why no answer should be given, under either choice of rows."""
-        return self.notes.doubt or self.if_other[1].doubt
+    def model(self) -> Model:
+        return self.chosen.model
+
+    @property
+    def relaxed(self) -> bool:
+        return self.chosen.relaxed
+
+    @property
+    def alpha(self) -> float:
+        """What is left for the bound."""
+        return self.share - self.chosen.alpha_spent
 
     @property
     def signed(self) -> bool:
@@ -75,60 +119,44 @@ class Dataset:
         is_gaussian = isinstance(self.model.family, Gaussian) or isinstance(self.model, PValues)
         return self.format.extra_df is not None and is_gaussian
 
-    @property
-    def rows_in_words(self) -> str:
-        return (
-            "independent rows"
-            if self.rows == "independent"
-            else "independent or positively correlated rows"
+    def with_rows(self, rows: str) -> "Dataset":
+        if rows == self.rows or self.if_other is None:
+            return replace(self, rows=rows)
+        return replace(self, rows=rows, chosen=self.if_other, if_other=self.chosen)
+
+    def with_model(self, **changes: Any) -> "Dataset":
+        return replace(self, chosen=replace(self.chosen, **changes))
+
+    def with_messages(
+        self, first: Sequence[Message] = (), last: Sequence[Message] = ()
+    ) -> "Dataset":
+        messages = (*first, *self.account.messages, *last)
+        return replace(self, account=replace(self.account, messages=messages))
+
+    def basis(self) -> Basis:
+        """What an answer from it rests on, in plain values."""
+        model, tool, unit = self.model, self.format, self.chosen.unit or Unit(self.model.unit)
+        in_words = model.assumption(self.relaxed)
+        if self.options.sigma == "auto" and model.has_noise_scale:
+            in_words += " (fitted to the data)"
+        no_sizes = model.no_sizes if isinstance(model, PValues) else None
+        on_tails = None
+        if tool.extra_df is not None and self.has_light_tails:
+            on_tails = say.doubt_on_tails(tool.name, tool.extra_df - 2, bool(no_sizes))
+        assumed = [say.model_is(in_words), say.effect_is(model.unit)]
+        return Basis(
+            account=self.with_messages(assumed, [say.rows_are(self.rows)]).account,
+            terms=Terms(tool.rows_are, None if no_sizes else unit.name, unit.log_base, self.signed),
+            rows=self.rows,
+            noise="at_most" if self.relaxed else "exact",
+            model=in_words,
+            effect=model.unit,
+            sharing_tool=tool.name if tool.shares_samples else None,
+            doubt=self.doubt,
+            no_sizes=no_sizes,
+            approximate=self.chosen.approximate,
+            doubt_on_tails=on_tails,
         )
-
-    def which_to_believe(self, what: str, if_independent: int | None, if_correlated: int) -> str:
-        """`what` names the two numbers."""
-        independent = "none" if if_independent is None else f"{if_independent:,}"
-        if self.rows == "correlated":
-            cause = "the rows were said to be correlated"
-            if self.format.shares_samples:
-                cause = f"the rows of {self.format.name} tables share samples"
-            return (
-                f"Of the two, believe the {what} for correlated rows ({if_correlated:,}), not "
-                f"that for independent rows ({independent}): {cause}, and shared noise passes for "
-                "effects."
-            )
-        return (
-            f"Of the two, believe the {what} for independent rows ({independent}) only if the rows "
-            "share no samples, batches or controls; if they do, believe that for correlated rows "
-            f"({if_correlated:,}), and give --rows correlated."
-        )
-
-    @property
-    def noise(self) -> str:
-        return "at_most" if self.notes.relaxed else "exact"
-
-    @property
-    def model_in_words(self) -> str:
-        fitted = " (fitted to the data)" if self.notes.fitted_sigma else ""
-        return self.model.assumption(self.notes.relaxed) + fitted
-
-    @property
-    def assumptions(self) -> tuple[str, ...]:
-        return (
-            f"The model is {self.model_in_words}.",
-            f"An effect is {self.model.unit}.",
-            *self.notes.assumptions,
-            _ROWS_ASSUMED[self.rows],
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "rows": self.rows,
-            "noise": self.noise,
-            "warnings": list(self.notes.warnings),
-            "remarks": list(self.notes.remarks),
-            "assumptions": list(self.assumptions),
-            "read": self.notes.read,
-            "input": self.source,
-        }
 
     def plot(self, ax: "Axes") -> None:
         """A histogram of the rows, with the best fit and with what no effects would give."""
@@ -139,7 +167,7 @@ class Dataset:
         cdfs: dict[str, Cdf] = {}
         if family is not None:
             fit = fit_npmle(ordered, family)
-            label = "Best fit, with exact noise" if self.notes.relaxed else "Best fit"
+            label = "Best fit, with exact noise" if self.relaxed else "Best fit"
             cdf = mixture_cdf(family, fit.effects, fit.weights)
             cdfs[label] = (lambda x: cdf(np.floor(x))) if family.discrete else cdf
             if model.has_noise_scale:
@@ -148,67 +176,82 @@ class Dataset:
             cdfs["No effects"] = np.asarray
         plot_rows(ax, ordered, model.label, cdfs, trim=1e-3 if model.has_noise_scale else 1e-5)
 
-    def solve(self, noise: str, attempt: Callable[[bool], T]) -> T:
-        """Call `attempt(relaxed)` under the exact model or, if that is refuted, the relaxed one.
 
-        A true model is refuted only when its region misses the truth, so this spends no more alpha.
-        The notes say afterwards which model was used.
-        """
-        model, notes = self.model, self.notes
-        if noise == "at_most" and not model.has_noise_scale:
-            raise ValueError(
-                "--noise at_most applies to Gaussian and t statistics only; leave it out"
-            )
-        if noise == "exact" and notes.relaxed:
-            raise ValueError(
-                "the table only limits the noise from above, so --noise exact needs --sigma or --df"
-            )
-        notes.relaxed = self._starts_relaxed(noise)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", RuntimeWarning)
-            try:
-                result = attempt(notes.relaxed)
-            except ModelMismatchError as error:
-                if noise == "exact" or not model.has_noise_scale:
-                    raise
-                notes.warnings.insert(0, _rejection(error, model))
-                notes.remarks.append(notes.warnings[0])
-                notes.relaxed = True
-                result = attempt(True)
-        stopped = (str(w.message) for w in caught if issubclass(w.category, ConvergenceWarning))
-        for warning in dict.fromkeys(stopped):
-            notes.remark(warning)
-        return result
+@dataclass(frozen=True)
+class Solved(Generic[T]):
+    """What was `found`, and the `dataset` with the model that gave it.
 
-    def other_can_wait(self, noise: str) -> bool:
-        """Whether solving for the other choice of rows can change no result, warning or error."""
-        if self.if_other[1] is not self.notes:
-            return False
-        cannot_be_rejected = isinstance(self.model, PValues) or self._starts_relaxed(noise)
-        return self.rows == "independent" or cannot_be_rejected
+    `if_other` gives the same for the other choice of rows, or None if its model is rejected.
+    """
 
-    def _starts_relaxed(self, noise: str) -> bool:
-        is_estimated = self.notes.estimated_errors and self.model.has_noise_scale
-        return self.notes.relaxed or noise == "at_most" or (noise == "auto" and is_estimated)
+    dataset: Dataset
+    found: T
+    if_other: Callable[[], T | None]
 
-    def solve_both(self, noise: str, attempt: Callable[["Dataset", bool], T]) -> tuple[T | None, T]:
-        """For independent rows, and for correlated ones.
+    def by_rows(self) -> dict[str, T | None]:
+        """For independent rows, and then for correlated ones."""
+        both = dict.fromkeys(["independent", "correlated"], self.if_other())
+        return both | {self.dataset.rows: self.found}
 
-        The first is None if it is only shown for comparison, and no model gives it.
-        """
-        independent, correlated = self.with_rows("independent"), self.with_rows("correlated")
-        first = None
+
+def solve(dataset: Dataset, noise: str, attempt: Callable[[Dataset], T]) -> Solved[T]:
+    """Make the `attempt` under the exact model or, if the data reject that, the relaxed one.
+
+    A true model is rejected only when its region misses the truth, so this spends no more alpha.
+    """
+
+    def if_other() -> T:
+        rows = "independent" if dataset.rows == "correlated" else "correlated"
+        with naming_errors(dataset.subject):
+            return _settled(dataset.with_rows(rows), noise, attempt)[1]
+
+    with naming_errors(dataset.subject):
+        dataset = _as_assumed(dataset, noise)
+        can_be_rejected = not (dataset.relaxed or isinstance(dataset.model, PValues))
+        if dataset.rows == "independent" or not (can_be_rejected or dataset.if_other):
+            dataset, found = _settled(dataset, noise, attempt)
+            return Solved(dataset, found, cache(if_other))
+        # Only the bound for independent rows can reject a model, so it has to go first.
         try:
-            first = independent.solve(noise, partial(attempt, independent))
+            tested, other = _settled(dataset.with_rows("independent"), noise, attempt)
+            if dataset.if_other is None:
+                dataset = tested.with_rows("correlated")
         except ModelMismatchError:
-            if self.rows == "independent" or noise == "exact":
+            if noise == "exact":
                 raise
-        return first, correlated.solve(noise, partial(attempt, correlated))
+            other = None
+        return Solved(*_settled(dataset, noise, attempt), lambda: other)
 
 
-def _rejection(error: ModelMismatchError, model: Model) -> str:
-    finding = str(error).partition("; ")[0].removesuffix(".")
-    return (
-        f"The exact model is rejected. {finding}. This answer assumes only "
-        f"{model.assumption(relaxed=True)}."
-    )
+def _as_assumed(dataset: Dataset, noise: str) -> Dataset:
+    has_scale = dataset.model.has_noise_scale
+    if noise == "at_most" and not has_scale:
+        raise ValueError(
+            f"{option('noise', 'at_most')} applies to Gaussian and t statistics only; leave it out"
+        )
+    if noise == "exact" and dataset.relaxed:
+        raise ValueError(
+            f"the table only limits the noise from above, so {option('noise', 'exact')} needs "
+            f"{option('sigma')} or {option('df')}"
+        )
+    is_estimated = has_scale and (dataset.chosen.is_estimated or dataset.format.shares_samples)
+    if noise == "at_most" or (noise == "auto" and is_estimated):
+        return dataset.with_model(relaxed=True)
+    return dataset
+
+
+def _settled(dataset: Dataset, noise: str, attempt: Callable[[Dataset], T]) -> tuple[Dataset, T]:
+    dataset = _as_assumed(dataset, noise)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        try:
+            found = attempt(dataset)
+        except MisfitError as error:
+            if noise == "exact" or not dataset.model.has_noise_scale:
+                raise
+            weaker = dataset.model.assumption(relaxed=True)
+            rejection = say.exact_model_rejected(error.misfit.finding, weaker)
+            dataset = dataset.with_model(relaxed=True).with_messages(first=[rejection])
+            found = attempt(dataset)
+    stopped = [w.message for w in caught if issubclass(w.category, ConvergenceWarning)]
+    return dataset.with_messages(last=[say.search_stopped(one) for one in stopped]), found

@@ -1,36 +1,25 @@
-"""A table's counts up, down and either way, which hold together.
+"""A table's counts up, down and either way, which hold together."""
 
-The functions stand in for those of `counting`, for a question about absolute sizes.
-"""
-
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from nonnull.arrays import Floats, Integers
+from nonnull.arrays import Floats, Integers, frozen
 from nonnull.bounds.directions import region_directions, simes_directed_sets, simes_directions
 from nonnull.bounds.results import whole_count
 from nonnull.bounds.sets import SetBounds
 from nonnull.bounds.sides import SIDES
-from nonnull.bounds.simes import HOLM_SHARE, ranked, split_alpha
+from nonnull.bounds.simes import ranked, split_alpha
 from nonnull.progress import progress
+from nonnull.results.counts import Bounds, Counts
 from nonnull.tables import counting
-from nonnull.tables.counting import Counted
 from nonnull.tables.dataset import Dataset
-from nonnull.tables.models import Estimates, Model, Question, Statistics
-from nonnull.tables.models.per_threshold import PerThresholdModel
+from nonnull.tables.models.base import Model, PerThresholdModel, Question
+from nonnull.tables.models.estimates import Estimates
+from nonnull.tables.models.statistics import Statistics
 
 # Of a long curve of default sizes: each takes three solves, and a line of the screen.
 _STEPS_KEPT = (0, 1, 2, 4, 8, 16)
-
-
-@dataclass(frozen=True)
-class Directed(Counted):
-    """What it inherits is for either way. These have a row each for up, down and either."""
-
-    counts: Integers
-    each_of_these_rows: np.ndarray
 
 
 def has_directions(dataset: Dataset, question: Question) -> bool:
@@ -38,36 +27,36 @@ def has_directions(dataset: Dataset, question: Question) -> bool:
     return dataset.signed and (question.thresholds is None or bool(question.cutoffs.min() >= 0))
 
 
-def count(dataset: Dataset, relaxed: bool, *, question: Question) -> Directed:
-    n = dataset.model.n
-    sizes = dataset.with_rows("independent").model.thresholds(question)
+def count(dataset: Dataset, question: Question) -> Counts:
+    n, sizes = dataset.model.n, counting.thresholds_of(dataset, question)
     sizes = sizes[sizes >= 0]
     if question.thresholds is None and sizes.size > len(_STEPS_KEPT):
         sizes = sizes[[step for step in _STEPS_KEPT if step < sizes.size]]
     counts, listed = np.zeros((3, sizes.size), np.int64), np.ones((3, sizes.size), bool)
     upper = np.ones(sizes.size) if question.interval else None
     if not dataset.doubt:
-        counts, listed = _lower(dataset, question, sizes, relaxed)
+        counts, listed = _lower(dataset, question, sizes)
         if question.interval:
-            upper = np.maximum(_upper(dataset, question, sizes, relaxed), counts[2] / n)
-    return Directed(sizes, counts[2] / n, upper, listed[2], counts, listed)
+            upper = np.maximum(_upper(dataset, question, sizes), counts[2] / n)
+    up, down = (Bounds(frozen(counts[way]), ~listed[way]) for way in (0, 1))
+    either = counting.as_counts(question, sizes, n, counts[2] / n, upper, ~listed[2])
+    return replace(either, up=up, down=down)
 
 
-def count_at(dataset: Dataset, question: Question, sizes: Floats, index: int, relaxed: bool) -> int:
+def count_at(dataset: Dataset, question: Question, sizes: Floats, index: int) -> int:
     """Either way, at one of the answer's sizes."""
-    return int(_lower(dataset, question, sizes, relaxed, only=[index])[0][2, 0])
+    counts, _ = _lower(dataset, question, sizes, only=[index])
+    return int(counts[2, 0])
 
 
 def count_in_sets(dataset: Dataset, question: Question, sizes: Floats) -> SetBounds:
-    if dataset.doubt:
-        return counting.count_in_sets(dataset, question, sizes)
-    tests, alpha = dataset.model.tests(dataset.notes.relaxed), _alpha(dataset, question)
-    return simes_directed_sets(tests, sizes, alpha, **_scope(dataset, question))
+    tests, alpha = dataset.model.tests(dataset.relaxed), _alpha(dataset, question)
+    return simes_directed_sets(tests, sizes, alpha, **counting.simes_scope(dataset, question))
 
 
 def direction_of_rows(dataset: Dataset) -> np.ndarray:
     """The way that each row's own test leans: "up", "down", or "" if neither."""
-    tests, n = dataset.model.tests(dataset.notes.relaxed), dataset.model.n
+    tests, n = dataset.model.tests(dataset.relaxed), dataset.model.n
     up, down = np.empty(n), np.empty(n)
     for p_values, side in ((up, "above"), (down, "below")):
         rows, p = ranked(tests, 0.0, side, n)
@@ -77,30 +66,18 @@ def direction_of_rows(dataset: Dataset) -> np.ndarray:
 
 def _alpha(dataset: Dataset, question: Question) -> float:
     """For the lower bounds. An upper bound takes the other half."""
-    return dataset.notes.alpha / (1 + question.interval)
-
-
-def _scope(dataset: Dataset, question: Question) -> dict[str, Any]:
-    return {
-        "in_advance": dataset.with_rows("independent").model.fixed_in_advance(question),
-        "simultaneous": question.simultaneous,
-        "holm_alpha": HOLM_SHARE * question.alpha,
-    }
+    return dataset.alpha / (1 + question.interval)
 
 
 def _lower(
-    dataset: Dataset,
-    question: Question,
-    sizes: Floats,
-    relaxed: bool,
-    only: list[int] | slice = slice(None),
+    dataset: Dataset, question: Question, sizes: Floats, only: list[int] | slice = slice(None)
 ) -> tuple[Integers, np.ndarray]:
-    """The counts, and whether each is of the table's own effects."""
-    model, alpha = dataset.model, _alpha(dataset, question)
+    """The counts up, down and either, and whether each is of the table's own effects."""
+    model, relaxed, alpha = dataset.model, dataset.relaxed, _alpha(dataset, question)
     is_independent = dataset.rows == "independent"
     if is_independent:
         for_population, alpha = split_alpha(alpha, model.n, question.method)
-    scope = _scope(dataset, question)
+    scope = counting.simes_scope(dataset, question)
     singles = simes_directions(model.tests(relaxed), sizes, alpha, **scope)[:, only]
     if not is_independent:
         return singles, np.ones(singles.shape, bool)
@@ -115,9 +92,9 @@ def _lower(
     return counts.clip(min=0), listed
 
 
-def _upper(dataset: Dataset, question: Question, sizes: Floats, relaxed: bool) -> Floats:
-    half = replace(dataset, notes=replace(dataset.notes, alpha=_alpha(dataset, question)))
-    found = counting.count(half, relaxed, question=question)
+def _upper(dataset: Dataset, question: Question, sizes: Floats) -> Floats:
+    half = replace(dataset.with_model(alpha_spent=0.0), share=_alpha(dataset, question))
+    found = counting.count(half, question)
     assert found.upper is not None
     return found.upper[np.isin(found.thresholds, sizes)]
 

@@ -1,42 +1,49 @@
-"""Read a table into a `Dataset`, or one for each of its groups, and say what was read."""
+"""Read a table into a `Dataset`, or into one for each of its groups."""
 
 import hashlib
-import os
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nonnull.errors import naming_errors
-from nonnull.formats.base import Format
 from nonnull.formats.columns import find_column, naming_column
+from nonnull.formats.hints import as_typed
 from nonnull.formats.options import TableOptions
 from nonnull.formats.reading import Reading
 from nonnull.formats.recognise import recognise
 from nonnull.io.cells import quoted
 from nonnull.io.opening import name_of, open_table
-from nonnull.tables.cautions import cautions, other_columns
+from nonnull.report import table_messages as say
+from nonnull.results.by_group import ByGroup
+from nonnull.results.messages import Account, Message
+from nonnull.spelling import option
+from nonnull.tables import checks
+from nonnull.tables.analyses import MOST_GROUPS, analyses_in, grouping_columns, split
 from nonnull.tables.choose_model import choose_model
-from nonnull.tables.dataset import Dataset
-from nonnull.tables.groups import grouping_columns, split
-from nonnull.tables.models import Statistics
-from nonnull.tables.notes import Notes
-from nonnull.tables.row_names import RowNames
+from nonnull.tables.dataset import Dataset, RowNames
+from nonnull.tables.models.statistics import Statistics
+from nonnull.tables.noise import spread_of
 from nonnull.tables.rows import Rows, Tally, read_rows
-from nonnull.tables.summary import nothing_usable, summary
+
+_FILTERED = "the table looks filtered for significance"
 
 
 @dataclass(frozen=True)
-class _Read:
+class _Table:
     """What a table's groups have in common. If it `keeps_names`, they are in column `naming`."""
 
     source: Any
     options: TableOptions
     reading: Reading
+    rows: str
     tally: Tally
     used: int
     sha256: str
+    messages: list[Message]
     keeps_names: bool
     naming: int | None
 
@@ -49,88 +56,117 @@ def load(
     *,
     keep_names: bool = False,
     names: str | None = None,
-) -> Dataset:
-    """If rows are correlated, `keep_names` keeps theirs, from column `names` if that is given."""
-    if options.by is not None:
-        raise ValueError("--by gives several answers, and one is needed here; give --only")
-    return load_groups(source, options, alpha, rows, keep_names=keep_names, names=names)[""]
+) -> Dataset | ByGroup[Dataset]:
+    """The groups of `options.by`, if that is given, share alpha equally.
 
-
-def load_groups(
-    source: Any,
-    options: TableOptions,
-    alpha: float = 0.05,
-    rows: str = "auto",
-    *,
-    keep_names: bool = False,
-    names: str | None = None,
-) -> dict[str, Dataset]:
-    """One for each group of `options.by`. They share alpha equally, so that all hold together."""
+    If rows are correlated, `keep_names` keeps theirs, from column `names` if that is given.
+    """
     opening = open_table(source, options.sheet, options.decimal, options.skip)
     with naming_errors(name_of(source)), opening as (table, file_hash):
         reading = recognise(table, options)
         header, grouping = reading.header, grouping_columns(reading.header, options)
-        keep_names &= _choice_of_rows(rows, reading.format) == "correlated"
-        keep_names &= "frequency" not in reading.columns
+        if rows == "auto":
+            rows = "correlated" if reading.format.shares_samples else "independent"
+        keep_names &= rows == "correlated" and "frequency" not in reading.columns
         naming = naming_column(header, {*reading.columns.values(), *grouping})
         if names is not None:
-            naming = find_column(table, names, "--names")
+            naming = find_column(table, names, "names")
         usable, tally = read_rows(reading, options, grouping, naming if keep_names else None)
         if not len(usable):
-            raise nothing_usable(reading, tally)
+            raise _nothing_usable(reading, tally)
         content = (column.tobytes() for column in usable.values.values())
         sha256 = file_hash() or hashlib.sha256(b"".join(content)).hexdigest()
-        groups = split(header, options, usable, tally)
-        used = sum(map(len, groups.values()))
-        read = _Read(source, options, reading, tally, used, sha256, keep_names, naming)
-        datasets = {
-            name: _dataset(read, name, group, alpha / len(groups), rows)
-            for name, group in groups.items()
-        }
-    _share_doubt(list(datasets.values()))
-    return datasets
+        groups, tally, messages = split(header, options, usable, tally)
+    used = sum(map(len, groups.values()))
+    read = _Table(source, options, reading, rows, tally, used, sha256, messages, keep_names, naming)
+    if options.by is None:
+        return _dataset(read, name_of(source), groups[""], alpha)
+    datasets = {
+        name: _dataset(read, f"{name_of(source)}, in group {quoted(name)}", one, alpha / len(groups))
+        for name, one in groups.items()
+    }
+    # A filter is applied to a whole table, though it may not show in every group.
+    if 2 * sum(bool(one.doubt) for one in datasets.values()) >= len(datasets):
+        datasets = {name: replace(one, doubt=_FILTERED) for name, one in datasets.items()}
+    return ByGroup(options.by, alpha, datasets)
 
 
-def _share_doubt(datasets: list[Dataset]) -> None:
-    """A filter is applied to a whole table, though it may not show in every group."""
-    doubts = [dataset.doubt for dataset in datasets if dataset.doubt]
-    if 2 * len(doubts) >= len(datasets):
-        for dataset in datasets:
-            dataset.notes.doubt = dataset.doubt or doubts[0]
-
-
-def _dataset(read: _Read, name: str, group: Rows, alpha: float, asked_rows: str) -> Dataset:
+def _dataset(read: _Table, subject: str, group: Rows, alpha: float) -> Dataset:
     reading, options, tool = read.reading, read.options, read.reading.format
-    rows, notes = _choice_of_rows(asked_rows, tool), Notes(alpha, rows_are=tool.rows_are)
-    notes.read.append(summary(name_of(read.source), reading, read.tally, read.used))
-    if name:
-        notes.read.append(f"They are split by {options.by}, and each group is analysed alone.")
-    if asked_rows == "independent" and tool.shares_samples:
-        notes.warnings.append(
-            f"The rows of {tool.name} tables usually share samples. If these do, --rows "
-            "independent can count thousands of effects where there are none."
-        )
-    try:
-        model, values = choose_model(reading, group.values, options, notes, rows)
-    except ValueError as error:
-        raise type(error)(f"in group {quoted(name)}, {error}") if name else error from None
-    cautions(reading, values, read.tally, group.repeats(), model, notes)
-    if not (options.column or options.replicate_columns or options.by or notes.doubt):
-        other_columns(reading, notes)
-    if_other = model, notes
-    if options.replicate_columns:
-        other_rows = "correlated" if rows == "independent" else "independent"
-        other_notes = Notes(alpha)
-        other, _ = choose_model(reading, group.values, options, other_notes, other_rows)
-        if_other = other, other_notes
-    named = _names(read, group, model.n) if read.keeps_names else None
-    if named is None and isinstance(model, Statistics):
-        model.forget_order()
-    path = os.fspath(read.source) if isinstance(read.source, str | os.PathLike) else None
-    return Dataset(model, tool, _facts(read, len(group)), notes, path, rows, if_other, named)
+    with naming_errors(subject):
+        chosen, values = choose_model(reading, group.values, options, alpha, read.rows)
+        if_other = None
+        if options.replicate_columns:
+            other_rows = "correlated" if read.rows == "independent" else "independent"
+            if_other, _ = choose_model(reading, group.values, options, alpha, other_rows)
+    model, messages = chosen.model, [*_on_reading(read), *chosen.messages]
+    spread = spread_of(model.values, model.family) if model.has_noise_scale else None
+    filtering = checks.sign_of_filtering(reading, values, model) or _filtered_part(read, group, alpha)
+    if filtering:
+        # Any other sign may be the filter's doing.
+        messages.append(say.filtered(filtering, tool.unfiltered))
+    else:
+        repeats = group.repeats(group.values.get("analysis", 0))
+        messages += checks.on_rows(reading, values, read.tally, repeats, model)
+        messages += checks.on_spread(reading, chosen, spread) if spread else []
+        if not (options.column or options.replicate_columns or options.by):
+            messages += checks.on_other_columns(reading, chosen)
+    if isinstance(model, Statistics) and not read.keeps_names:
+        chosen = replace(chosen, model=model.without_order())
+    return Dataset(
+        subject=subject,
+        options=options,
+        format=tool,
+        account=Account(_facts(read, len(group)), tuple(messages)),
+        rows=read.rows,
+        chosen=chosen,
+        if_other=if_other,
+        share=alpha,
+        doubt=_FILTERED if filtering else None,
+        spread=spread,
+        names=_names(read, group, model.n) if read.keeps_names else None,
+    )
 
 
-def _facts(read: _Read, used: int) -> dict[str, Any]:
+def _filtered_part(read: _Table, group: Rows, alpha: float) -> str | None:
+    """Among analyses that are counted together, whole ones would hide one that was filtered."""
+    for part in islice(analyses_in(group.values), MOST_GROUPS):
+        # A part may be too small to have a model of its own.
+        with suppress(ValueError):
+            chosen, values = choose_model(read.reading, part, read.options, alpha, read.rows)
+            if sign := checks.sign_of_filtering(read.reading, values, chosen.model):
+                return f"in one of its analyses, {sign}"
+    return None
+
+
+def _on_reading(read: _Table) -> list[Message]:
+    table, tool, tally = read.reading.header.table, read.reading.format, read.tally
+    name, sheet = name_of(read.source), table.sheet and quoted(table.sheet)
+    messages = [say.rows_used(name, sheet, tool.name, read.used, tally.rows, tally.left_out)]
+    if tally.limits:
+        messages.append(say.limits_read(tally.limits))
+    if table.layout.titles:
+        messages.append(say.titles_skipped(table.layout.titles))
+    if read.options.by is not None:
+        messages.append(say.split_by(read.options.by))
+    if read.rows == "independent" and tool.shares_samples:
+        messages.append(say.rows_are_not_independent(tool.name))
+    if tool.caveat:
+        messages.append(say.caveat_of_format(tool.caveat))
+    return messages + read.messages
+
+
+def _nothing_usable(reading: Reading, tally: Tally) -> ValueError:
+    advice = ""
+    if tally.missing and reading.p_columns:
+        column = as_typed(reading.header.table, next(iter(reading.p_columns.values())))
+        advice = f". If they have p-values alone, give {option('column', column)}"
+    elif tally.set_aside.total():
+        advice = f": it has {tally.left_out}. If that misreads a column, remove the column"
+    return ValueError(f"none of its {tally.rows:,} rows has the values that are needed{advice}")
+
+
+def _facts(read: _Table, used: int) -> dict[str, Any]:
     table, tally = read.reading.header.table, read.tally
     return {
         "name": name_of(read.source),
@@ -147,7 +183,7 @@ def _facts(read: _Read, used: int) -> dict[str, Any]:
     }
 
 
-def _names(read: _Read, group: Rows, n: int) -> RowNames:
+def _names(read: _Table, group: Rows, n: int) -> RowNames:
     """The model has `n` rows, of which the last may be ones that the tool left out."""
     unlisted = n - len(group)
     is_used = np.append(group.is_used, np.ones(unlisted, bool)) if unlisted else group.is_used
@@ -166,7 +202,3 @@ def _numbers_of_rows(source: Any, count: int) -> pd.Index:
     return pd.RangeIndex(count)
 
 
-def _choice_of_rows(rows: str, tool: Format) -> str:
-    if rows == "auto":
-        return "correlated" if tool.shares_samples else "independent"
-    return rows

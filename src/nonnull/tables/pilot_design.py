@@ -12,9 +12,13 @@ import numpy as np
 from scipy.special import ndtri, polygamma
 
 from nonnull.families import ShiftedT, StudentT
-from nonnull.planning.groups import residual_df
+from nonnull.planning.sizes import residual_df
+from nonnull.report import table_messages as say
+from nonnull.results.messages import Message
+from nonnull.spelling import option
 from nonnull.tables.dataset import Dataset
-from nonnull.tables.models import Estimates, UnevenT
+from nonnull.tables.models.estimates import Estimates
+from nonnull.tables.models.statistics import UnevenT
 
 # A pilot may be this much larger than stated, as when its size is given roughly.
 _ROUGHLY = 1.05
@@ -24,25 +28,20 @@ _MOST_GROUPS = 6
 _USUAL_PRIOR = 12
 # From here on, df that are recovered from p-values need not come out whole.
 _MANY_DF = 100
-_TRUST = "--trust-pilot-size"
-_TOO_HIGH = "The promises are too high if the pilot was larger than stated, as its df suggest."
 
 
 @dataclass(frozen=True)
 class PilotDesign:
     """`sizes` has one number for equal groups, and `groups` is how many the costs count.
 
-    A `note` says how the df were explained. A `warning` says that they hardly can be, and a
-    `caveat` that the promises may then be too high.
+    The `messages` say how the df were explained, or that they hardly can be.
     """
 
     sizes: tuple[int, ...]
     groups: int
     paired: bool = False
     covariates: int = 0
-    note: str | None = None
-    warning: str | None = None
-    caveat: str | None = None
+    messages: tuple[Message, ...] = ()
 
     @property
     def is_equal(self) -> bool:
@@ -56,10 +55,6 @@ class PilotDesign:
     @property
     def df_as_two_groups(self) -> int:
         return residual_df((self.sizes[0], self.sizes[-1]))
-
-    @property
-    def flag(self) -> str:
-        return "--pilot-replicates " + ",".join(map(str, self.sizes))
 
 
 @dataclass(frozen=True)
@@ -89,26 +84,25 @@ class TableDf:
 
     @property
     def as_two_groups(self) -> str:
-        """The flag that fits, if nothing else was fitted."""
+        """The option that fits, if nothing else was fitted."""
         samples = round(self.value - self.moderated * _USUAL_PRIOR / 3) + 2
-        half = max(samples // 2, 2)
+        equal = option("pilot_replicates", max(samples // 2, 2))
         if self.moderated:
-            return f"about --pilot-replicates {half}"
+            return f"about {equal}"
         if samples % 2:
-            return (
-                f"--pilot-replicates {samples // 2},{samples // 2 + 1} "
-                f"(or their own sizes, which add up to {samples:,})"
-            )
-        return f"--pilot-replicates {half}"
+            unequal = option("pilot_replicates", (samples // 2, samples // 2 + 1))
+            return f"{unequal} (or their own sizes, which add up to {samples:,})"
+        return equal
+
+    @property
+    def as_one_group(self) -> str:
+        return f"for one group, or pairs, give {option('pilot_replicates', round(self.value) + 1)}"
 
     @property
     def advice(self) -> str:
         if self.moderated:
             return f"Two groups that give so many would be {self.as_two_groups}."
-        return (
-            f"For two groups give {self.as_two_groups}; for one group, or pairs, give "
-            f"--pilot-replicates {round(self.value) + 1}."
-        )
+        return f"For two groups give {self.as_two_groups}; {self.as_one_group}."
 
 
 def held_against(
@@ -136,12 +130,11 @@ def held_against(
 def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset) -> PilotDesign:
     each = {size - 1 for size in stated.sizes}
     room = stated.df_as_two_groups + (_MOST_GROUPS - 2) * max(each)
-    fact = f"table has {df}, but {stated.flag} leaves only {left:,}."
     advice = df.advice
     if left < df.value <= stated.df_as_two_groups:
         advice = (
-            "For two separate groups give --groups 2, without --paired; for one group, or pairs, "
-            f"give --pilot-replicates {round(df.value) + 1}."
+            f"For two separate groups give {option('groups', 2)}, without {option('paired')}; "
+            f"{df.as_one_group}."
         )
     if df.moderated:
         if df.value <= left + _USUAL_PRIOR or _has_large_prior(dataset, df.value, left):
@@ -154,20 +147,15 @@ def _with_more_df(stated: PilotDesign, df: TableDf, left: int, dataset: Dataset)
     # A prior, or a mixed model's df for each row, could explain any number.
     if not (is_explained or df.moderated or df.by_row):
         raise ValueError(
-            f"the {fact} If the pilot was larger, every promise would be too high. {advice} "
-            f"If the size is right, as when other groups were fitted too, add {_TRUST}"
+            f"the table has {df}, but {option('pilot_replicates', stated.sizes)} leaves only "
+            f"{left:,}. If the pilot was larger, every promise would be too high. {advice} If the "
+            "size is right, as when other groups were fitted too, add "
+            f"{option('trust_pilot_size', True)}"
         )
     if is_explained and dataset.format.compares_groups:
-        note = (
-            f"The table's {df} are taken to come from other groups in the model too. If there "
-            f"were only two, the promises are too high: they would be {df.as_two_groups}."
-        )
-        return replace(stated, note=note)
-    return replace(
-        stated,
-        warning=f"The {fact} {advice} If other groups were fitted too, add {_TRUST}.",
-        caveat=_TOO_HIGH,
-    )
+        return replace(stated, messages=(say.pilot_has_other_groups(str(df), df.as_two_groups),))
+    warning = say.pilot_has_more_df(str(df), stated.sizes, left, advice)
+    return replace(stated, messages=(warning, say.pilot_may_be_larger()))
 
 
 def _has_large_prior(dataset: Dataset, df: float, residual: int) -> bool:
@@ -176,7 +164,7 @@ def _has_large_prior(dataset: Dataset, df: float, residual: int) -> bool:
     Under limma's model a moderated variance is a constant over a beta variable, whose logarithm
     has the variance below. Neighbours in mean level are compared, which takes out any trend.
     """
-    model, levels = dataset.model, dataset.notes.levels
+    model, levels = dataset.model, dataset.chosen.levels
     if not isinstance(model, Estimates) or model.n < 2:
         return False
     logs = 2 * np.log(model.errors if levels is None else model.errors[np.argsort(levels)])
@@ -203,31 +191,24 @@ def _with_fewer_df(design: PilotDesign, df: TableDf, is_one_group: bool) -> Pilo
         if as_pairs / 2 <= df.value and (df.moderated or df.value <= _ROUGHLY * as_pairs):
             return design
     elif design.is_equal and not df.moderated and df.value == as_pairs:
-        note = f"The table's {df} are those of {total:,} pairs, so the follow-up is paired too."
-        return replace(design, note=note if design.paired else None)
+        note = say.pilot_is_paired(str(df), total)
+        return replace(design, messages=(note,)) if design.paired else design
     advice = df.advice
     could_be_total = df.value >= total - 2 if df.moderated else df.value == total - 2
     if len(design.sizes) == 1 and total >= 4 and could_be_total:
-        halves = ",".join(map(str, sorted({total // 2, total - total // 2})))
-        advice = f"If {total:,} is the total of two groups, give --pilot-replicates {halves}."
+        halves = option("pilot_replicates", sorted({total // 2, total - total // 2}))
+        advice = f"If {total:,} is the total of two groups, give {halves}."
     elif df.moderated:
         advice = "Check that it is the size of each group."
     could_be_pairs = df.moderated and design.is_equal and df.value >= as_pairs
     is_above_pairs = df.value > as_pairs or not design.is_equal
     if could_be_pairs or (is_above_pairs and not _is_far_short(design, df.value)):
-        cause = "pairs or covariates" if could_be_pairs else "covariates"
-        note = f"The table's {df} are taken to be two groups', less {cause}."
-        pairs = (
-            " If they were pairs, give --paired." if could_be_pairs and not design.paired else ""
-        )
-        return replace(design, note=f"{note} {advice}{pairs}")
-    warning = (
-        f"The table has {df}, but two groups with {design.flag} leave "
-        f"{design.df_as_two_groups:,}, so the promises may be far off. {advice} If the size is "
-        f"right, add {_TRUST}."
-    )
-    could_be_larger = design.groups == 1 and df.value > as_pairs and not df.moderated
-    return replace(design, warning=warning, caveat=_TOO_HIGH if could_be_larger else None)
+        note = say.pilot_has_other_terms(str(df), advice, could_be_pairs, design.paired)
+        return replace(design, messages=(note,))
+    warning = say.pilot_has_fewer_df(str(df), design.sizes, design.df_as_two_groups, advice)
+    if design.groups == 1 and df.value > as_pairs and not df.moderated:
+        return replace(design, messages=(warning, say.pilot_may_be_larger()))
+    return replace(design, messages=(warning,))
 
 
 def _is_far_short(design: PilotDesign, df: float) -> bool:

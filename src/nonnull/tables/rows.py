@@ -1,21 +1,33 @@
 """Read the needed columns, and account for every row that is not used."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from nonnull.arrays import Integers
-from nonnull.formats.columns import identifier_column
+from nonnull.formats.columns import find_column, identifier_column
 from nonnull.formats.options import TableOptions
 from nonnull.formats.reading import Reading
 from nonnull.io.table import Wanted
 from nonnull.progress import progress
 from nonnull.tables.row_checks import Values, faults, not_tested
-from nonnull.tables.row_names import PackedNames
-from nonnull.tables.selection import Labels, Selection
+from nonnull.features.names import PackedNames
+from nonnull.formats.header import Header
+from nonnull.io.cells import quoted
+from nonnull.spelling import option
 
-_MOST_NAMED = 5
+_MOST_NAMED, _MOST_LISTED = 5, 8
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Row i has the label `names[codes[i]]`."""
+
+    names: list[str]
+    codes: np.ndarray
 
 
 @dataclass
@@ -31,6 +43,16 @@ class Tally:
     set_aside: Counter[str] = field(default_factory=Counter)
     identifier: str | None = None
     names: PackedNames = field(default_factory=PackedNames)
+
+    @property
+    def left_out(self) -> str:
+        """How many rows were not used, for each reason."""
+        reasons = {
+            "lack a needed value": self.missing,
+            f"{option('exclude')} or {option('only')} leaves out": self.excluded,
+            "are invalid": self.invalid,
+        } | self.set_aside
+        return ", ".join(f"{count:,} that {why}" for why, count in reasons.items() if count)
 
 
 @dataclass(frozen=True)
@@ -61,12 +83,12 @@ class Rows:
             is_used,
         )
 
-    def repeats(self) -> int:
-        """How many have an earlier one's identifier."""
+    def repeats(self, groups: np.ndarray | int = 0) -> int:
+        """How many have the identifier of an earlier one, in their own of these `groups`."""
         if self.hashes is None:
             return 0
-        ordered = np.sort(self.hashes)
-        return int(np.count_nonzero((ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)))
+        ordered = np.sort((self.hashes ^ groups)[self.hashes != 0])
+        return int(np.count_nonzero(ordered[1:] == ordered[:-1]))
 
 
 def read_rows(
@@ -74,7 +96,7 @@ def read_rows(
 ) -> tuple[Rows, Tally]:
     """The labels in the `grouping` columns are kept, and the names in column `naming`."""
     header, columns = reading.header, reading.columns
-    table, selection = header.table, Selection(header, options, grouping)
+    table, selection = header.table, _Selection(header, options, grouping)
     everything = columns | reading.p_columns | reading.extra_columns
     identifier = None
     if not reading.format.are_pairs:
@@ -97,7 +119,8 @@ def read_rows(
         if reports and not options.drop_invalid:
             others = f" (and at least {invalid.sum() - 1:,} more)" if len(reports) > 1 else ""
             raise ValueError(
-                f"{reports[0]}{others}. Correct that, or leave such rows out with --drop-invalid."
+                f"{reports[0]}{others}. Correct that, or leave such rows out with "
+                f"{option('drop_invalid', True)}."
             )
         used = ~(excluded | missing | invalid)
         tally.rows += used.size
@@ -154,3 +177,100 @@ def _hashes(names: np.ndarray) -> Integers:
     for no_name in ("NA", ".", "-", "#NA"):
         hashes[hashes == hash(no_name)] = 0
     return hashes
+
+
+@dataclass
+class _Rule:
+    option: str
+    text: str
+    column: int
+    value: str
+    has_matched: bool = False
+
+    def applies(self, label: str) -> bool:
+        found = label.lower() == self.value
+        self.has_matched |= found
+        return found
+
+
+class _Selection:
+    """Takes a table's blocks in turn, and keeps the labels in the `grouping` columns."""
+
+    def __init__(self, header: Header, options: TableOptions, grouping: list[int]) -> None:
+        self._header, self._grouping = header, grouping
+        self._excluded = _rules(header, options.exclude, "exclude")
+        self._only = _rules(header, options.only, "only")
+        # Rows that are asked for by name are wanted, whatever they are.
+        self.asked = {rule.column for rule in self._only}
+        self._skips = [
+            (column, skip)
+            for skip in header.tool.skips
+            for column in header.named(skip.column)
+            if column not in self.asked
+        ]
+        rules = self._excluded + self._only
+        self.columns = {*grouping, *(r.column for r in rules), *(c for c, _ in self._skips)}
+        self._block: dict[int, Labels] = {}
+        self._codes: dict[int, dict[str, int]] = {column: {} for column in self.columns}
+        self._kept: dict[int, list[np.ndarray]] = {column: [] for column in grouping}
+
+    def sort_out(
+        self, cells: dict[int, np.ndarray], size: int
+    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """A block's rows that the user left out, and those that are no hypotheses, by reason."""
+        for column in self.columns:
+            codes, distinct = pd.factorize(cells[column], use_na_sentinel=False)
+            self._block[column] = Labels([str(label).strip() for label in distinct], codes)
+        excluded = np.zeros(size, dtype=bool)
+        for rule in self._excluded:
+            excluded |= self._where(rule.column, rule.applies)
+        for column in self.asked:
+            wanted = [self._where(column, r.applies) for r in self._only if r.column == column]
+            excluded |= ~np.any(wanted, axis=0)
+            self._numbered(column)
+        skipped: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(size, dtype=bool))
+        for column, skip in self._skips:
+            # A line that could not be split has no labels, and must be reported as invalid.
+            skipped[skip.reason] |= self._where(column, skip.applies) & self._where(column, bool)
+        return excluded, dict(skipped)
+
+    def keep_labels(self, used: np.ndarray) -> None:
+        """Of these rows of the last block."""
+        for column in self._grouping:
+            self._kept[column].append(self._numbered(column)[self._block[column].codes[used]])
+
+    def labels(self) -> dict[int, Labels]:
+        return {
+            column: Labels(list(self._codes[column]), np.concatenate(parts))
+            for column, parts in self._kept.items()
+        }
+
+    def check_all_matched(self) -> None:
+        for rule in self._excluded + self._only:
+            if not rule.has_matched:
+                labels = list(self._codes[rule.column])
+                advice = f"that column has {some_of(labels)}" if labels else "check it"
+                raise ValueError(f"{option(rule.option, rule.text)} matches no row; {advice}")
+
+    def _where(self, column: int, applies: Callable[[str], bool]) -> np.ndarray:
+        labels = self._block[column]
+        return np.array(list(map(applies, labels.names)), dtype=bool)[labels.codes]
+
+    def _numbered(self, column: int) -> np.ndarray:
+        """The last block's distinct labels, by their order in the whole table."""
+        known = self._codes[column]
+        numbers = [known.setdefault(name, len(known)) for name in self._block[column].names]
+        return np.array(numbers, dtype=np.int32)
+
+
+def some_of(labels: list[str]) -> str:
+    more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
+    return ", ".join(map(quoted, labels[:_MOST_LISTED])) + more
+
+
+def _rules(header: Header, texts: Sequence[str], keyword: str) -> list[_Rule]:
+    parts = [(text, *text.split("=", 1)) for text in texts]
+    return [
+        _Rule(keyword, text, find_column(header.table, name, keyword), value.strip().lower())
+        for text, name, value in parts
+    ]

@@ -8,8 +8,8 @@ from nonnull.bounds.tail_tests import smallest
 from nonnull.bounds.uneven_counts import fraction_above
 from nonnull.families import Poisson
 from nonnull.families.binomial import binomial_tail
-from nonnull.tables.models.base import Question
-from nonnull.tables.models.per_threshold import PerThresholdModel
+from nonnull.tables.models.base import PerThresholdModel, Question
+from nonnull.spelling import option
 
 
 class UnevenCounts(PerThresholdModel):
@@ -33,7 +33,7 @@ class UnevenCounts(PerThresholdModel):
         if (question.method, question.solver) != ("sharp", "highs"):
             raise ValueError(
                 "rows with different trials or exposures have one method of their own; "
-                "leave out --method and --solver"
+                f"leave out {option('method')} and {option('solver')}"
             )
 
     def one_sided(

@@ -15,13 +15,13 @@ from scipy.special import ndtr, ndtri, stdtr
 from nonnull.arrays import Floats, Integers
 from nonnull.bounds.estimator import lower_bound
 from nonnull.bounds.tail_tests import smallest
-from nonnull.errors import ModelMismatchError
+from nonnull.errors import MisfitError
 from nonnull.families import Gaussian, ShiftedT, StudentT
 from nonnull.families.gaussian import stated_sigma
-from nonnull.tables.models.base import Question
-from nonnull.tables.models.per_threshold import PerThresholdModel
-from nonnull.tables.models.statistics import Statistics, t_assumption
-from nonnull.tables.models.uneven_t import UnevenT
+from nonnull.bounds.sides import SIDES
+from nonnull.spelling import option
+from nonnull.tables.models.base import PerThresholdModel, Question
+from nonnull.tables.models.statistics import Statistics, UnevenT, t_assumption
 
 # Noise that is too narrow shows in estimate / se, and hardly at any other threshold.
 _FIT_SHARE = 0.1
@@ -116,9 +116,9 @@ class Estimates(PerThresholdModel):
         )
         try:
             return self.standardised(threshold, keep_order=False).lower_at(at_zero, 0, relaxed)
-        except ModelMismatchError as error:
+        except MisfitError as error:
             scores = f"values of (estimate - {threshold:g}) / se"
-            raise ModelMismatchError(str(error).replace("statistics", scores, 1)) from None
+            raise MisfitError(replace(error.misfit, values=scores)) from None
 
     def _least_scores(self, threshold: float, sign: int, rows: _Rows = _ALL) -> Floats:
         """The least that sign x (estimate - threshold) / se can have been before rounding."""
@@ -186,6 +186,61 @@ class Estimates(PerThresholdModel):
         wider = copy(self)
         wider.family = Gaussian(self.family.sigma * factor)
         return wider
+
+
+class CorrectedEstimates(Estimates):
+    """A rare variant's estimate can be wild while its score test is sound.
+
+    `at_zero` has the same rows as the z-scores of that test, and answers for the threshold 0.
+    """
+
+    at_zero: Estimates
+
+    def one_sided(
+        self, threshold: float, sign: int, alpha: float, question: Question, relaxed: bool
+    ) -> float:
+        if threshold == 0:
+            return self.at_zero.one_sided(threshold, sign, alpha, question, relaxed)
+        return super().one_sided(threshold, sign, alpha, question, relaxed)
+
+    def two_sided(self, threshold: float, alpha: float, question: Question, relaxed: bool) -> float:
+        if threshold == 0:
+            return self.at_zero.two_sided(threshold, alpha, question, relaxed)
+        return super().two_sided(threshold, alpha, question, relaxed)
+
+    def small_p_values(self, threshold: float, sign: int, level: float) -> Floats:
+        if threshold == 0:
+            return self.at_zero.small_p_values(threshold, sign, level)
+        return super().small_p_values(threshold, sign, level)
+
+    def strongest(self, threshold: float, sign: int, count: int) -> tuple[Integers, Floats]:
+        if threshold == 0:
+            return self.at_zero.strongest(threshold, sign, count)
+        return super().strongest(threshold, sign, count)
+
+    def widened(self, factor: float) -> "CorrectedEstimates":
+        wider = copy(self)
+        wider.at_zero = self.at_zero.widened(factor)
+        wider.family = wider.at_zero.family
+        return wider
+
+
+class DerivedEstimates(Estimates):
+    """Their sizes err towards 0, so they cannot show that an effect is small."""
+
+    def thresholds(self, question: Question) -> Floats:
+        thresholds = super().thresholds(question)
+        is_inward = question.side != "absolute" and np.any(
+            SIDES[question.side].sign * thresholds < 0
+        )
+        if question.interval or is_inward:
+            outward = f"give {option('thresholds')} of 0 or {question.side}"
+            advice = f"leave out {option('interval')}" if question.interval else outward
+            raise ValueError(
+                "standard errors that are derived from p-values can show that effects are large, "
+                f"but not that they are small; {advice}"
+            )
+        return thresholds
 
 
 def _ratios(differences: Floats, errors: Floats) -> Floats:

@@ -6,6 +6,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.bounds.p_values import non_null_fraction
 from nonnull.bounds.sides import SIDES
 from nonnull.bounds.tail_tests import smallest
+from nonnull.spelling import option
 from nonnull.tables.models.base import Fractions, Model, Question
 
 
@@ -20,18 +21,18 @@ class PValues(Model):
     signed = False
 
     def __init__(self, values: Floats, usable: Floats, no_sizes: str) -> None:
-        self.values, self._usable, self._no_sizes = values, usable, no_sizes
+        self.values, self._usable, self.no_sizes = values, usable, no_sizes
 
     def thresholds(self, question: Question) -> Floats:
         asked = {
-            "--thresholds": question.thresholds is not None and question.cutoffs.any(),
-            "--interval": question.interval,
-            "--side": question.side == "below" and not self.signed,
+            "thresholds": question.thresholds is not None and question.cutoffs.any(),
+            "interval": question.interval,
+            "side": question.side == "below" and not self.signed,
         }
-        if flags := [flag for flag, is_given in asked.items() if is_given]:
+        if flags := [option(name) for name, is_given in asked.items() if is_given]:
             raise ValueError(
                 "p-values alone give only a lower bound on how many effects there are; leave out "
-                f"{' and '.join(flags)}. {self._no_sizes}"
+                f"{' and '.join(flags)}. {self.no_sizes}"
             )
         return np.zeros(1)
 

@@ -14,7 +14,8 @@ import pandas as pd
 from nonnull.arrays import Integers, frozen
 from nonnull.bounds.sets import PERCENT_TRUE, SetBounds
 from nonnull.bounds.sides import SIDES
-from nonnull.io.cells import quoted
+from nonnull.features.names import Lookup
+from nonnull.results.counts import ListCounts
 from nonnull.io.gene_sets import read_gene_sets
 
 if TYPE_CHECKING:
@@ -27,11 +28,6 @@ MOST_COUNTS = 5_000_000
 # Of a top list's features, a record names this many.
 _LEADING = 20
 _MOST_CURVES = 5
-_VERSIONED = re.compile(r"(ENS[A-Z]*\d{11})\.\d+")
-
-
-class UnknownNamesError(ValueError):
-    """Not one of the names is a row's."""
 
 
 class Names(Protocol):
@@ -44,7 +40,17 @@ class Names(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class TopFeatures:
-    """At least `true` of these `features`, strongest first, have effects beyond the `threshold`."""
+    """A top list, and a lower bound on its true discoveries.
+
+    Attributes
+    ----------
+    features : numpy.ndarray
+        Their names, strongest first.
+    true : int
+        At least so many of them have effects beyond the threshold.
+    threshold : float
+        The size of effect that the list is about.
+    """
 
     features: np.ndarray
     true: int
@@ -110,8 +116,8 @@ class Lists:
             | {"fraction": (counts / np.maximum(tested, 1)[:, None]).ravel()}
         )
 
-    def to_dict(self, sets: pd.DataFrame | None = None) -> dict[str, Any]:
-        """`top_lists`, and `sets` from that method's table. Both follow the thresholds' order."""
+    def counts(self, sets: pd.DataFrame | None) -> ListCounts:
+        """`sets` is the table from that method. All counts follow the thresholds' order."""
         width = self._bounds.thresholds.size
         tops = [self._bounds.top_list(index) for index in range(width)]
         top_lists = [
@@ -120,11 +126,11 @@ class Lists:
             for top in tops
         ]
         if sets is None:
-            return {"top_lists": top_lists, "sets": None}
+            return ListCounts(top_lists, None)
         firsts = sets[["set", "size", "tested"]].iloc[::width].to_dict("records")
         counts = sets["count"].to_numpy().reshape(-1, width).tolist()
         each = [first | {"count": count} for first, count in zip(firsts, counts, strict=True)]
-        return {"top_lists": top_lists, "sets": each}
+        return ListCounts(top_lists, each)
 
     def plot(self, ax: "Axes | None" = None, *, has_sizes: bool = True) -> "Axes":
         """True effects against the length of the top list, at a few of the thresholds."""
@@ -144,8 +150,8 @@ class Lists:
         return np.asarray(self._names[np.arange(len(self._names))])
 
     @cached_property
-    def _lookup(self) -> "_Lookup":
-        return _Lookup(self._all_names)
+    def _lookup(self) -> Lookup:
+        return Lookup(self._all_names)
 
     @cached_property
     def _row_at(self) -> Integers:
@@ -217,82 +223,3 @@ def _as_list(features: Features) -> list[Any]:
             + type(features).__name__
         )
     return features.tolist() if hasattr(features, "tolist") else list(features)
-
-
-class _Lookup:
-    """Finds rows by `names`, which are text or whole numbers. One may stand for several."""
-
-    def __init__(self, names: np.ndarray) -> None:
-        self._names = names
-        self._are_numbers = names.dtype.kind in "iu"
-        # Row numbers stay dense through sorting and filtering, and Entrez ids are not.
-        self._are_positions = self._are_numbers and names.max() < 10 * names.size
-        codes, distinct = pd.factorize(names)
-        self._keys, self._drops_versions = pd.Index(distinct, dtype=distinct.dtype), False
-        if not self._are_numbers:
-            bare = pd.Index([_unversioned(name) for name in distinct], dtype=object)
-            # Rows that differ only by their versions must stay apart.
-            if bare.is_unique:
-                self._keys, self._drops_versions = bare, True
-        self._rows = np.argsort(codes, kind="stable")
-        self._repeats = np.bincount(codes)
-        self._starts = np.cumsum(self._repeats) - self._repeats
-
-    def find(self, sets: Sequence[Sequence[object]]) -> tuple[Integers, Integers, Integers]:
-        """Each set's number of distinct names; then a set and a row for each of their matches."""
-        members = np.fromiter((member for members in sets for member in members), object)
-        owners = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
-        try:
-            codes, distinct = pd.factorize(members, use_na_sentinel=False)
-        except TypeError:
-            raise ValueError("give a flat collection of names, with no list inside it") from None
-        # Two spellings may be one name, as 7157 and "7157" are.
-        respelled, keys = pd.factorize(np.fromiter(map(self._key, distinct), object))
-        pairs = np.sort(owners * keys.size + respelled[codes])
-        owners, codes = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], max(keys.size, 1))
-        sizes = np.bincount(owners, minlength=len(sets))
-        found = self._keys.get_indexer(pd.Index(keys, dtype=object))
-        found[keys == ""] = -1
-        if members.size and (found < 0).all():
-            raise UnknownNamesError(self._none_known(distinct))
-        owners, found = owners[found[codes] >= 0], found[codes][found[codes] >= 0]
-        repeats = self._repeats[found]
-        offsets = np.arange(repeats.sum()) - np.repeat(np.cumsum(repeats) - repeats, repeats)
-        rows = self._rows[np.repeat(self._starts[found], repeats) + offsets]
-        return sizes, np.repeat(owners, repeats), rows
-
-    def _key(self, name: object) -> str | int:
-        """The empty key matches no row."""
-        if isinstance(name, bool | np.bool_):
-            raise ValueError("True and False are not names; give the names, or a mask of all rows")
-        if isinstance(name, Real) and float(name).is_integer():
-            whole = int(name)  # type: ignore[call-overload]
-            return whole if self._are_numbers else str(whole)
-        if name is None or name is pd.NA or name != name:
-            return ""
-        text = str(name).strip()
-        # Text is never a position: a file's Entrez ids would match rows by chance.
-        if self._are_numbers and not self._are_positions and text.isdecimal():
-            return int(text)
-        return _unversioned(text) if self._drops_versions else text
-
-    def _none_known(self, wanted: np.ndarray) -> str:
-        start = f"none of the names, such as {_examples(wanted)}, is that of a row"
-        if self._are_positions:
-            return (
-                f"{start}: the rows have no names, only the numbers {self._names.min():,} to "
-                f"{self._names.max():,}. Give them names, as text"
-            )
-        return (
-            f"{start}: the rows have names such as {_examples(self._names)}. Use the same kind of "
-            "identifier, and the same species, in both"
-        )
-
-
-def _unversioned(name: str) -> str:
-    match = _VERSIONED.fullmatch(name) if name.startswith("ENS") else None
-    return match[1] if match else name
-
-
-def _examples(names: np.ndarray) -> str:
-    return ", ".join(quoted(n) if isinstance(n, str) else str(n) for n in names[:3].tolist())

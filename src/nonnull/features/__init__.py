@@ -1,0 +1,1 @@
+"""Features by name: the counts in sets of them, and their top lists."""

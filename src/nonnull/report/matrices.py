@@ -1,0 +1,90 @@
+"""What `nonnull compare` says of a matrix."""
+
+from nonnull import __version__
+from nonnull.arrays import Integers
+from nonnull.report import counts as of_counts
+from nonnull.report.document import Document, Drawing
+from nonnull.report.wording import SIDE_WORDS, confidence, file_name, percent
+from nonnull.results.counts import MatrixResult
+
+
+def finding(result: MatrixResult) -> str:
+    """In plain words, with the assumption that matters."""
+    return (
+        f"{of_counts.finding(result.counts, result.terms)} The {result.terms.rows_are} may be "
+        "correlated in any way; the margin for that is measured, not proved. This assumes "
+        f"independent samples{', and Gaussian noise' if result.assume_gaussian else ''}."
+    )
+
+
+def sentence(result: MatrixResult) -> str:
+    """The finding in full, for a paper: at the mildest threshold, and at a further one."""
+    counts, n = result.counts, result.counts.n
+    count, level = counts.count[counts.mildest], confidence(counts.alpha)
+
+    def beyond(index: int) -> str:
+        return f"{SIDE_WORDS[counts.side]} {counts.thresholds[index]:g}"
+
+    if count == 0:
+        text = (
+            f"At {level} confidence, the data do not show that any of the {n:,} effects is "
+            f"{beyond(counts.mildest)}, which is no proof that none is"
+        )
+    else:
+        text = (
+            f"With {level} confidence, at least {count:,} of the {n:,} effects "
+            f"({percent(count / n)}) are {beyond(counts.mildest)}"
+        )
+        if further := of_counts.further_with_counts(counts):
+            middle = further[len(further) // 2]
+            text += f", and at least {counts.count[middle]:,} are {beyond(middle)}"
+    gaussian = ", assuming Gaussian noise" if result.assume_gaussian else ""
+    return (
+        f"{text}, where an effect is {result.terms.unit} (nonnull {__version__}, for any "
+        f"correlation between features{gaussian})."
+    )
+
+
+def counts_document(
+    result: MatrixResult,
+    holm: Integers | None,
+    *,
+    draw_counts: Drawing,
+    draw_volcano: Drawing,
+    draw_samples: Drawing,
+) -> Document:
+    """The finding, its table and its figures. `holm` is Holm's count, for the long forms."""
+    account, n = result.account, result.counts.n
+    title = f"How many effects are in {file_name(account)}"
+    document = Document.about(account, title, [finding(result)])
+    left_out = account.source["rows"] - n
+    why = f" and {left_out:,} are left out (--verbose says why)" if left_out else ""
+    document.footer = [f"{account.summary} {n:,} are tested{why}."]
+    of_counts.add_counts(
+        document,
+        result.counts,
+        result.terms,
+        is_chosen=result.is_chosen,
+        others={"Holm's count": holm},
+        estimates=result.estimates,
+    )
+    document.add(
+        None,
+        "Holm's count trusts each feature's own t test far into its tail; the bound does not.",
+        only="verbose",
+    )
+    document.add_figure(
+        draw_counts,
+        "The bound counts effects without naming them. Holm's method counts those that it can "
+        "name. Taking the features to be independent lets shared noise pass for effects.",
+    )
+    document.add("The features", only="page")
+    document.add_figure(draw_volcano, "A volcano plot. Dotted lines mark the thresholds.")
+    document.add("The samples", only="page")
+    document.add_figure(
+        draw_samples,
+        "The samples' first two principal components. Look for a sample far from its group, and "
+        "for clusters that are not the groups.",
+    )
+    document.add("In full, for a paper", sentence(result), only="verbose")
+    return document
