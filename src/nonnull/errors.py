@@ -6,6 +6,8 @@ class ModelMismatchError(ValueError):
 
     Under a correct model this happens with probability at most alpha.
 
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal(scale=0.2, size=1000)
     >>> try:
@@ -17,9 +19,13 @@ class ModelMismatchError(ValueError):
 
 
 class ConvergenceWarning(RuntimeWarning):
-    """A search stopped short. A certified bound is then still valid, but may be needlessly low.
+    """A numerical search stopped before it converged.
 
-    To stop at one:
+    A certified bound is then still valid, but may be needlessly low.
+
+    Examples
+    --------
+    To turn the warning into an error:
 
     >>> import warnings, nonnull
     >>> with warnings.catch_warnings(action="error", category=nonnull.ConvergenceWarning):

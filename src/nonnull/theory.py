@@ -1,8 +1,10 @@
 """How many statistics the paper's estimator needs, by the paper's theorems.
 
-`fraction` and `effect` describe two spikes: that share of the effects (the paper's zeta) have
-that size (gamma), and the rest are 0. `delta` is the chance of falling short.
+All but `sample_size` assume Gaussian noise and a two-point distribution of effects: a `fraction`
+of them equal `effect`, and the rest are 0.
 
+Examples
+--------
 >>> import nonnull
 >>> nonnull.theory.detection_sample_size(fraction=0.1, effect=2)
 1583
@@ -46,11 +48,43 @@ def sample_size(
     alpha: float = 0.05,
     delta: float = 0.05,
 ) -> int:
-    """Theorem 2.1: an n at which the KS bound is within `error` of the truth.
+    """Find how many statistics bring the KS bound within `error` of the truth.
 
-    That holds with probability 1 - delta. `effects` is a scipy.stats distribution, or a list
-    of (weight, effect) pairs in which each effect is a number or such a distribution.
+    This is the paper's Theorem 2.1.
 
+    Parameters
+    ----------
+    effects : scipy.stats distribution or list of tuple
+        The distribution of effects. A list holds (weight, effect) pairs, in which each effect is a
+        number or a distribution.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    threshold : float, default 0.0
+        The bound is on the fraction of effects above this.
+    error : float
+        How far below the true fraction the bound may be.
+    alpha : float, default 0.05
+        The largest allowed probability that the bound is too high.
+    delta : float, default 0.05
+        The largest allowed probability of falling short.
+
+    Returns
+    -------
+    int
+        A number of statistics that suffices with probability 1 - delta.
+
+    Raises
+    ------
+    ValueError
+        If `error` exceeds the true fraction, or would need more than 10^16 statistics.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
+
+    Examples
+    --------
     >>> round(sample_size([(0.9, 0), (0.1, 2)], error=0.05), -2)
     9200
     """
@@ -87,8 +121,33 @@ def separation(truth: EffectDistribution, family: Family, threshold: float, erro
 def detection_sample_size(
     fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
 ) -> int:
-    """The corollary on detection: an n at which the bound above 0 is positive, at alpha = delta.
+    """Find how many statistics make the KS bound at threshold 0 positive.
 
+    This is the paper's corollary on detection.
+
+    Parameters
+    ----------
+    fraction : float
+        The fraction of effects that are not 0 (the paper's zeta).
+    effect : float
+        The size of those effects (the paper's gamma).
+    sigma : float, default 1.0
+        The standard deviation of the Gaussian noise.
+    delta : float, default 0.05
+        The largest allowed probability of falling short. It is also the bound's alpha.
+
+    Returns
+    -------
+    int
+        A number of statistics that suffices with probability 1 - delta.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
+
+    Examples
+    --------
     >>> detection_sample_size(0.1, 1)
     5032
     """
@@ -100,11 +159,34 @@ def detection_sample_size(
 def estimation_sample_size(
     fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
 ) -> int:
-    """The corollary on estimation: an n at which the bound above 0 exceeds half the fraction.
+    """Find how many statistics make the KS bound at threshold 0 exceed half the true fraction.
 
-    The corollary gives only the order. The constant here is the one that its proof yields, and
-    is generous; `sample_size` is far tighter.
+    This is the paper's corollary on estimation, which gives only the order of magnitude. The
+    constant here is the one that its proof yields, and is generous. `sample_size` is far tighter.
 
+    Parameters
+    ----------
+    fraction : float
+        The fraction of effects that are not 0 (the paper's zeta).
+    effect : float
+        The size of those effects (the paper's gamma). It must be at most `sigma`.
+    sigma : float, default 1.0
+        The standard deviation of the Gaussian noise.
+    delta : float, default 0.05
+        The largest allowed probability of falling short. It is also the bound's alpha.
+
+    Returns
+    -------
+    int
+        A number of statistics that suffices with probability 1 - delta.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
+
+    Examples
+    --------
     >>> estimation_sample_size(0.1, 1)
     7377759
     """
@@ -116,8 +198,33 @@ def estimation_sample_size(
 def testing_lower_bound(
     fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
 ) -> float:
-    """The mean n that any test needs to tell two spikes from none, as the paper cites it.
+    """Find how many statistics any test needs to tell these effects from none.
 
+    This is the lower bound that the paper cites.
+
+    Parameters
+    ----------
+    fraction : float
+        The fraction of effects that are not 0 (the paper's zeta).
+    effect : float
+        The size of those effects (the paper's gamma). It must be at most `sigma`.
+    sigma : float, default 1.0
+        The standard deviation of the Gaussian noise.
+    delta : float, default 0.05
+        The largest allowed probability that the test errs.
+
+    Returns
+    -------
+    float
+        A lower bound on the expected number of statistics.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
+
+    Examples
+    --------
     >>> round(testing_lower_bound(0.1, 1))
     150
     """
@@ -127,8 +234,17 @@ def testing_lower_bound(
 
 @dataclass(frozen=True)
 class PilotRequirement:
-    """A pilot needs at least this many `hypotheses`, and `budget` replicates in all.
+    """The size of a pilot that is sure to detect the effects, by the paper's Proposition 3.1.
 
+    Attributes
+    ----------
+    hypotheses : int
+        The least number of hypotheses to sample.
+    budget : int
+        The least number of replicates, summed over the hypotheses.
+
+    Examples
+    --------
     >>> needed = pilot_requirement(0.1, 0.5)
     >>> needed.budget // needed.hypotheses
     15
@@ -141,8 +257,33 @@ class PilotRequirement:
 def pilot_requirement(
     fraction: float, effect: float, *, sigma: float = 1.0, delta: float = 0.05
 ) -> PilotRequirement:
-    """Proposition 3.1: a pilot that detects the effects. `sigma` is one replicate's noise.
+    """Find the size of a pilot that detects the effects with probability 1 - delta.
 
+    This is the paper's Proposition 3.1.
+
+    Parameters
+    ----------
+    fraction : float
+        The fraction of effects that are not 0 (the paper's zeta).
+    effect : float
+        The size of those effects (the paper's gamma).
+    sigma : float, default 1.0
+        The standard deviation of one replicate's Gaussian noise.
+    delta : float, default 0.05
+        The largest allowed probability of falling short. It is also the bound's alpha.
+
+    Returns
+    -------
+    PilotRequirement
+        The `hypotheses` and the `budget` that suffice.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
+
+    Examples
+    --------
     >>> pilot_requirement(0.1, 0.5)
     PilotRequirement(hypotheses=1476, budget=23609)
     """

@@ -3,6 +3,8 @@
 Each is called as ``estimator(x, family, thresholds, alpha)`` and returns a `nonnull.Bound`.
 Only `fwer`, `fdp` and `meinshausen_rice` carry a guarantee, and then for one threshold at a time.
 
+Examples
+--------
 >>> import nonnull
 >>> nonnull.baselines.fwer([0.1, -0.3, 6.0], nonnull.Gaussian(), [0, 5]).count
 array([1, 0])

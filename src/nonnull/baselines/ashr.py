@@ -27,10 +27,34 @@ def ashr_plugin(
     *,
     components: str = "halfuniform",
 ) -> Bound:
-    """The mass above each threshold of ashr's fitted prior. No guarantee.
+    """Estimate the fraction of effects above each threshold from ashr's fitted prior.
 
-    `components` is "halfuniform", which lets the two sides differ, or the symmetric "uniform".
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Gaussian, default Gaussian(sigma=1)
+        The noise, which must be Gaussian.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        Recorded in the result. It does not affect the estimate.
+    components : {"halfuniform", "uniform"}, default "halfuniform"
+        The components of the unimodal prior. "uniform" makes it symmetric about 0, and
+        "halfuniform" lets its two sides differ.
 
+    Returns
+    -------
+    Bound
+        The fitted mass above each threshold. It is a point estimate, with no guarantee.
+
+    References
+    ----------
+    Stephens (2017). "False discovery rates: a new deal." Biostatistics 18, 275-294.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
     >>> nonnull.baselines.ashr_plugin(x, thresholds=[2]).fraction.round(2)
@@ -50,8 +74,34 @@ def ashr_lower_bound(
     *,
     components: str = "halfuniform",
 ) -> Bound:
-    """The hypotheses whose one-sided 1 - alpha credible bound is above each threshold.
+    """Count the hypotheses whose lower credible bound under ashr is above each threshold.
 
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Gaussian, default Gaussian(sigma=1)
+        The noise, which must be Gaussian.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        Each one-sided credible bound has a posterior probability of 1 - alpha.
+    components : {"halfuniform", "uniform"}, default "halfuniform"
+        The components of the unimodal prior. "uniform" makes it symmetric about 0, and
+        "halfuniform" lets its two sides differ.
+
+    Returns
+    -------
+    Bound
+        The count at each threshold. It has no frequentist guarantee.
+
+    References
+    ----------
+    Stephens (2017). "False discovery rates: a new deal." Biostatistics 18, 275-294.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
     >>> nonnull.baselines.ashr_lower_bound(x, thresholds=[2]).fraction.round(2)

@@ -21,8 +21,27 @@ def mle(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """The mass above each threshold of the most likely distribution of effects. No guarantee.
+    """Estimate the fraction of effects above each threshold by nonparametric maximum likelihood.
 
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        Recorded in the result. It does not affect the estimate.
+
+    Returns
+    -------
+    Bound
+        The fitted mass above each threshold. It is a point estimate, with no guarantee.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
     >>> nonnull.baselines.mle(x, thresholds=[2]).fraction.round(2)

@@ -25,8 +25,29 @@ def fwer(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """Bonferroni's count: the p-values below alpha / n.
+    """Count Bonferroni's rejections, which control the family-wise error rate.
 
+    At each threshold, this is the number of one-sided p-values below alpha / n.
+
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        The largest allowed probability that the bound is too high.
+
+    Returns
+    -------
+    Bound
+        A lower bound for the effects above each threshold. It holds for one threshold at a time.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
     >>> nonnull.baselines.fwer(x, thresholds=[0]).count
@@ -41,8 +62,35 @@ def fdp(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """The simultaneous bound on the false discovery proportion of Katsevich and Ramdas.
+    """Count effects by Katsevich and Ramdas's bound on the false discovery proportion.
 
+    Their bound holds for every list of the smallest p-values at once. The count is the most true
+    discoveries that it guarantees in any such list.
+
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        The largest allowed probability that the bound is too high. It must be at most 0.31.
+
+    Returns
+    -------
+    Bound
+        A lower bound for the effects above each threshold. It holds for one threshold at a time.
+
+    References
+    ----------
+    Katsevich and Ramdas (2020). "Simultaneous high-probability bounds on the false discovery
+    proportion in structured, regression and online settings." Annals of Statistics 48, 3465-3487.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
     >>> nonnull.baselines.fdp(x, thresholds=[0]).count
@@ -64,8 +112,35 @@ def meinshausen_rice(
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
 ) -> Bound:
-    """The bound of Meinshausen and Rice, with the one-sided DKW bounding function.
+    """Count effects by Meinshausen and Rice's bound on the proportion of false nulls.
 
+    The bounding function is the constant one, from the one-sided Dvoretzky-Kiefer-Wolfowitz
+    inequality.
+
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        The largest allowed probability that the bound is too high.
+
+    Returns
+    -------
+    Bound
+        A lower bound for the effects above each threshold. It holds for one threshold at a time.
+
+    References
+    ----------
+    Meinshausen and Rice (2006). "Estimating the proportion of false null hypotheses among a large
+    number of independently tested hypotheses." Annals of Statistics 34, 373-393.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [4] * 100)
     >>> nonnull.baselines.meinshausen_rice(x, thresholds=[0]).count

@@ -40,42 +40,66 @@ def lower_bound(
     solver: str = "highs",
     rows: str = "independent",
 ) -> Bound:
-    """Bound from below the fraction of effects beyond each threshold.
+    """Compute a lower confidence bound on the fraction of effects beyond each threshold.
 
-    With probability at least 1 - alpha, the bound is at most the truth at every threshold at once.
+    With probability at least 1 - alpha, the bound is at most the true fraction at every threshold
+    at once.
 
     Parameters
     ----------
-    x : the statistics, one for each hypothesis.
-    family : how a statistic is distributed, given its effect.
-    thresholds : the effect sizes to ask about (the paper's gamma). By default, a curve that
-        covers the data.
-    alpha : the chance that the bound may be too high.
-    method : "sharp", or "ks" for the paper's estimator.
-    side : count the effects "above" each threshold, "below" it, or above it in "absolute" size.
-    simultaneous : if False, spend all of alpha on each threshold separately. That is sharper, but
-        holds only for one threshold that was chosen before seeing the data. It needs `thresholds`.
-    noise : "exact", or "at_most" for Gaussian noise that may be narrower than sigma in any row.
-        That fits any data, and gives no least favourable distribution.
-    solver : "highs", or "cvxpy" for the paper's slower bisection. Both are certified.
-    rows : "independent", or "correlated" for statistics that share samples. That gives Simes'
-        bound in place of `method`'s; at one threshold it is closed testing with Simes' test.
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        The largest allowed probability that the bound is too high.
+    method : {"sharp", "ks"}, default "sharp"
+        The confidence region for the statistics' CDF. "ks" is the paper's Kolmogorov-Smirnov band.
+    side : {"above", "below", "absolute"}, default "above"
+        Whether to count the effects that are above each threshold, below it, or above it in
+        absolute value.
+    simultaneous : bool, default True
+        If False, all of `alpha` is spent on each threshold separately. That is sharper, but holds
+        only for one threshold that was chosen before seeing the data, so it needs `thresholds`.
+    noise : {"exact", "at_most"}, default "exact"
+        With "at_most", the Gaussian noise of any row may be narrower than sigma. That model fits
+        any data, and gives no least favourable distribution.
+    solver : {"highs", "cvxpy"}, default "highs"
+        "cvxpy" is the paper's slower bisection. The result of either is certified.
+    rows : {"independent", "correlated"}, default "independent"
+        Use "correlated" for statistics that share samples. The bound then comes from Simes'
+        inequality, and not from `method`. At one threshold it is closed testing with Simes' test.
+
+    Returns
+    -------
+    Bound
+        The bound at each threshold, as a `fraction` and as a `count`.
 
     Raises
     ------
-    ModelMismatchError : if no distribution of effects fits the statistics.
-    ValueError : if an argument is invalid.
+    ModelMismatchError
+        If no distribution of effects fits the statistics.
+    ValueError
+        If an argument is invalid.
+
+    See Also
+    --------
+    interval : Lower and upper bounds together.
 
     Notes
     -----
-    For independent rows, the effects are a draw from one distribution, and the bound is on its
-    mass: `count` bounds how many of n such effects are expected beyond the threshold. For
-    correlated rows, it bounds how many of these n are. Noise wider than stated inflates either.
+    For independent rows, the effects are taken to be drawn from one mixing distribution, and the
+    bound is on its mass beyond the threshold. `count` then bounds the expected number of such
+    effects among n. For correlated rows, it bounds the number among these n rows. Noise that is
+    wider than stated inflates either bound.
 
     References
     ----------
-    Brennan, Korlakai Vinayak and Jamieson, "Estimating the Number and Effect Sizes of Non-null
-    Hypotheses", ICML 2020.
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
 
     Examples
     --------
@@ -134,15 +158,57 @@ def interval(
     solver: str = "highs",
     rows: str = "independent",
 ) -> Interval:
-    """Bound the fraction of effects beyond each threshold from both sides.
+    """Compute a confidence interval for the fraction of effects beyond each threshold.
 
-    With probability at least 1 - alpha, both ends hold at every threshold at once. The arguments
-    and errors are those of `lower_bound`.
+    With probability at least 1 - alpha, both ends hold at every threshold at once.
+
+    Parameters
+    ----------
+    x : array_like
+        The test statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    thresholds : array_like, optional
+        The effect sizes to ask about (the paper's gamma). The default is a grid that covers the
+        data.
+    alpha : float, default 0.05
+        The largest allowed probability that either end is wrong.
+    method : {"sharp", "ks"}, default "sharp"
+        The confidence region for the statistics' CDF. "ks" is the paper's Kolmogorov-Smirnov band.
+    side : {"above", "below", "absolute"}, default "above"
+        Whether to count the effects that are above each threshold, below it, or above it in
+        absolute value.
+    simultaneous : bool, default True
+        If False, all of `alpha` is spent on each threshold separately. That is sharper, but holds
+        only for one threshold that was chosen before seeing the data, so it needs `thresholds`.
+    noise : {"exact", "at_most"}, default "exact"
+        With "at_most", the Gaussian noise of any row may be narrower than sigma.
+    solver : {"highs", "cvxpy"}, default "highs"
+        "cvxpy" is the paper's slower bisection. The result of either is certified.
+    rows : {"independent", "correlated"}, default "independent"
+        Use "correlated" for statistics that share samples. The bound then comes from Simes'
+        inequality, and not from `method`. At one threshold it is closed testing with Simes' test.
+
+    Returns
+    -------
+    Interval
+        The lower and upper bounds at each threshold, as fractions and as counts.
+
+    Raises
+    ------
+    ModelMismatchError
+        If no distribution of effects fits the statistics.
+    ValueError
+        If an argument is invalid.
+
+    See Also
+    --------
+    lower_bound : The lower end alone.
 
     Notes
     -----
-    At the null value the upper bound is near 1: no data can tell an effect of 0 from one just
-    above it. Ask about the smallest effect that would matter.
+    At the null value the upper bound is near 1, because no data can tell an effect of 0 from one
+    just above it. Ask about the smallest effect that would matter.
 
     Examples
     --------

@@ -21,21 +21,32 @@ def whole_count(fraction: Floats, n: int) -> Integers:
 
 @dataclass(frozen=True, eq=False)
 class Bound:
-    """How many effects lie beyond each threshold.
+    """A lower confidence bound on how many effects lie beyond each threshold.
 
     Attributes
     ----------
-    thresholds : the effect sizes asked about (the paper's gamma), in the caller's order.
-    fraction : the bound on the fraction of effects beyond each (the paper's zeta).
-    count : `n * fraction`, rounded down.
-    n : the number of statistics.
-    alpha : the chance that the bound is too high.
-    method : the estimator's name.
-    least_favourable : for each threshold, the distribution of effects (`effects`, `weights`)
-        that fits the data with the least mass beyond it. Empty for the baselines.
-    side : "above", "below" or "absolute": which effects are beyond a threshold.
-    simultaneous : True if the guarantee covers all thresholds at once, False if each separately.
-    noise : "exact", or "at_most" if the noise was only assumed to be no wider than stated.
+    thresholds : ndarray of float
+        The effect sizes that were asked about, in the caller's order.
+    fraction : ndarray of float
+        The bound on the fraction of effects beyond each threshold (the paper's zeta).
+    count : ndarray of int
+        `n * fraction`, rounded down.
+    n : int
+        The number of statistics.
+    alpha : float
+        The largest allowed probability that the bound is too high.
+    method : str
+        The name of the estimator.
+    least_favourable : tuple
+        For each threshold, the distribution of effects that fits the data with the least mass
+        beyond it, as `effects` and their `weights`. It is empty for the baselines, for correlated
+        rows, and for noise that is only at most as stated.
+    side : {"above", "below", "absolute"}
+        Which effects count as beyond a threshold.
+    simultaneous : bool
+        True if the guarantee covers all thresholds at once, and False if it covers each separately.
+    noise : {"exact", "at_most"}
+        Whether the noise was assumed to be exactly as stated, or only no wider.
 
     Examples
     --------
@@ -61,7 +72,13 @@ class Bound:
         return whole_count(self.fraction, self.n)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each threshold."""
+        """Return the bound as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each threshold, with the columns `threshold`, `fraction` and `count`.
+        """
         import pandas as pd
 
         return pd.DataFrame(
@@ -69,7 +86,18 @@ class Bound:
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the count against the threshold, on `ax` or on a new figure."""
+        """Plot the count against the threshold.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from nonnull.report.plots.counts import Counts, plot_bound
 
         counts = Counts(self.thresholds, self.count, None, self.n, self.side, self.simultaneous)
@@ -78,14 +106,32 @@ class Bound:
 
 @dataclass(frozen=True, eq=False)
 class Interval:
-    """Between which fractions of the effects lie beyond each threshold.
+    """Lower and upper confidence bounds on how many effects lie beyond each threshold.
 
     Attributes
     ----------
-    lower, upper : the two bounds on the fraction, under one guarantee.
-    lower_count, upper_count : the same times `n`, rounded outwards.
-
-    The others are those of `Bound`.
+    thresholds : ndarray of float
+        The effect sizes that were asked about, in the caller's order.
+    lower : ndarray of float
+        The lower bound on the fraction of effects beyond each threshold.
+    upper : ndarray of float
+        The upper bound on that fraction.
+    lower_count : ndarray of int
+        `n * lower`, rounded down.
+    upper_count : ndarray of int
+        `n * upper`, rounded up.
+    n : int
+        The number of statistics.
+    alpha : float
+        The largest allowed probability that either end is wrong.
+    method : str
+        The name of the estimator.
+    side : {"above", "below", "absolute"}
+        Which effects count as beyond a threshold.
+    simultaneous : bool
+        True if the guarantee covers all thresholds at once, and False if it covers each separately.
+    noise : {"exact", "at_most"}
+        Whether the noise was assumed to be exactly as stated, or only no wider.
 
     Examples
     --------
@@ -115,14 +161,32 @@ class Interval:
         return -whole_count(-self.upper, self.n)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each threshold."""
+        """Return the interval as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each threshold, with the columns `threshold`, `lower`, `upper`,
+            `lower_count` and `upper_count`.
+        """
         import pandas as pd
 
         columns = ("lower", "upper", "lower_count", "upper_count")
         return pd.DataFrame({"threshold": self.thresholds} | {c: getattr(self, c) for c in columns})
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw both counts against the threshold, on `ax` or on a new figure."""
+        """Plot the lower and upper counts against the threshold.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from nonnull.report.plots.counts import Counts, plot_bound
 
         ends = self.lower_count, self.upper_count

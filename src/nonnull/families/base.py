@@ -13,15 +13,17 @@ _LARGEST = 1e150
 class Family(ABC):
     """A one-parameter family of distributions for a test statistic.
 
-    Subclass it and write `cdf`. Larger effects must give larger statistics: at each `x`,
-    `cdf(x, effect)` is continuous in the effect and never rises with it. A subclass may also
-    override `p_value`, `sample`, `check_statistics`, `chord_error`, `typical_effect` and
+    To define a family, subclass this and write `cdf`. Larger effects must give larger statistics:
+    at each `x`, `cdf(x, effect)` must be continuous and non-increasing in the effect. A subclass
+    may also override `p_value`, `sample`, `check_statistics`, `chord_error`, `typical_effect` and
     `starting_effects`. Only `cdf` and `chord_error` bear on a bound's validity.
 
     Attributes
     ----------
-    effect_range : the smallest and largest possible effect.
-    discrete : True if the statistic is an integer, False if it is continuous.
+    effect_range : tuple of float
+        The smallest and the largest possible effect. The default is the whole real line.
+    discrete : bool
+        True if the statistic is an integer, and False (the default) if it is continuous.
 
     Examples
     --------
@@ -40,22 +42,83 @@ class Family(ABC):
 
     @abstractmethod
     def cdf(self, x: Floats, effect: Floats) -> Floats:
-        """P(statistic <= x) at the given effect. The two arrays broadcast."""
+        """Evaluate the cumulative distribution function of the statistic.
+
+        Parameters
+        ----------
+        x : ndarray
+            Values of the statistic.
+        effect : ndarray
+            Effects, which broadcast against `x`.
+
+        Returns
+        -------
+        ndarray
+            P(statistic <= x) at each effect.
+        """
 
     def p_value(self, x: Floats, effect: Floats | float) -> Floats:
-        """P(statistic >= x) at the given effect."""
+        """Compute the upper-tail p-value of a statistic.
+
+        Parameters
+        ----------
+        x : ndarray
+            Values of the statistic.
+        effect : ndarray or float
+            The effects under the null hypothesis, which broadcast against `x`.
+
+        Returns
+        -------
+        ndarray
+            P(statistic >= x) at each effect.
+        """
         return 1 - self.checked_cdf(self.just_below(x), np.asarray(effect, dtype=float))
 
     def sample(self, effects: Floats, rng: np.random.Generator) -> Floats:
-        """One statistic for each effect. Only simulations need it."""
+        """Draw random statistics. Only simulations need this.
+
+        Parameters
+        ----------
+        effects : ndarray
+            The true effects.
+        rng : numpy.random.Generator
+            The source of randomness.
+
+        Returns
+        -------
+        ndarray
+            One statistic for each effect.
+        """
         raise NotImplementedError(f"{type(self).__name__} needs a sample method to be simulated")
 
     def just_below(self, x: Floats) -> Floats:
-        """Where the CDF equals P(statistic < x)."""
+        """Find the points at which the CDF equals P(statistic < x).
+
+        Parameters
+        ----------
+        x : ndarray
+            Values of the statistic.
+
+        Returns
+        -------
+        ndarray
+            `x - 1` for a discrete family, and `x` for a continuous one.
+        """
         return x - 1 if self.discrete else x
 
     def check_statistics(self, ordered: Floats) -> None:
-        """Raise ValueError if the sorted statistics are impossible under every effect."""
+        """Check that the family could have produced the statistics.
+
+        Parameters
+        ----------
+        ordered : ndarray
+            The statistics, in increasing order.
+
+        Raises
+        ------
+        ValueError
+            If a statistic is impossible under every effect.
+        """
         if self.discrete:
             fractional = ordered[ordered != np.floor(ordered)]
             if fractional.size:
@@ -65,7 +128,25 @@ class Family(ABC):
                 )
 
     def checked_cdf(self, x: Floats, effect: Floats) -> Floats:
-        """`cdf`, checked, and extended to ends of the range where its formula breaks down."""
+        """Evaluate `cdf`, check it, and extend it to the ends of `effect_range`.
+
+        Parameters
+        ----------
+        x : ndarray
+            Values of the statistic.
+        effect : ndarray
+            Effects, which broadcast against `x`.
+
+        Returns
+        -------
+        ndarray
+            P(statistic <= x) at each effect.
+
+        Raises
+        ------
+        ValueError
+            If `cdf` gives a value that is not a probability.
+        """
         with np.errstate(all="ignore"):
             values = np.asarray(self.cdf(x, effect), dtype=float)
         low, high = self.effect_range
@@ -83,19 +164,51 @@ class Family(ABC):
         return values
 
     def chord_error(self, effects: Floats) -> Floats | None:
-        """How far any CDF value can stray from its chord between neighbouring effects.
+        """Bound the error of interpolating the CDF linearly between neighbouring effects.
 
-        Neighbours lie along the last axis. The certificate trusts this, so it must not be too low.
-        None means unknown: the certificate then rests on monotonicity alone, and is slower.
+        The certificate trusts this bound, so it must not be too low.
+
+        Parameters
+        ----------
+        effects : ndarray
+            Effects, with neighbours along the last axis.
+
+        Returns
+        -------
+        ndarray or None
+            For each pair of neighbours, how far any CDF value can stray from its chord. None means
+            that this is unknown: the certificate then rests on monotonicity alone, and is slower.
         """
         return None
 
     def typical_effect(self, x: Floats) -> Floats:
-        """The effect that makes each x a middling value."""
+        """Find the effect under which each statistic is near the median.
+
+        Parameters
+        ----------
+        x : ndarray
+            Values of the statistic.
+
+        Returns
+        -------
+        ndarray
+            One effect for each statistic.
+        """
         return self._effect_at(x, np.array(0.5))
 
     def starting_effects(self, x: Floats) -> Floats:
-        """Sorted effects that roughly cover the sorted statistics; only a starting point."""
+        """Choose the effects from which the solver starts its search.
+
+        Parameters
+        ----------
+        x : ndarray
+            The statistics, in increasing order.
+
+        Returns
+        -------
+        ndarray
+            Increasing effects that roughly cover the statistics.
+        """
         x = np.unique(x[np.linspace(0, x.size - 1, 48).astype(int)])
         levels = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.95, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12])
         outer = self._effect_at(x[[0, -1], None], levels)

@@ -15,8 +15,15 @@ _FEW = 40
 
 @dataclass(frozen=True)
 class Binomial(StabilisedFamily):
-    """Successes out of `trials`: the effect is the probability of success.
+    """Binomial counts. The effect is the probability of success.
 
+    Parameters
+    ----------
+    trials : int
+        The number of trials behind each count.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).binomial(20, [0.5] * 900 + [0.9] * 100)
     >>> nonnull.lower_bound(x, nonnull.Binomial(trials=20), thresholds=[0.5]).count

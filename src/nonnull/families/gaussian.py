@@ -16,8 +16,15 @@ NORMAL_CURVATURE = math.exp(-0.5) / math.sqrt(2 * math.pi)
 
 @dataclass(frozen=True)
 class Gaussian(StabilisedFamily):
-    """Statistics distributed as N(effect, sigma^2).
+    """Statistics distributed as N(effect, sigma^2). The effect is the mean.
 
+    Parameters
+    ----------
+    sigma : float, default 1.0
+        The standard deviation of the noise.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).normal([0] * 900 + [2] * 100, 0.5)
     >>> nonnull.lower_bound(x, nonnull.Gaussian(sigma=0.5), thresholds=[0, 1]).count

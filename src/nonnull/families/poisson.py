@@ -14,8 +14,10 @@ _LARGE_COUNT = 2e5
 
 @dataclass(frozen=True)
 class Poisson(StabilisedFamily):
-    """Counts distributed as Poisson(effect): the effect is the rate.
+    """Poisson counts. The effect is the rate.
 
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> x = np.random.default_rng(0).poisson([1] * 900 + [10] * 100)
     >>> nonnull.lower_bound(x, nonnull.Poisson(), thresholds=[1, 3]).count

@@ -19,11 +19,33 @@ class StabilisedFamily(Family):
 
     @abstractmethod
     def stabilise(self, effect: Floats) -> Floats:
-        """The effect's position on that scale."""
+        """Map effects to the variance-stabilised scale, on which the noise is about 1.
+
+        Parameters
+        ----------
+        effect : ndarray
+            Effects.
+
+        Returns
+        -------
+        ndarray
+            Their positions on that scale.
+        """
 
     @abstractmethod
     def unstabilise(self, position: Floats) -> Floats:
-        """The effect at that position."""
+        """Invert `stabilise`.
+
+        Parameters
+        ----------
+        position : ndarray
+            Positions on the variance-stabilised scale.
+
+        Returns
+        -------
+        ndarray
+            The effects at those positions.
+        """
 
     def checked_cdf(self, x: Floats, effect: Floats) -> Floats:
         # The built-in CDFs hold at the ends of the range, and checking them would be slow.

@@ -23,10 +23,17 @@ MOST_DF = 10**6
 
 @dataclass(frozen=True)
 class StudentT(StabilisedFamily):
-    """Noncentral t statistics with `df` degrees of freedom.
+    """Noncentral t statistics.
 
-    The effect is the noncentrality: the true mean over its true standard error.
+    The effect is the noncentrality: the true mean divided by its true standard error.
 
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, from 1 to 1,000,000.
+
+    Examples
+    --------
     >>> import numpy as np, nonnull
     >>> family = nonnull.StudentT(df=6)
     >>> x = family.sample(np.repeat([0.0, 5.0], [900, 100]), np.random.default_rng(0))

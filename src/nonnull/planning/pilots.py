@@ -29,14 +29,29 @@ _USEFUL_COUNT = 8
 class PilotSizes:
     """Ways to spend a pilot's budget, and how each did in simulation.
 
+    Each array has one entry for each design.
+
     Attributes
     ----------
-    hypotheses, replicates, cost : how many to sample at random, how often each, and the price.
-    detection_rate : the share of simulations in which the sharp bound above 0 was positive.
-    median_fraction : the median of that bound, where the truth is `fraction`.
-    meets_proposition : whether Proposition 3.1 guarantees detection, with probability 1 - alpha.
-    requirement : what the proposition asks for.
-    best : the index of the design to run.
+    hypotheses : ndarray of int
+        How many hypotheses to sample at random.
+    replicates : ndarray of int
+        How many replicates each of them gets.
+    cost : ndarray of float
+        The cost of the design.
+    detection_rate : ndarray of float
+        The share of simulations in which the sharp bound at threshold 0 was positive.
+    median_fraction : ndarray of float
+        The median of that bound.
+    meets_proposition : ndarray of bool
+        Whether the paper's Proposition 3.1 guarantees detection with probability 1 - alpha.
+    requirement : PilotRequirement
+        What that proposition asks for.
+    fraction : float
+        The true fraction of effects in the simulations.
+    best : int
+        The index of the recommended design. It has the highest median bound among those whose
+        detection rate is within 0.03 of the highest.
 
     Examples
     --------
@@ -68,14 +83,31 @@ class PilotSizes:
         return int(np.lexsort([self.detection_rate, self.median_fraction, reliable])[-1])
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each design."""
+        """Return the designs as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each design, with a column for each of the array attributes.
+        """
         import pandas as pd
 
         names = "hypotheses replicates cost detection_rate median_fraction meets_proposition"
         return pd.DataFrame({name: getattr(self, name) for name in names.split()})
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the rate of detection, on `ax` or on a new figure."""
+        """Plot each design's detection rate, and its median bound as a share of the truth.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from nonnull.report.plots.plans import plot_pilot_sizes
 
         return plot_pilot_sizes(self.to_frame(), self.fraction, self.best, ax)
@@ -92,10 +124,41 @@ def size_pilot(
     alpha: float = 0.05,
     simulations: int = 100,
 ) -> PilotSizes:
-    """Split a pilot's budget between hypotheses and replicates.
+    """Split a pilot's budget between hypotheses and replicates, by simulation.
 
-    `fraction` and `effect` are the smallest worth finding, `sigma` is the Gaussian noise of one
-    replicate, and `total` is how many hypotheses there are to sample from.
+    Parameters
+    ----------
+    fraction : float
+        The smallest fraction of non-null hypotheses that is worth finding.
+    effect : float
+        The smallest effect that is worth finding, in the same units as `sigma`.
+    budget : float
+        The most that the pilot may cost.
+    sigma : float, default 1.0
+        The standard deviation of one replicate's Gaussian noise.
+    cost_per_replicate : float, default 1.0
+        The cost of one replicate of one hypothesis.
+    total : int, optional
+        How many hypotheses there are to sample from. No design samples more than a million.
+    alpha : float, default 0.05
+        The largest allowed probability that the bound is too high.
+    simulations : int, default 100
+        How many pilots to simulate for each design, up to 10,000.
+
+    Returns
+    -------
+    PilotSizes
+        Up to 10 designs, with their results and the index of the best.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or the budget does not pay for one replicate.
+
+    References
+    ----------
+    Brennan, Korlakai Vinayak and Jamieson (2020). "Estimating the number and effect sizes of
+    non-null hypotheses." ICML. https://arxiv.org/abs/2002.07297
 
     Examples
     --------
