@@ -3,9 +3,10 @@
 The source folder is the repository's root, so that the pages' links mean the same in both places.
 """
 
-import re
 import shutil
 
+from docutils import nodes
+from latex2mathml.converter import convert as to_mathml
 from pygments.lexers.python import PythonLexer
 
 from nonnull import __version__
@@ -13,20 +14,24 @@ from nonnull import __version__
 project, release = "nonnull", __version__
 author = project_copyright = "the nonnull developers"
 
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "docs/**"]
 exclude_patterns = [".*", "data", "results*", "site"]
-myst_enable_extensions = ["html_image"]
+myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4
 smartquotes = False  # It would join the hyphens of an option.
 default_role = "literal"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"nonnull {release}"
+html_math_renderer = "mathml"
 html_copy_source = False
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
@@ -51,11 +56,15 @@ def add_navigation(app, page, source):
             source[0] += "\n```{toctree}\n" + "\n".join(lines) + "\n```\n"
 
 
-def mark_up_docstring(app, what, name, target, options, lines):
-    """Their lists say "name : description". Napoleon would take the description for a type."""
-    text = re.sub(r"(?m)^(\w[\w ]*)\n-{3,}$", r".. rubric:: \1\n", "\n".join(lines))
-    text = re.sub(r"(?m)^(\w+(?:, \w+)*) : ", r"``\1``\n    ", text)
-    lines[:] = text.split("\n")
+def write_mathml(translator, node):
+    """Browsers draw MathML themselves, so a page needs no script and no network."""
+    if isinstance(node, nodes.math_block):
+        translator.body.append(
+            f'<div class="formula">{to_mathml(node.astext(), display="block")}</div>'
+        )
+    else:
+        translator.body.append(to_mathml(node.astext()))
+    raise nodes.SkipNode
 
 
 def copy_front_page(app, error):
@@ -65,6 +74,6 @@ def copy_front_page(app, error):
 
 def setup(app):
     app.add_lexer("snakemake", PythonLexer)
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.connect("source-read", add_navigation)
-    app.connect("autodoc-process-docstring", mark_up_docstring)
     app.connect("build-finished", copy_front_page)
