@@ -42,7 +42,8 @@ NAVIGATION = {
     "Tables": ["tables", "tools", "files", "inputs/*"],
     "Matrices, sets and plans": ["matrices", "matrix-files", "sets", "planning"],
     "The paper": ["workflow", "config", "cluster"],
-    "Method": ["method", "linear", "measurements"],
+    "Method": ["method", "regions", "models", "linear"],
+    "Measurements": ["measurements", "matrix-measurements", "speed"],
     "Reference": ["command", "api", "docstrings"],
     "Project": ["architecture", "../CONTRIBUTING", "../CHANGELOG"],
 }
