@@ -4,13 +4,10 @@ The numbers are that commit's, except where a comment gives the correction that 
 """
 
 import json
-import shlex
 
 import numpy as np
 import pandas as pd
 import pytest
-
-from nonnull.cli import main
 
 RECORD = "format_version kind nonnull"
 TABLE = f"{RECORD} noise warnings assumptions read input alpha method side n"
@@ -111,12 +108,6 @@ def folder(tmp_path_factory):
     numbers = "\n".join(map(str, rows["a"])).replace(".", ",")
     (folder / "odd.csv").write_text(f"Plate 1\nz\n{numbers}\noops\n")
     return folder
-
-
-@pytest.fixture
-def run(folder, monkeypatch, capsys):
-    monkeypatch.chdir(folder)
-    return lambda words: (main(shlex.split(words)), capsys.readouterr().out)
 
 
 @pytest.mark.parametrize(("words", "key", "expected"), ANSWERS)

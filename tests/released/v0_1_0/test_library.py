@@ -8,7 +8,7 @@ import logging
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
+from released.pins import check_table_and_plot
 from scipy import stats
 
 import nonnull
@@ -27,13 +27,6 @@ class Exponential(nonnull.Family):
 
     def cdf(self, x, effect):
         return 1 - np.exp(-x / effect)
-
-
-def check_table_and_plot(result, columns):
-    assert list(result.to_frame()) == columns.split()
-    ax = Figure().subplots()
-    assert result.plot(ax=ax) is ax
-    assert ax.has_data()
 
 
 def test_names():
