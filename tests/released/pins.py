@@ -45,8 +45,8 @@ def check_record(new, old, where="record"):
         assert new == old, where
 
 
-def check_nothing_is_lost(stored, results, moved=()):
-    """After a run in a copy of `stored`. Files whose names start as in `moved` may change."""
+def check_nothing_is_lost(stored, results):
+    """After a run in a copy of `stored`."""
     before, after = _contents(stored), _contents(results)
     assert set(before) <= set(after)
     for name in before:
@@ -54,10 +54,7 @@ def check_nothing_is_lost(stored, results, moved=()):
             assert after[name] == before[name]
         elif name.suffix == ".csv" and name.parts[0] != "work":
             old, new = (pd.read_csv(folder / name) for folder in (stored, results))
-            if name.name.startswith(moved):
-                assert (new.shape, dict(new.dtypes)) == (old.shape, dict(old.dtypes))
-            else:
-                pd.testing.assert_frame_equal(new, old, atol=4e-6)
+            pd.testing.assert_frame_equal(new, old, atol=4e-6)
     old, new = (yaml.safe_load(found[Path("run/config.yaml")]) for found in (before, after))
     assert new == old
     old, new = (json.loads(found[Path("run/provenance.json")]) for found in (before, after))

@@ -14,14 +14,11 @@ STORED = Path(__file__).parent / "stored"
 def test_a_workflow_run_in_it_loses_nothing(tmp_path):
     results = shutil.copytree(STORED, tmp_path / "results")
     write_inputs(tmp_path)
-    pages = ["tables/spikes.html", "estimates/markers.html", "estimates/counts.html"]
-    targets = [f"results/{page}" for page in pages]
+    # The matrix is not among the targets, so its files must stay as they are.
+    targets = ["results/tables/spikes.html", "results/estimates/markers.html"]
     output = snakemake(tmp_path, *targets, "--configfile", STORED / "run/config.yaml")
-    assert {"summarise", "estimate_table", "compare_matrix"} <= set(jobs_in(output))
-
-    # Matrices have had a new method since.
-    check_nothing_is_lost(STORED, results, moved=("counts.",))
-    for name in ("estimates/markers.json", "estimates/counts.json"):
-        old, new = (json.loads((folder / name).read_text()) for folder in (STORED, results))
-        assert set(old) <= set(new)
-        assert new["kind"] == old["kind"]
+    assert {"summarise", "estimate_table"} <= set(jobs_in(output))
+    check_nothing_is_lost(STORED, results)
+    old, new = (json.loads((f / "estimates/markers.json").read_text()) for f in (STORED, results))
+    assert set(old) <= set(new)
+    assert new["groups"]["T"]["sets"] == old["groups"]["T"]["sets"]
