@@ -1,7 +1,7 @@
 """Simulated data to try the commands on."""
 
 import shlex
-from contextlib import ExitStack
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,12 @@ from nonnull.arrays import Floats
 from nonnull.cli.arguments import refuse_for_a_matrix
 from nonnull.cli.output import Output
 from nonnull.formats.options import TableOptions
-from nonnull.io.files import check_output, write_text, written_whole
+from nonnull.io.files import destination
 
 
 def demo(options: dict[str, Any], output: Output) -> None:
     if "matrix" in options:
-        _matrix_demo(Path(options.pop("matrix")), options, output)
+        _matrix_demo(options.pop("matrix"), options, output)
     else:
         _table_demo(options, output)
 
@@ -30,13 +30,11 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
     scores = rng.normal(effect * (np.arange(n) < share * n))
     table = pd.DataFrame({"gene": [f"gene{i + 1}" for i in range(n)], "z": scores.round(5)})
     path = options.pop("save", None)
-    if path is not None and Path(path).exists():
-        raise ValueError(f"--save {path}: that exists already; choose another name")
+    files = {} if path is None else {path: table.to_csv(index=False, lineterminator="\n")}
+    _check_new("--save", files, output)
     result = pose(table, TableOptions(), **options)
     assert isinstance(result, Estimate)
     document = output.document_of(result)
-    if path is not None:
-        write_text(path, table.to_csv(index=False, lineterminator="\n"))
     named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
     document.title = "How many effects are in a simulated screen"
     document.footer = []
@@ -45,27 +43,27 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
         f"{share * n:,.0f} of the {n:,} effects are {effect}, and the "
         f"rest are 0. Bonferroni's test finds {named}. For your own: nonnull estimate FILE",
     )
-    output.show_counts(result, document)
+    output.show_counts(result, document, _encoded(files))
 
 
-def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
+def _matrix_demo(folder: str, options: dict[str, Any], output: Output) -> None:
     from nonnull.analysis.matrices.compare import compare
 
     refuse_for_a_matrix(set(options) - {"thresholds", "side", "alpha"})
+    if folder == "-":
+        raise ValueError("--matrix writes three files; give a folder's name in place of -")
     counts, samples, effects = _simulated_counts()
     genes = counts.index.to_numpy()
     sets = {"stress_response": genes[:150], "ribosome": genes[950:1100], "repair": genes[-150:]}
-    files = {
-        folder / "counts.tsv": counts.to_csv(sep="\t", lineterminator="\n"),
-        folder / "samples.csv": samples.to_csv(index=False, lineterminator="\n"),
-        folder / "pathways.gmt": "".join(
+    texts = {
+        "counts.tsv": counts.to_csv(sep="\t", lineterminator="\n"),
+        "samples.csv": samples.to_csv(index=False, lineterminator="\n"),
+        "pathways.gmt": "".join(
             "\t".join([name, "simulated", *members]) + "\n" for name, members in sets.items()
         ),
     }
-    for path in files:
-        if path.exists():
-            raise ValueError(f"--matrix: {path} exists already; choose another folder")
-        check_output(path, [])
+    files = {str(Path(folder, name)): text for name, text in texts.items()}
+    _check_new("--matrix", files, output)
     result = compare(
         counts,
         "condition",
@@ -75,10 +73,7 @@ def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
         sets=sets,
         **options,
     )
-    with ExitStack() as stack:
-        for path, text in files.items():
-            stack.enter_context(written_whole(path)).write_text(text, encoding="utf-8")
-    matrix, sheet, gmt = (shlex.quote(str(path)) for path in files)
+    matrix, sheet, gmt = map(shlex.quote, files)
     document = output.document_of(result)
     document.title = "How many effects are in simulated counts"
     document.footer = []
@@ -89,7 +84,19 @@ def _matrix_demo(folder: Path, options: dict[str, Any], output: Output) -> None:
         f"{matrix} --samples {sheet} --group condition --control untreated --block batch "
         f"--sets {gmt}",
     )
-    output.show_counts(result, document)
+    output.show_counts(result, document, _encoded(files))
+
+
+def _check_new(flag: str, paths: Collection[str], output: Output) -> None:
+    """Simulated data must not take the place of real data."""
+    for path in paths:
+        if path != "-" and destination(path).is_file():
+            raise ValueError(f"{flag}: {path} exists already; choose another name")
+    output.check([], [(flag, path) for path in paths])
+
+
+def _encoded(files: dict[str, str]) -> dict[str, bytes]:
+    return {path: text.encode() for path, text in files.items()}
 
 
 def _simulated_counts() -> tuple[pd.DataFrame, pd.DataFrame, Floats]:

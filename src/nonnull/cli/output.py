@@ -2,17 +2,20 @@
 
 import json
 import logging
+import signal
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import pandas as pd
 
-from nonnull.io.files import check_output, written_whole
+from nonnull.io.files import check_output, destination, is_same_file, write_files
 from nonnull.progress import progress
 from nonnull.report.csv_text import csv_text
 from nonnull.report.document import Document, Drawing
@@ -39,25 +42,37 @@ class Output:
     verbose: bool
     quiet: bool
 
-    def check(self, sources: list[str]) -> None:
-        """Before the work, so that none is lost."""
+    def check(self, sources: list[str], others: Iterable[tuple[str, str]] = ()) -> None:
+        """Before the work, so that none is lost. `others` are further outputs, by their flags."""
+        if sys.stdout is None:
+            raise ValueError("standard output is closed; send it to a file or a pipe")
+        if sys.stdin is None and "-" in sources:
+            raise ValueError("standard input is closed; give a file's name in place of -")
         if self.plot is not None and Path(self.plot).suffix.lower() not in _IMAGES:
             raise ValueError(f"--plot {self.plot}: the name must end in .png, .pdf or .svg")
-        flags: dict[Path, str] = {}
-        paths = {"--plot": self.plot, "--report": self.report, "--features": self.features}
-        for flag, path in paths.items():
-            if path is not None:
-                check_output(path, sources)
-                if (other := flags.setdefault(Path(path).resolve(), flag)) != flag:
-                    raise ValueError(f"{other} and {flag} name the same file; give each its own")
+        own = {"--plot": self.plot, "--report": self.report, "--features": self.features}
+        outputs = [(flag, path) for flag, path in (*own.items(), *others) if path is not None]
+        printed = [f"{flag} -" for flag, path in outputs if path == "-"]
+        printed += [f"--format {self.format}"] * (self.format != "text")
+        if len(printed) > 1:
+            raise ValueError(
+                f"{printed[0]} and {printed[1]} both write to standard output; give a file's name "
+                "in place of -"
+            )
+        _check_files([(flag, path) for flag, path in outputs if path != "-"], sources)
 
     def document_of(self, result: "Counts") -> Document:
         """With no more in it than will be shown."""
         full = self.verbose or self.report is not None
         return result.document(full=full, top_lists=self.features is not None)
 
-    def show_counts(self, result: "Counts", document: Document | None = None) -> None:
-        files = {}
+    def show_counts(
+        self,
+        result: "Counts",
+        document: Document | None = None,
+        other_files: dict[str, bytes] | None = None,
+    ) -> None:
+        files = dict(other_files or {})
         if self.features is not None:
             files[self.features] = csv_text(getattr(result, "as_shown", result).features).encode()
         # What the format does not print is not worked out.
@@ -77,8 +92,16 @@ class Output:
         other_files: dict[str, bytes] | None = None,
         beside_csv: tuple[Iterable[str], list[str]] | None = None,
     ) -> None:
-        self._write_files(document, drawing, dict(other_files or {}))
-        if self.format == "json":
+        files = (other_files or {}) | self._drawn(document, drawing)
+        printed = files.pop("-", None)
+        with _cleaning_up_if_stopped():
+            write_files(files)
+        if printed is not None:
+            _print_text(document.text(self.verbose), sys.stderr)
+            # Under python -u, a write may take only a part.
+            while printed:
+                printed = printed[sys.stdout.buffer.write(printed) :]
+        elif self.format == "json":
             print(json.dumps(record, indent=2, allow_nan=False))
         elif self.format == "csv":
             print(csv_text(table), end="")
@@ -86,13 +109,11 @@ class Output:
             notes = [*(f"Warning: {warning}" for warning in warnings), *findings]
             print(*map(printable, notes), sep="\n", file=sys.stderr)
         else:
-            encoding = sys.stdout.encoding or "utf-8"
-            print(document.text(self.verbose).encode(encoding, "replace").decode(encoding), end="")
+            _print_text(document.text(self.verbose), sys.stdout)
         sys.stdout.flush()
 
-    def _write_files(
-        self, document: Document, drawing: Drawing, contents: dict[str, bytes]
-    ) -> None:
+    def _drawn(self, document: Document, drawing: Drawing) -> dict[str, bytes]:
+        contents = {}
         if self.plot is not None:
             from nonnull.report.plots.style import image_of
 
@@ -100,12 +121,7 @@ class Output:
         if self.report is not None:
             progress.info("Drawing the report")
             contents[self.report] = document.html().encode()
-        with ExitStack() as files:
-            for path, content in contents.items():
-                try:
-                    files.enter_context(written_whole(path)).write_bytes(content)
-                except OSError as error:
-                    raise ValueError(f"cannot write {path}: {error.strerror}") from None
+        return contents
 
     @contextmanager
     def showing_progress(self) -> Iterator[None]:
@@ -118,6 +134,55 @@ class Output:
         finally:
             progress.removeHandler(handler)
             progress.setLevel(level)
+
+
+def _check_files(outputs: list[tuple[str, str]], sources: list[str]) -> None:
+    for flag, path in outputs:
+        check_output(path, sources)
+        if is_same_file(destination(path), sys.stdout):
+            raise ValueError(f"{flag} {path}: standard output goes there too; choose another name")
+    targets = [(flag, destination(path)) for flag, path in outputs]
+    for (flag, target), (other_flag, other) in combinations(targets, 2):
+        # Nor can one be the other's folder.
+        if target.is_relative_to(other) or other.is_relative_to(target):
+            raise ValueError(f"{flag} and {other_flag} name the same file; give each its own")
+
+
+def _print_text(text: str, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), end="", file=stream)
+
+
+@contextmanager
+def _cleaning_up_if_stopped() -> Iterator[None]:
+    """SIGTERM and SIGHUP unwind the block, and then end the process as they would have.
+
+    It is only for writing: a handler would have to wait for a long calculation to return.
+    """
+    received: list[int] = []
+
+    def stop(number: int, _: object) -> None:
+        if not received:
+            received.append(number)
+            raise SystemExit(128 + number)
+
+    # One that is ignored, as under nohup, or that the caller handles, is left so.
+    usual = [
+        number
+        for number in signal.Signals
+        if number.name in ("SIGTERM", "SIGHUP")
+        and signal.getsignal(number) == signal.SIG_DFL
+        and threading.current_thread() is threading.main_thread()
+    ]
+    try:
+        for number in usual:
+            signal.signal(number, stop)
+        yield
+    finally:
+        for number in usual:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
 
 
 class _Progress(logging.Handler):
