@@ -19,13 +19,14 @@ if TYPE_CHECKING:
     from nonnull.families import StudentT as StudentT
     from nonnull.matrices.compare import compare as compare
     from nonnull.matrices.comparison import Comparison as Comparison
+    from nonnull.planning.matrices.plans import MatrixPlan as MatrixPlan
     from nonnull.planning.pilots import PilotSizes as PilotSizes
     from nonnull.planning.pilots import size_pilot as size_pilot
     from nonnull.planning.plans import Plan as Plan
     from nonnull.planning.plans import plan as plan
-    from nonnull.tables.by_group import EstimatesByGroup as EstimatesByGroup
     from nonnull.tables.estimate import estimate as estimate
     from nonnull.tables.result import Estimate as Estimate
+    from nonnull.tables.result import EstimatesByGroup as EstimatesByGroup
 
 __version__ = "0.3.0"
 
@@ -36,10 +37,11 @@ _HOMES = {
     "Comparison": "matrices.comparison",
     "ConvergenceWarning": "errors",
     "Estimate": "tables.result",
-    "EstimatesByGroup": "tables.by_group",
+    "EstimatesByGroup": "tables.result",
     "Family": "families",
     "Gaussian": "families",
     "Interval": "bounds.results",
+    "MatrixPlan": "planning.matrices.plans",
     "ModelMismatchError": "errors",
     "PilotSizes": "planning.pilots",
     "Plan": "planning.plans",

@@ -21,6 +21,9 @@ class ModelMismatchError(ValueError):
     the noise is narrower than was stated
     """
 
+    # The particulars, for a caller that can try a weaker model.
+    misfit: "Misfit | None" = None
+
 
 class ConvergenceWarning(RuntimeWarning):
     """A numerical search stopped before it converged.
@@ -56,16 +59,10 @@ class Misfit:
             f"the {self.values} {self.place}. Likely cause: {self.cause}"
         )
 
-    def __str__(self) -> str:
-        return f"{self.finding}; {self.remedy}."
-
-
-class MisfitError(ModelMismatchError):
-    """A mismatch with its particulars, for a caller that can try a weaker model."""
-
-    def __init__(self, misfit: Misfit) -> None:
-        super().__init__(misfit)
-        self.misfit = misfit
+    def error(self) -> ModelMismatchError:
+        error = ModelMismatchError(f"{self.finding}; {self.remedy}.")
+        error.misfit = self
+        return error
 
 
 @contextmanager
@@ -73,7 +70,6 @@ def naming_errors(subject: str) -> Iterator[None]:
     """Put the name of the file, or the group, that an error is about in front of it."""
     try:
         yield
-    except ModelMismatchError as error:
-        raise ModelMismatchError(f"{subject}: {error}") from None
     except ValueError as error:
-        raise ValueError(f"{subject}: {error}") from None
+        kind = ModelMismatchError if isinstance(error, ModelMismatchError) else ValueError
+        raise kind(f"{subject}: {error}") from None

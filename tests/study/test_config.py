@@ -16,7 +16,7 @@ from nonnull.study.config.loading import ConfigError, load_config, read_config
 from nonnull.study.config.schema import Dataset
 from nonnull.study.experiments import chosen_experiments
 from nonnull.study.sweep import cells_of
-from nonnull.tables.models import Question
+from nonnull.tables.models.base import Question
 
 DEFAULTS = read_config(ROOT / "config.yaml")
 MINE = {"n": 100, "zeta": 0.1, "effect": 1}

@@ -23,6 +23,7 @@ from nonnull.regions.shapes import UPPER_BOUNDS
 from nonnull.solver.back_ends import new_solver
 from nonnull.solver.base import Solution
 from nonnull.solver.targets import Beyond
+from nonnull.spelling import option
 
 SOLVERS = ("highs", "cvxpy")
 
@@ -272,7 +273,7 @@ def check_in_advance(thresholds: ArrayLike | None, simultaneous: bool) -> None:
     if thresholds is None and not simultaneous:
         raise ValueError(
             "a bound that is not simultaneous holds for a threshold chosen in advance, and the "
-            "default ones follow the data; give it as thresholds (--thresholds)"
+            f"default ones follow the data; give it with {option('thresholds')}"
         )
 
 

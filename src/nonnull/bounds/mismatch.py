@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.errors import Misfit, MisfitError
+from nonnull.errors import Misfit
 from nonnull.families import Family, Gaussian
 from nonnull.families.base import describe
 from nonnull.families.mixtures import Mixture, mixture_cdf
@@ -20,7 +20,7 @@ def explaining_mismatch(ordered: Floats, family: Family) -> Iterator[None]:
     try:
         yield
     except Infeasible as error:
-        raise MisfitError(_misfit(ordered, family, error.closest)) from None
+        raise _misfit(ordered, family, error.closest).error() from None
 
 
 def _misfit(ordered: Floats, family: Family, closest: Mixture) -> Misfit:

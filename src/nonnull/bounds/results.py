@@ -1,7 +1,7 @@
 """What the estimators return."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -98,10 +98,9 @@ class Bound:
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from nonnull.report.plots.counts import Counts, plot_bound
+        from nonnull.report.plots.counts import plot_bound
 
-        counts = Counts(self.thresholds, self.count, None, self.n, self.side, self.simultaneous)
-        return plot_bound(counts, self.method, ax)
+        return plot_bound(self.thresholds, self.count, None, **_for_plot(self), ax=ax)
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,8 +186,11 @@ class Interval:
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from nonnull.report.plots.counts import Counts, plot_bound
+        from nonnull.report.plots.counts import plot_bound
 
         ends = self.lower_count, self.upper_count
-        counts = Counts(self.thresholds, *ends, self.n, self.side, self.simultaneous)
-        return plot_bound(counts, self.method, ax)
+        return plot_bound(self.thresholds, *ends, **_for_plot(self), ax=ax)
+
+
+def _for_plot(result: Bound | Interval) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in ("n", "side", "simultaneous", "method")}

@@ -35,7 +35,7 @@ def _table_demo(options: dict[str, Any], output: Output) -> None:
     result = pose(table, TableOptions(), **options)
     assert isinstance(result, Estimate)
     document = output.document_of(result)
-    named = result.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
+    named = result.shown.dataset.model.bonferroni(np.zeros(1), "above", 0.05, False)[0]
     document.title = "How many effects are in a simulated screen"
     document.footer = []
     document.add(

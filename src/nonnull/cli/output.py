@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Protocol, TextIO
 
 import pandas as pd
 
@@ -24,13 +24,23 @@ from nonnull.report.record import Record
 
 if TYPE_CHECKING:
     from nonnull.matrices.comparison import Comparison
-    from nonnull.tables.by_group import EstimatesByGroup
-    from nonnull.tables.result import Estimate
+    from nonnull.tables.result import Estimate, EstimatesByGroup
 
     Counts = Estimate | EstimatesByGroup | Comparison
 
 _IMAGES = (".png", ".pdf", ".svg")
 _QUIET_SECONDS = 2
+
+
+class Shown(Protocol):
+    """Any command's answer. Only the forms that are asked for are worked out."""
+
+    def to_dict(self) -> Record: ...
+
+    def to_frame(self) -> pd.DataFrame: ...
+
+    @property
+    def plot(self) -> Drawing: ...
 
 
 @dataclass(frozen=True)
@@ -61,10 +71,13 @@ class Output:
             )
         _check_files([(flag, path) for flag, path in outputs if path != "-"], sources)
 
+    @property
+    def is_full(self) -> bool:
+        """Whether more is shown than the short text."""
+        return self.verbose or self.report is not None
+
     def document_of(self, result: "Counts") -> Document:
-        """With no more in it than will be shown."""
-        full = self.verbose or self.report is not None
-        return result.document(full=full, top_lists=self.features is not None)
+        return result.document(full=self.is_full, top_lists=self.features is not None)
 
     def show_counts(
         self,
@@ -74,25 +87,27 @@ class Output:
     ) -> None:
         files = dict(other_files or {})
         if self.features is not None:
-            files[self.features] = csv_text(getattr(result, "as_shown", result).features).encode()
-        # What the format does not print is not worked out.
-        record = result.to_dict() if self.format == "json" else {}
-        table = result.to_frame() if self.format == "csv" else pd.DataFrame()
+            files[self.features] = csv_text(result.shown_features).encode()
         document = document or self.document_of(result)
-        # Beside a CSV go the sentence and the warnings that are about its own counts.
-        notes = (result.warnings, [result.sentence]) if self.format == "csv" else None
-        self.show(document, record, table, result.plot, files, notes)
+        if self.format == "csv":
+            # Beside a CSV go the sentence and the warnings that are about its own counts.
+            self.show(result, document, [result.sentence], result.warnings, files)
+        else:
+            self.show(result, document, files=files)
 
     def show(
         self,
+        answer: Shown,
         document: Document,
-        record: Record,
-        table: pd.DataFrame,
-        drawing: Drawing,
-        other_files: dict[str, bytes] | None = None,
-        beside_csv: tuple[Iterable[str], list[str]] | None = None,
+        findings: list[str] | None = None,
+        warnings: Iterable[str] | None = None,
+        files: dict[str, bytes] | None = None,
     ) -> None:
-        files = (other_files or {}) | self._drawn(document, drawing)
+        """The `findings` and `warnings` go beside a CSV, in place of the document's."""
+        # All is worked out before anything is written.
+        record = answer.to_dict() if self.format == "json" else {}
+        table = answer.to_frame() if self.format == "csv" else pd.DataFrame()
+        files = (files or {}) | self._drawn(document, answer.plot)
         printed = files.pop("-", None)
         with _cleaning_up_if_stopped():
             write_files(files)
@@ -105,8 +120,8 @@ class Output:
             print(json.dumps(record, indent=2, allow_nan=False))
         elif self.format == "csv":
             print(csv_text(table), end="")
-            warnings, findings = beside_csv or (document.warnings, document.findings)
-            notes = [*(f"Warning: {warning}" for warning in warnings), *findings]
+            warned = document.warnings if warnings is None else warnings
+            notes = [*(f"Warning: {one}" for one in warned), *(findings or document.findings)]
             print(*map(printable, notes), sep="\n", file=sys.stderr)
         else:
             _print_text(document.text(self.verbose), sys.stdout)

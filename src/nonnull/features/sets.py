@@ -1,11 +1,9 @@
 """Bounds on sets of features and on top lists, by the features' names."""
 
 import os
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -15,8 +13,8 @@ from nonnull.arrays import Integers, frozen
 from nonnull.bounds.sets import PERCENT_TRUE, SetBounds
 from nonnull.bounds.sides import SIDES
 from nonnull.features.names import Lookup
-from nonnull.results.counts import ListCounts
 from nonnull.io.gene_sets import read_gene_sets
+from nonnull.results.counts import ListCounts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -129,7 +127,9 @@ class Lists:
             return ListCounts(top_lists, None)
         firsts = sets[["set", "size", "tested"]].iloc[::width].to_dict("records")
         counts = sets["count"].to_numpy().reshape(-1, width).tolist()
-        each = [first | {"count": count} for first, count in zip(firsts, counts, strict=True)]
+        each: list[Any] = [
+            first | {"count": count} for first, count in zip(firsts, counts, strict=True)
+        ]
         return ListCounts(top_lists, each)
 
     def plot(self, ax: "Axes | None" = None, *, has_sizes: bool = True) -> "Axes":

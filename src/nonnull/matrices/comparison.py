@@ -1,7 +1,6 @@
 """What `compare` returns."""
 
-import os
-from dataclasses import asdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from nonnull.answers import Listed, Reported
 from nonnull.arrays import (
     Floats,
     Integers,
@@ -18,43 +18,73 @@ from nonnull.arrays import (
     frozen,
 )
 from nonnull.bounds.sides import SIDES
-from nonnull.feature_sets import Features, Lists, TopFeatures
-from nonnull.io.files import check_output, write_text
+from nonnull.features.sets import Lists, Sets
 from nonnull.linear.bounds import MatrixBounds
 from nonnull.linear.estimates import estimate_counts
-from nonnull.matrices import samples, wording
-from nonnull.matrices.study import Study
+from nonnull.matrices import diagnostics
+from nonnull.matrices.fitting import FittedExperiment
 from nonnull.matrices.usual_tests import UsualTests
 from nonnull.planning.arguments import checked_designs
 from nonnull.planning.matrices.follow_up import FollowUp
 from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
 from nonnull.planning.promises import CORRECTIONS
-from nonnull.report.comparison import comparison_document
-from nonnull.report.counts import Words, finding
+from nonnull.report import matrices as report
+from nonnull.report import matrix_messages as say
+from nonnull.report import record
 from nonnull.report.document import Document
-from nonnull.report.record import record
+from nonnull.report.lists import add_lists
+from nonnull.results.counts import Bounds, Counts, MatrixResult, Terms
+from nonnull.results.messages import Account, Message
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Comparison:
+@dataclass(frozen=True, eq=False)
+class Comparison(Reported, Listed):
     """The bounds from a matrix. One statement of confidence covers all thresholds and all sets.
 
     Attributes
     ----------
-    thresholds, count, fraction, n : at least `count` of the `n` features that were tested have
-        effects beyond each threshold.
-    directions : for the side "absolute", a table of how many go `up`, `down` and `either` way by
-        more than each size, under the same confidence; otherwise None.
-    estimated, estimated_low, estimated_high : a best estimate of how many are beyond each
-        threshold, and a 90% interval for it. They are no guarantee, and are NaN at 0.
-    alpha, side : as they were asked for.
-    finding, sentence : the finding in plain words, and in full for a paper.
-    read, assumptions, warnings : sentences to read before quoting it.
-    features : a row for each tested feature, with its effect and the top lists that it is in.
-    sets : a row for each of the given sets and each threshold, or None.
-    count_by_holm, count_if_independent : for comparison, from each row's own t test.
+    side : {"absolute", "above", "below"}
+        Which effects `count` is of.
+    thresholds : ndarray of float
+        The effect sizes that were asked about.
+    count : ndarray of int
+        At least so many features have effects on that side of each threshold.
+    fraction : ndarray of float
+        The same, as a share of the features.
+    n : int
+        The features that were tested.
+    alpha : float
+        The largest probability that any count is too high.
+    directions : pandas.DataFrame or None
+        For the side "absolute", how many go `up`, `down` and `either` way by more than each
+        `threshold`. The last is `count`.
+    estimated : ndarray of float
+        A best estimate of how many are beyond each threshold. It is no guarantee, and is NaN at 0.
+    estimated_low : ndarray of float
+        The lower end of a 90% interval for that.
+    estimated_high : ndarray of float
+        The upper end.
+    finding : str
+        What the command says first, in plain words.
+    sentence : str
+        The finding in full, for a paper.
+    read : tuple of str
+        What was read, and how it was prepared.
+    assumptions : tuple of str
+        What the answer rests on.
+    warnings : tuple of str
+        What to read before quoting the answer.
+    features : pandas.DataFrame
+        A row for each tested feature, with its effect and the top lists that it is in.
+    sets : pandas.DataFrame or None
+        A row for each of the given sets and each threshold.
+    count_by_holm : ndarray of int
+        For comparison, how many features Holm's method names, from each one's own t test.
+    count_if_independent : ndarray of int
+        For comparison, the bound that takes those tests to be independent. It is not valid.
 
     Examples
     --------
@@ -66,61 +96,74 @@ class Comparison:
     array([99, 72])
     """
 
-    def __init__(
-        self,
-        study: Study,
-        bounds: MatrixBounds,
-        alpha: float,
-        sets: dict[str, list[Any]] | None,
-        is_chosen: bool = True,
-    ) -> None:
-        self._is_chosen = is_chosen
-        self._study, self._bounds = study, bounds
-        self._lists = Lists(bounds.sets, study.features, study.used)
-        self.alpha, self.side, self.n = alpha, bounds.sets.side, study.matrix.n
-        self.thresholds: Floats = frozen(bounds.sets.thresholds)
-        self.count: Integers = frozen(bounds.sets.within(np.arange(self.n)))
-        self.fraction: Floats = frozen(self.count / self.n)
-        self.sets = None if sets is None else self._lists.sets(sets)
-        self.read = tuple(study.notes.read)
-        self.assumptions = wording.assumptions(study, bounds)
-        self.sentence = wording.sentence(study, bounds, self.count, alpha)
+    alpha: float
+    _fitted: FittedExperiment
+    _bounds: MatrixBounds
+    _members: Sets | None
+    _is_chosen: bool
+    _inputs: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return f"Comparison(thresholds={self.thresholds!r}, count={self.count!r}, n={self.n})"
-
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        study, rival = self._study, self._bounds.rival
-        found = samples.sample_warnings(study, self._is_outlier, has_effects=bool(self.count.any()))
-        if rival is not None:
-            found.append(samples.rival_warning(study, rival))
-        return (*study.notes.warnings, *found)
-
-    @property
-    def finding(self) -> str:
-        return str(self._brief()["finding"])
-
-    @property
-    def directions(self) -> pd.DataFrame | None:
-        if self._bounds.directions is None:
-            return None
-        up, down = self._bounds.directions
-        return pd.DataFrame(
-            {"threshold": self.thresholds, "up": up, "down": down, "either": self.count}
+        return (
+            f"Comparison(side={self.side!r}, thresholds={self.thresholds!r}, count={self.count!r}, "
+            f"n={self.n})"
         )
 
     @property
-    def estimated(self) -> Floats:
-        return self._estimates[1]
+    def side(self) -> str:
+        return self._counts.side
+
+    @property
+    def thresholds(self) -> Floats:
+        return self._counts.thresholds
+
+    @property
+    def count(self) -> Integers:
+        return self._counts.count
+
+    @property
+    def fraction(self) -> Floats:
+        return self._counts.fraction
+
+    @property
+    def n(self) -> int:
+        return self._counts.n
+
+    @property
+    def directions(self) -> pd.DataFrame | None:
+        return self._counts.directions_frame()
 
     @property
     def estimated_low(self) -> Floats:
         return self._estimates[0]
 
     @property
+    def estimated(self) -> Floats:
+        return self._estimates[1]
+
+    @property
     def estimated_high(self) -> Floats:
         return self._estimates[2]
+
+    @property
+    def finding(self) -> str:
+        return report.finding(self._result)
+
+    @property
+    def sentence(self) -> str:
+        return report.sentence(self._result)
+
+    @property
+    def read(self) -> tuple[str, ...]:
+        return self._fitted.account.read
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return self.account.assumptions
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.account.warnings
 
     @cached_property
     def features(self) -> pd.DataFrame:
@@ -135,16 +178,31 @@ class Comparison:
     def count_if_independent(self) -> Integers:
         return frozen(self._usual_tests.count_if_independent(self.thresholds, self.alpha))
 
-    def within(self, features: Features) -> Integers:
-        """At least so many of these are beyond each threshold, however they were chosen.
+    @property
+    def shown_features(self) -> pd.DataFrame:
+        return self.features
 
-        They are names, or positions where the matrix has no names, or a mask over all its rows.
-        """
-        return self._lists.within(features)
+    @cached_property
+    def sets(self) -> pd.DataFrame | None:
+        return None if self._members is None else self._lists.sets(self._members)
 
-    def top_list(self, threshold: float | None = None) -> TopFeatures:
-        """The longest that is at least 90% true, at one of the thresholds or at the mildest."""
-        return self._lists.top_list(threshold)
+    @cached_property
+    def account(self) -> Account:
+        """All that was read, assumed and noticed."""
+        fitted, has_effects = self._fitted, bool(self.count.any())
+        noticed = diagnostics.sample_messages(
+            fitted, self._is_outlier, has_effects, self._bounds.rival
+        )
+        messages = (*fitted.account.messages, *_assumptions(fitted, self._bounds), *noticed)
+        return replace(fitted.account, messages=messages)
+
+    @property
+    def context(self) -> dict[str, Any]:
+        """The keys of the JSON that say what was compared, which a plan has too."""
+        compared = {
+            name: getattr(self._fitted, name) for name in ("control", "treated", "normalisation")
+        }
+        return compared | self.account.to_dict()
 
     def plan(
         self,
@@ -154,99 +212,103 @@ class Comparison:
         level: float = 0.05,
         cost_per_sample: float = 1.0,
     ) -> MatrixPlan:
-        """What a follow-up with so many fresh samples in each group would find.
+        """Plan a follow-up with fresh samples, which tests every feature against 0.
 
-        It tests every feature against 0, with the `correction` ("bonferroni" or "bh") at `level`.
+        Parameters
+        ----------
+        replicates : array_like of int, optional
+            The designs, as samples in each group. The default runs from 3 to 96.
+        correction : {"bonferroni", "bh"}, default "bonferroni"
+            The follow-up's multiple test.
+        level : float, default 0.05
+            The level of that test.
+        cost_per_sample : float, default 1
+            The cost of one sample.
+
+        Returns
+        -------
+        MatrixPlan
+            What each design is guaranteed to find, and what it is likely to.
         """
         check_choice(correction, "correction", CORRECTIONS)
         check_probability(level, "level")
         check_positive(cost_per_sample, "cost_per_sample")
-        designs, study = checked_designs(replicates), self._study
+        designs, fitted = checked_designs(replicates), self._fitted
         if designs.min() < 2:
             raise ValueError("a follow-up needs at least 2 replicates in each group")
-        design = study.groups, study.is_paired
-        follow_up = FollowUp(study.matrix, self.side, correction, level, *design)
+        design = fitted.groups, fitted.is_paired
+        follow_up = FollowUp(fitted.matrix, self.side, correction, level, *design)
         return MatrixPlan(frozen(designs), self.alpha, cost_per_sample, self._bounds, follow_up)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each threshold."""
-        return pd.DataFrame(
-            {"threshold": self.thresholds, "fraction": self.fraction, "count": self.count}
-        )
+        return self._counts.to_frame()
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as `--format json` prints them."""
         bounds = self._bounds
         is_exact = bounds.is_enough and 0 in self.thresholds
-        return record(
-            "compare",
-            self._brief()
-            | {"count_by_holm": self.count_by_holm.tolist()}
-            | {"labellings": len(bounds.null.permutations)}
-            | {"exact_count_at_zero": bounds.by_simes if is_exact else None}
-            | self._lists.to_dict(self.sets),
-        )
-
-    def context(self) -> dict[str, Any]:
-        """The part of `to_dict` that says what was read, assumed and noticed."""
-        study = self._study
-        return {
-            "control": study.control,
-            "treated": study.treated,
-            "normalisation": study.normalisation,
-            "warnings": list(self.warnings),
-            "remarks": [w for w in self.warnings if w.endswith(samples.NEEDS_NO_ACTION)],
-            "assumptions": list(self.assumptions),
-            "read": list(self.read),
-            "input": study.source,
+        keys = {
+            **record.matrix_keys(self._result, self._lists.counts(self.sets)),
+            "count_by_holm": self.count_by_holm.tolist(),
+            "labellings": len(bounds.null.permutations),
+            "exact_count_at_zero": bounds.by_simes if is_exact else None,
         }
+        return record.record("compare", keys | self.context)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the count against size, beside the best estimate and two other counts."""
-        from nonnull.report.plots.counts import Counts, plot_comparison
+        from nonnull.report.plots.counts import plot_matrix_counts
 
-        counts = Counts(self.thresholds, self.count, None, self.n, self.side, simultaneous=True)
-        others = self.count_by_holm, self.count_if_independent
-        return plot_comparison(counts, *others, self._estimates, self._words, ax)
+        return plot_matrix_counts(self._result, self.count_by_holm, self.count_if_independent, ax)
 
     def document(self, *, full: bool = True, top_lists: bool = False) -> Document:
-        """The finding as people read it, with arguments as in `Estimate.document`."""
-        return comparison_document(
-            self.to_dict() if full or top_lists or self.sets is not None else self._brief(),
-            is_chosen=self._is_chosen,
-            top_lists=top_lists,
+        result = self._result
+        document = report.counts_document(
+            result,
+            self.count_by_holm if full else None,
             draw_counts=self.plot,
-            draw_lists=self._lists.plot,
             draw_volcano=self._plot_volcano,
             draw_samples=self._plot_samples,
         )
+        if full or top_lists or self.sets is not None:
+            lists, draw = self._lists.counts(self.sets), self._lists.plot
+            add_lists(document, lists, result.counts, result.terms, draw, in_short=top_lists)
+        document.add("In full, for a paper", self.sentence, only="verbose")
+        document.add_context(self.read, self.assumptions)
+        return document
 
-    def save_report(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML page that needs no network."""
-        check_output(path, self._study.paths)
-        write_text(os.fspath(path), self.document().html())
-
-    @property
-    def _words(self) -> Words:
-        study = self._study
-        rows_are = "genes" if study.normalisation == "counts" else "features"
-        return Words(rows_are, study.unit, 2 if study.is_log2 and study.control else None)
-
-    def _brief(self) -> dict[str, Any]:
-        words = self._words
-        brief = (
-            {"n": self.n, "alpha": self.alpha, "side": self.side, "sentence": self.sentence}
-            | {name: getattr(self, name).tolist() for name in ("thresholds", "fraction", "count")}
-            | asdict(words)
-            | {"threshold_labels": [words.size(t) for t in self.thresholds.tolist()]}
-            | self.context()
+    @cached_property
+    def _counts(self) -> Counts:
+        sets, directions = self._bounds.sets, self._bounds.directions
+        count = frozen(sets.within(np.arange(sets.n)))
+        counts = Counts(
+            thresholds=frozen(sets.thresholds),
+            n=sets.n,
+            side=sets.side,
+            alpha=self.alpha,
+            simultaneous=True,
+            lower=Bounds.of_these_rows(count),
+            fraction=frozen(count / sets.n),
         )
-        for name in ("estimated", "estimated_low", "estimated_high"):
-            brief[name] = [None if np.isnan(count) else int(count) for count in getattr(self, name)]
-        if self._bounds.directions is not None:
-            brief["up"], brief["down"] = self._bounds.directions.tolist()
-        assumed = wording.main_assumption(self._bounds, words.rows_are)
-        return brief | {"finding": f"{finding(brief)} {assumed}"}
+        if directions is None:
+            return counts
+        up, down = map(Bounds.of_these_rows, directions)
+        return replace(counts, up=up, down=down)
+
+    @cached_property
+    def _result(self) -> MatrixResult:
+        fitted = self._fitted
+        rows_are = "genes" if fitted.normalisation == "counts" else "features"
+        return MatrixResult(
+            counts=self._counts,
+            estimates=self._estimates,
+            terms=Terms(rows_are, fitted.unit, 2 if fitted.is_log2 and fitted.control else None),
+            account=self.account,
+            assume_gaussian=not self._bounds.is_enough,
+            is_chosen=self._is_chosen,
+        )
+
+    @cached_property
+    def _lists(self) -> Lists:
+        return Lists(self._bounds.sets, self._fitted.features, self._fitted.used)
 
     @cached_property
     def _estimates(self) -> Floats:
@@ -255,7 +317,7 @@ class Comparison:
         distances = side.sign * self.thresholds
         if not distances.any():
             return frozen(np.full((3, distances.size), np.nan))
-        found = estimate_counts(self._study.matrix, distances, side)
+        found = estimate_counts(self._fitted.matrix, distances, side)
         # If the matrix cannot be told from one with no effects, neither can its estimates.
         low = found.low * ((self._bounds.any_effect > 0) | (distances < 0))
         counts = np.maximum(np.round([low, found.likely, found.high]), self.count)
@@ -263,11 +325,11 @@ class Comparison:
 
     @cached_property
     def _usual_tests(self) -> UsualTests:
-        return UsualTests(self._study.matrix, self.side)
+        return UsualTests(self._fitted.matrix, self.side)
 
     @cached_property
     def _is_outlier(self) -> np.ndarray:
-        return samples.outliers(self._study)
+        return diagnostics.outliers(self._fitted)
 
     def _plot_volcano(self, ax: "Axes") -> None:
         from nonnull.report.plots.matrices import plot_volcano
@@ -276,12 +338,31 @@ class Comparison:
         columns, in_list = self._usual_tests.columns(), np.isin(np.arange(self.n), top.rows)
         signs = SIDES[self.side].signs if self.side == "absolute" else (1,)
         lines = np.outer(signs, self.thresholds[self.thresholds != 0]).ravel()
-        plot_volcano(ax, columns["effect"], columns["p_value"], in_list, lines, self._study.unit)
+        plot_volcano(ax, columns["effect"], columns["p_value"], in_list, lines, self._fitted.unit)
 
     def _plot_samples(self, ax: "Axes") -> None:
         from nonnull.report.plots.matrices import plot_samples
 
-        study, components = self._study, samples.principal_components(self._study)
-        groups = np.where(study.is_treated, study.treated, study.control or "")
-        table = pd.DataFrame({"sample": study.samples, "group": groups, "block": study.blocks})
+        fitted, components = self._fitted, diagnostics.principal_components(self._fitted)
+        groups = np.where(fitted.is_treated, fitted.treated, fitted.control or "")
+        table = pd.DataFrame({"sample": fitted.samples, "group": groups, "block": fitted.blocks})
         plot_samples(ax, components.scores, components.shares, table, self._is_outlier)
+
+
+def _assumptions(fitted: FittedExperiment, bounds: MatrixBounds) -> list[Message]:
+    matrix, permutations = fitted.matrix, bounds.null.permutations
+    blocks = None if fitted.blocks is None else "pairs" if fitted.is_paired else "batches"
+    has_gaps = not matrix.fit.is_complete.all()
+    messages = [say.effect_is(fitted.unit, blocks, bool(fitted.covariate_names), has_gaps)]
+    if matrix.is_normalised:
+        messages.append(say.most_are_unchanged(matrix.centre.low, matrix.centre.high))
+    test = say.too_few_permutations(len(permutations))
+    if bounds.is_enough:
+        test = say.permutation_test(len(permutations), permutations.are_exact, fitted.groups)
+    return [
+        *messages,
+        say.independent_samples(),
+        test,
+        say.totals_are_scores(),
+        say.sets_by_simes(),
+    ]

@@ -12,9 +12,9 @@ from nonnull.arrays import (
     finite_vector,
 )
 from nonnull.families import Family, StudentT
-from nonnull.planning.groups import Sizes
 from nonnull.planning.power import USUAL_NULLS
 from nonnull.planning.promises import MOST_REPLICATES
+from nonnull.planning.sizes import Sizes
 
 MOST_DESIGNS = 1000
 MOST_RATIO = 10_000

@@ -9,8 +9,8 @@ from nonnull.bounds.estimator import lower_bound
 from nonnull.bounds.results import whole_count
 from nonnull.errors import ModelMismatchError
 from nonnull.families import Gaussian
-from nonnull.planning.groups import as_equal_groups
 from nonnull.planning.power import FollowUp
+from nonnull.planning.sizes import as_equal_groups
 
 
 def rule_replicates(n: int, fraction: float, effect: float) -> int:

@@ -30,15 +30,16 @@ from nonnull.planning.arguments import (
     groups_of,
     null_of,
 )
-from nonnull.planning.choices import Choices, Design
-from nonnull.planning.groups import Sizes, as_equal_groups
 from nonnull.planning.listed import ListedPromiser
 from nonnull.planning.paper_rule import paper_counts
 from nonnull.planning.pilots import larger_pilots
 from nonnull.planning.population import PopulationPromiser
 from nonnull.planning.power import FollowUp
 from nonnull.planning.promises import CORRECTIONS, MultipleTest, Promiser
+from nonnull.planning.request import Designs
 from nonnull.planning.sequential import Sequential, project
+from nonnull.planning.sizes import Sizes, as_equal_groups
+from nonnull.results.plans import Design
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,21 +50,35 @@ MOST_HYPOTHESES = 10**12
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Choices):
+class Plan(Designs):
     """What each follow-up design is guaranteed to find.
+
+    Each array has one entry for each design.
 
     Attributes
     ----------
-    replicates : for each hypothesis and, if there are two `groups`, for each group; with a
-        `ratio`, for the smaller group.
-    cost : `total * cost_per_replicate`, times the replicates of all the groups.
-    discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
-    n, total : the hypotheses in the pilot, and in the follow-up.
-    rows : "independent" or "correlated": what the promises assume.
-    paper_rule : what the paper's rule of thumb expects, or None where it does not apply.
-    projected : the true discoveries under the best-fitting effects. No guarantee, and the fit
-        takes the rows to be independent.
-    advice : if nothing is guaranteed, how large a pilot would be needed; otherwise None.
+    replicates : ndarray of int
+        The replicates of each hypothesis. With two groups they are those of each group or, with a
+        `ratio`, of the smaller one.
+    cost : ndarray of float
+        `total * cost_per_replicate`, times the replicates of all the groups.
+    discoveries : ndarray of int
+        The true discoveries that the design reaches with probability 1 - `alpha`.
+    paper_rule : ndarray of int or None
+        What the paper's rule of thumb expects, where that applies.
+    projected : ndarray of int
+        The true discoveries under the best-fitting effects. It is no guarantee, and the fit takes
+        the rows to be independent.
+    n : int
+        The hypotheses in the pilot.
+    total : int
+        The hypotheses in the follow-up.
+    groups : int
+        The groups that the costs count.
+    rows : {"independent", "correlated"}
+        What the promises assume.
+    advice : str or None
+        If nothing is guaranteed, how large a pilot would be needed.
 
     Examples
     --------
@@ -137,11 +152,18 @@ class Plan(Choices):
         )
 
     def for_top(self, k: int) -> Design | None:
-        """A design that finds every one of the k largest effects, with probability 1 - alpha.
+        """Find a design that discovers all of the k largest effects, with probability 1 - alpha.
 
-        Effects are ranked as the pilot's statistics are: for z and t, relative to their standard
-        errors. The design need not be among the plan's. None if the pilot does not show that k
-        effects exist.
+        Parameters
+        ----------
+        k : int
+            How many effects. They are ranked as the pilot's statistics are: for z and t, relative
+            to their standard errors.
+
+        Returns
+        -------
+        Design or None
+            It need not be among the plan's. None if the pilot does not show that k effects exist.
         """
         check_whole(k, "top")
         designs = (promiser.replicates_for_top(int(k)) for promiser in self._promisers)
@@ -149,13 +171,36 @@ class Plan(Choices):
         return Design(replicates, self._cost_of(replicates), int(k)) if replicates else None
 
     def sequential(self, replicates: int) -> Sequential:
-        """Project a sequential design that finds as much as this fixed one. No guarantee."""
+        """Project a sequential design that finds as much as this fixed one.
+
+        Parameters
+        ----------
+        replicates : int
+            Those of the fixed design.
+
+        Returns
+        -------
+        Sequential
+            The projected `mean_replicates`, `rounds` and `saving`, and whether that is
+            `worthwhile`. None of them is guaranteed.
+        """
         check_whole(replicates, "replicates")
         replicates = int(replicates)
         return project(self.follow_up, self._fitted, replicates, self._level(replicates))
 
     def to_frame(self, *, projections: bool = True) -> "pd.DataFrame":
-        """One row for each design. Only `discoveries` is guaranteed, and not the `projections`."""
+        """Return the designs as a table.
+
+        Parameters
+        ----------
+        projections : bool, default True
+            Whether to add `paper_rule` and `projected`, which are not guaranteed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each design, with its `replicates`, `cost` and `discoveries`.
+        """
         import pandas as pd
 
         names = ("replicates", "cost", "discoveries", *(("paper_rule", "projected") * projections))
@@ -167,7 +212,18 @@ class Plan(Choices):
         return table
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw discoveries against cost, on `ax` or on a new figure."""
+        """Plot discoveries against cost.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from nonnull.report.plots.plans import plot_plan
 
         return plot_plan(self.to_frame(), ax)
@@ -216,22 +272,53 @@ def plan(
 
     Parameters
     ----------
-    x, family : the pilot's statistics, and how they are distributed.
-    replicates : the designs. Against the pilot's, they divide a Gaussian's variance, and multiply
-        binomial trials or Poisson exposure. With two groups they are per group.
-    pilot_replicates : how many replicates are behind each statistic in `x`, in each group; or a
-        pair, such as `(3, 5)`, for two groups that differ in size but not in noise.
-    correction, level : the follow-up's multiple test, "bonferroni" or "bh", and its level.
-    side : test for effects "above" the null, "below" it, or on both sides ("absolute").
-    null : the effect under the null. By default 0, or 0.5 for `Binomial` and 1 for `Poisson`.
-    groups : 1 or 2. By default 1, or 2 if there is a pair of sizes, a `ratio`, or a t whose df
-        is `2 * (pilot_replicates - 1)`.
-    total : the hypotheses in the follow-up, if the pilot is a random subset of them.
-    cost_per_replicate : of one hypothesis in one group.
-    alpha, method, noise, rows : as in `lower_bound`. A t too may have noise "at_most".
-    ratio : the follow-up's second group has this many times `replicates`, rounded up.
-    paired, covariates : for a t, whether two groups' replicates come in pairs, and how many other
-        terms are fitted. Both leave the follow-up fewer degrees of freedom.
+    x : array_like
+        The pilot's statistics, one for each hypothesis.
+    family : Family, default Gaussian(sigma=1)
+        The distribution of a statistic, given its effect.
+    replicates : array_like of int, optional
+        The designs, as replicates in each group. Relative to the pilot's, they divide a Gaussian's
+        variance, and multiply binomial trials or Poisson exposure. The default runs from 1 to 512.
+    pilot_replicates : int or pair of int, default 1
+        The replicates behind each statistic in `x`, in each group. A pair, such as `(3, 5)`, is
+        for two groups that differ in size but not in noise.
+    correction : {"bonferroni", "bh"}, default "bonferroni"
+        The follow-up's multiple test.
+    level : float, default 0.05
+        The level of that test.
+    alpha : float, default 0.05
+        The largest allowed probability that a promise is broken.
+    side : {"above", "below", "absolute"}, default "above"
+        Whether the follow-up tests for effects above the null, below it, or on both sides.
+    null : float, optional
+        The effect under the null. The default is 0, or 0.5 for `Binomial` and 1 for `Poisson`.
+    groups : {1, 2}, optional
+        The default is 2 if there is a pair of sizes, a `ratio`, or a t whose df is
+        `2 * (pilot_replicates - 1)`, and otherwise 1.
+    total : int, optional
+        The hypotheses in the follow-up, if the pilot is a random subset of them.
+    cost_per_replicate : float, default 1
+        The cost of one replicate of one hypothesis in one group.
+    method, noise, rows : str
+        As in `lower_bound`. Here a t too may have noise "at_most".
+    ratio : float, default 1
+        The follow-up's second group has this many times `replicates`, rounded up.
+    paired : bool, default False
+        For a t, whether the two groups' replicates come in pairs.
+    covariates : int, default 0
+        For a t, how many other terms are fitted. Each costs the follow-up a degree of freedom.
+
+    Returns
+    -------
+    Plan
+        The guaranteed `discoveries` and the `cost` of each design.
+
+    Raises
+    ------
+    ModelMismatchError
+        If no distribution of effects fits the statistics.
+    ValueError
+        If an argument is invalid.
 
     Examples
     --------

@@ -12,7 +12,7 @@ from nonnull.arrays import Floats
 from nonnull.bounds.sides import SIDES
 from nonnull.families import Binomial, Family, Gaussian, Poisson, ShiftedT, StudentT
 from nonnull.families.student import MOST_DF
-from nonnull.planning.groups import as_equal_groups, group_sizes, residual_df
+from nonnull.planning.sizes import as_equal_groups, group_sizes, residual_df
 from nonnull.solver.targets import Beyond
 
 USUAL_NULLS: dict[type[Family], float] = {

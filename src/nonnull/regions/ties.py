@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.errors import Misfit, MisfitError
+from nonnull.errors import Misfit
 from nonnull.families import Family
 from nonnull.families.base import describe
 
@@ -37,4 +37,4 @@ def check_ties(ordered: Floats, family: Family) -> None:
             "counts do",
             remedy="use the raw values, or assume only noise of at most sigma",
         )
-        raise MisfitError(misfit)
+        raise misfit.error()

@@ -37,10 +37,10 @@ def said_once(sentences: Mapping[str, Iterable[str]]) -> list[str]:
     return _merged({name: {text: text for text in texts} for name, texts in sentences.items()})
 
 
-def warnings_once(accounts: Mapping[str, Account], kind: Kind) -> list[str]:
+def warnings_once(accounts: Mapping[str, Account], *kinds: Kind) -> list[str]:
     """As `said_once`, but one group's warning stands for the others' of the same topic."""
     return _merged(
-        {name: {m.topic: m.text for m in one.of_kind(kind)} for name, one in accounts.items()}
+        {name: {m.topic: m.text for m in one.of_kind(*kinds)} for name, one in accounts.items()}
     )
 
 
@@ -116,13 +116,16 @@ class GroupCounts:
         caveats = said_once({name: tables.caveats(results[name]) for name in self.answered})
         return " ".join([text, *caveats, tables.main_assumption(self.first.basis, model)])
 
-    def warnings(self, kind: Kind) -> list[str]:
-        return warnings_once({name: one.basis.account for name, one in self.results.items()}, kind)
+    @cached_property
+    def _accounts(self) -> dict[str, Account]:
+        return {name: one.basis.account for name, one in self.results.items()}
+
+    def warnings(self, *kinds: Kind) -> list[str]:
+        return warnings_once(self._accounts, *kinds)
 
     def document(self, draw: Drawing, lists: dict[str, ListCounts], top_lists: bool) -> Document:
         """`lists` holds the sets and top lists of those groups that are to show them."""
-        by, remarks = self.results.by, self.warnings(Kind.REMARK)
-        accounts = {name: one.basis.account for name, one in self.results.items()}
+        by, accounts, remarks = self.results.by, self._accounts, self.warnings(Kind.REMARK)
         read = said_once({name: account.read for name, account in accounts.items()})
         title = f"How many effects are in {file_name(self.first.basis.account)}, by {by}"
         warnings = self.warnings(Kind.WARNING) + remarks
@@ -285,7 +288,9 @@ def plans_document(
         name: [*accounts[name].assumptions, *plans.assumed_of_follow_up(one.settings)]
         for name, one in results.items()
     }
-    document.add_context(said_once({n: one.read for n, one in accounts.items()}), said_once(assumed))
+    document.add_context(
+        said_once({n: one.read for n, one in accounts.items()}), said_once(assumed)
+    )
     return document
 
 
@@ -310,7 +315,8 @@ def _add_choices(
     notes = ["'most' is the largest promise at any size."]
     if any(choice.design is None for one in results.values() for choice in one.answer.shown):
         notes.append("A dash means that no size is sure to do it.")
-    notes += max((plans.notes_on_design(one) for one in results.values()), key=len)
+    fullest = max(map(plans.notes_on_design, results.values()), key=len)
+    notes += fullest
     if first.basis.rows == "independent":
         notes.append(f"If rows share samples or batches, give {option('rows', 'correlated')}.")
     document.add(None, " ".join([*notes, *plans.notes_on_costs(settings)]))

@@ -86,5 +86,4 @@ def counts_document(
         "The samples' first two principal components. Look for a sample far from its group, and "
         "for clusters that are not the groups.",
     )
-    document.add("In full, for a paper", sentence(result), only="verbose")
     return document

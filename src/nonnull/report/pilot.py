@@ -1,26 +1,53 @@
 """What `nonnull pilot` shows."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nonnull.report.document import Document, Drawing
-from nonnull.report.record import Record
+from nonnull.report.record import Record, column_keys, record
 from nonnull.report.wording import confidence, money, percent
 
 _DESIGNS_ON_SCREEN = 12
 
 
-def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
-    asked, best, need = record["asked"], record["best"], record["requirement"]
+@dataclass(frozen=True, eq=False)
+class SizedPilot:
+    """The fields of `nonnull.PilotSizes` in plain values, and the options that were `asked`."""
+
+    designs: pd.DataFrame
+    best: int
+    requirement: dict[str, int]
+    asked: dict[str, Any]
+    plot: Drawing
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.designs
+
+    def to_dict(self) -> Record:
+        keys = {"best": self.best, "requirement": self.requirement, "asked": self.asked}
+        findings = {"findings": self.document().findings}
+        return record("pilot", keys | column_keys(self.designs) | findings)
+
+    def document(self) -> Document:
+        return _document(
+            column_keys(self.designs), self.best, self.requirement, self.asked, self.plot
+        )
+
+
+def _document(
+    columns: Record, best: int, need: Record, asked: Record, draw_sizes: Drawing
+) -> Document:
     total = asked.get("total")
-    rate, median = record["detection_rate"][best], record["median_fraction"][best]
+    rate, median = columns["detection_rate"][best], columns["median_fraction"][best]
     scaled = f", or {math.floor(median * total):,} of all {total:,}" if total else ""
-    hypotheses, replicates = record["hypotheses"][best], record["replicates"][best]
+    hypotheses, replicates = columns["hypotheses"][best], columns["replicates"][best]
     finding = (
         f"{hypotheses:,} hypotheses at random, with {replicates:,} replicate(s) each, at a cost of "
-        f"{money(record['cost'][best])}. That detected the effects in {rate:.0%} of simulations, "
+        f"{money(columns['cost'][best])}. That detected the effects in {rate:.0%} of simulations, "
         f"and typically showed that at least {percent(median)} are real{scaled}. This assumes "
         f"that {percent(asked['fraction'])} have an effect of {asked['effect']:g}, with noise of "
         f"{asked.get('sigma', 1):g} in one replicate."
@@ -47,12 +74,12 @@ def pilot_document(record: Record, draw_sizes: Drawing) -> Document:
         only="verbose",
     )
     table = {
-        "hypotheses": record["hypotheses"],
-        "replicates": record["replicates"],
-        "cost": map(money, record["cost"]),
-        "detected": [f"{share:.0%}" for share in record["detection_rate"]],
-        "typically shown": map(percent, record["median_fraction"]),
-        "meets 3.1": np.where(record["meets_proposition"], "yes", "no"),
+        "hypotheses": columns["hypotheses"],
+        "replicates": columns["replicates"],
+        "cost": map(money, columns["cost"]),
+        "detected": [f"{share:.0%}" for share in columns["detection_rate"]],
+        "typically shown": map(percent, columns["median_fraction"]),
+        "meets 3.1": np.where(columns["meets_proposition"], "yes", "no"),
     }
     designs, heading = pd.DataFrame(table), "Each design, by simulation (projected, not guaranteed)"
     start = max(min(best - _DESIGNS_ON_SCREEN // 2, len(designs) - _DESIGNS_ON_SCREEN), 0)

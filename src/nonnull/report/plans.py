@@ -9,7 +9,14 @@ from nonnull.report.document import Document, Drawing
 from nonnull.report.tables import assuming
 from nonnull.report.wording import confidence, file_name, money
 from nonnull.results.messages import Account
-from nonnull.results.plans import Choice, Design, MatrixPlanResult, PlanAnswer, Settings, TablePlanResult
+from nonnull.results.plans import (
+    Choice,
+    Design,
+    MatrixPlanResult,
+    PlanAnswer,
+    Settings,
+    TablePlanResult,
+)
 from nonnull.spelling import option
 
 _ONLY_ONE_PROMISE = "Only 'guaranteed' is a promise; 'projected' is a best guess."

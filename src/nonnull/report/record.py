@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from nonnull import __version__
 from nonnull.report import matrices, tables
@@ -86,8 +87,13 @@ def basis_keys(basis: Basis) -> Record:
     return {"rows": basis.rows, "noise": basis.noise} | basis.account.to_dict()
 
 
-def choice_keys(answer: PlanAnswer) -> Record:
-    return {"choices": {one.question: one.design and asdict(one.design) for one in answer.choices}}
+def plan_keys(designs: pd.DataFrame, answer: PlanAnswer, findings: list[str]) -> Record:
+    choices = {one.question: one.design and asdict(one.design) for one in answer.choices}
+    return column_keys(designs) | {"choices": choices, "findings": findings}
+
+
+def column_keys(table: pd.DataFrame) -> Record:
+    return {str(name): column.tolist() for name, column in table.items()}
 
 
 def count_among(of_population: np.ndarray) -> list[str]:
@@ -95,11 +101,10 @@ def count_among(of_population: np.ndarray) -> list[str]:
 
 
 def _count_keys(counts: Counts, terms: Terms) -> Record:
-    columns = counts.to_frame().drop(columns="threshold")
     return (
         {"n": counts.n, "alpha": counts.alpha, "side": counts.side}
         | _threshold_keys(counts, terms)
-        | {str(name): column.tolist() for name, column in columns.items()}
+        | column_keys(counts.to_frame().drop(columns="threshold"))
         | asdict(terms)
     )
 

@@ -40,7 +40,9 @@ def split_by(column: str) -> str:
 
 @message(Kind.WARNING)
 def several_analyses(label: str, values: str, by: str, only: list[str]) -> str:
-    one = either(command=" ".join(option("only", rule) for rule in only), python=option("only", only))
+    one = either(
+        command=" ".join(option("only", rule) for rule in only), python=option("only", only)
+    )
     return (
         f"Column {label} shows that the table holds several analyses: {values}. They are counted "
         f"together, so a name can count once in each. Answer for each with {option('by', by)}, or "

@@ -10,12 +10,12 @@ import pandas as pd
 
 from nonnull.formats.columns import find_column
 from nonnull.formats.header import Header
+from nonnull.formats.options import TableOptions
+from nonnull.io.column_names import plain
 from nonnull.report import table_messages as say
 from nonnull.results.messages import Message
 from nonnull.spelling import option
 from nonnull.tables.row_checks import Values
-from nonnull.formats.options import TableOptions
-from nonnull.io.column_names import plain
 from nonnull.tables.rows import Labels, Rows, Tally, some_of
 
 MOST_GROUPS = 500
@@ -52,7 +52,9 @@ def split(
     for column in known:
         if other_terms := _other_terms(header, column, rows):
             is_other, reason = other_terms
-            tally = replace(tally, set_aside=tally.set_aside + Counter({reason: int(is_other.sum())}))
+            tally = replace(
+                tally, set_aside=tally.set_aside + Counter({reason: int(is_other.sum())})
+            )
             rows = rows.where(~is_other)
     codes, messages = _combined([rows.labels[column] for column in by], len(rows)), []
     if others := _further_groups(header, rows, codes, known, asked):

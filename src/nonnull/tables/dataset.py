@@ -11,7 +11,7 @@ import pandas as pd
 
 from nonnull.arrays import Floats
 from nonnull.baselines.npmle import fit_npmle
-from nonnull.errors import ConvergenceWarning, MisfitError, ModelMismatchError, naming_errors
+from nonnull.errors import ConvergenceWarning, ModelMismatchError, naming_errors
 from nonnull.families import Gaussian
 from nonnull.families.mixtures import Cdf, mixture_cdf
 from nonnull.features.names import PackedNames
@@ -190,8 +190,11 @@ class Solved(Generic[T]):
 
     def by_rows(self) -> dict[str, T | None]:
         """For independent rows, and then for correlated ones."""
-        both = dict.fromkeys(["independent", "correlated"], self.if_other())
-        return both | {self.dataset.rows: self.found}
+        own = self.dataset.rows
+        return {
+            rows: self.found if rows == own else self.if_other()
+            for rows in ("independent", "correlated")
+        }
 
 
 def solve(dataset: Dataset, noise: str, attempt: Callable[[Dataset], T]) -> Solved[T]:
@@ -246,8 +249,8 @@ def _settled(dataset: Dataset, noise: str, attempt: Callable[[Dataset], T]) -> t
         warnings.simplefilter("always", RuntimeWarning)
         try:
             found = attempt(dataset)
-        except MisfitError as error:
-            if noise == "exact" or not dataset.model.has_noise_scale:
+        except ModelMismatchError as error:
+            if noise == "exact" or not dataset.model.has_noise_scale or error.misfit is None:
                 raise
             weaker = dataset.model.assumption(relaxed=True)
             rejection = say.exact_model_rejected(error.misfit.finding, weaker)

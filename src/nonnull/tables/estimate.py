@@ -3,21 +3,20 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, overload
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from nonnull.families import FAMILIES, Family
-from nonnull.feature_sets import Sets, members_of
+from nonnull.features.sets import Sets, members_of
 from nonnull.formats.options import TableOptions
-from nonnull.tables.by_group import EstimatesByGroup
+from nonnull.io.files import input_paths
 from nonnull.tables.dataset import Dataset
 from nonnull.tables.directions import has_directions
-from nonnull.tables.loading import load, load_groups
-from nonnull.tables.models import Question
-from nonnull.tables.result import Estimate
+from nonnull.tables.loading import load
+from nonnull.tables.models.base import Question
+from nonnull.tables.result import Estimate, EstimatesByGroup
 
 
 @overload
@@ -57,42 +56,84 @@ def estimate(  # type: ignore[misc]
     decimal: str | None = None,
     skip: int = 0,
 ) -> Estimate | EstimatesByGroup:
-    """Bound the effects in a table, as `nonnull estimate` does.
+    """Bound the number of effects in a result table, as `nonnull estimate` does.
 
     Parameters
     ----------
-    table : a DataFrame, an array, or the path of a file.
-    thresholds, alpha, method, simultaneous, solver : as in `lower_bound`.
-    side : "above", "below" or "absolute". With none, `count` is for "above", and the result also
-        has `directions`, which its report and its plot show.
-    noise : "exact", "at_most", or "auto": the second where standard errors are estimated or the
-        data reject the first.
-    rows : "independent", "correlated", or "auto": the second for a table from a tool whose rows
-        share samples.
-    interval : whether to add upper bounds.
-    sets : for correlated rows, a GMT file or a mapping from each set's name to its members.
-    names : the column that names the rows. By default it is found by its heading and its cells.
-    column, se : the statistics, estimates or counts, and the estimates' standard errors.
-        By default they are found by their names.
-    replicate_columns : columns to average, in place of `column`.
-    family : "gaussian", "t", "poisson", "binomial", "p", "log10p", "chi2", "f", or an instance
-        of `Family`.
-    sigma : the noise, or a factor on the standard errors; "auto" fits it.
-    df, numerator_df : the degrees of freedom of t or chi-square statistics; for F, its second and
-        its first.
-    trials, exposure : of binomial counts (a number or a column) and Poisson counts (a column).
-    frequency : the column that says how often each row occurs.
-    scale : of the thresholds: "effect" for the column's units, or "z" for standard errors.
-    exclude, only : rows to leave out, and the only rows to keep, each as "COLUMN=VALUE".
-    by : a column, such as the cluster, for each of whose values to answer. The result is then an
-        `EstimatesByGroup`.
-    drop_invalid : whether to leave out invalid rows, and report them.
-    sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
+    table : DataFrame, dict of columns, array_like, str or path-like
+        The table, or its file, with a row for each hypothesis.
+    thresholds : array_like, optional
+        The effect sizes to ask about. The default suits the table's unit.
+    alpha : float, default 0.05
+        The largest allowed probability that a count is too high.
+    method : {"sharp", "ks"}, default "sharp"
+        As in `lower_bound`.
+    side : {"above", "below", "absolute"}, optional
+        Which effects `count` is of. With none, it is of those above each threshold, and the result
+        also has `directions`, which its finding, its page and its plot show.
+    simultaneous : bool, default True
+        As in `lower_bound`.
+    noise : {"auto", "exact", "at_most"}, default "auto"
+        "auto" is "at_most" where standard errors are estimated or the data reject "exact".
+    solver : {"highs", "cvxpy"}, default "highs"
+        As in `lower_bound`.
+    interval : bool, default False
+        Whether to add upper bounds.
+    rows : {"auto", "independent", "correlated"}, default "auto"
+        "auto" is "correlated" for a table from a tool whose rows share samples.
+    sets : mapping, str or path-like, optional
+        For correlated rows, each set's name and members, or a GMT file of them.
+    names : str, optional
+        The column that names the rows. By default it is found by its heading and its cells.
+    column : str, optional
+        The column of statistics, estimates or counts. By default it is found by its heading.
+    se : str, optional
+        The column of the estimates' standard errors. By default it is found by its heading.
+    replicate_columns : sequence of str, optional
+        Columns to average, in place of `column`.
+    family : str or Family, optional
+        What the column holds: "gaussian", "t", "poisson", "binomial", "p", "log10p", "chi2", "f",
+        or the statistics of a `Family`.
+    sigma : float or "auto", optional
+        The noise, or a factor on the standard errors. "auto" fits it to the data.
+    df : float, optional
+        The degrees of freedom of t or chi-square statistics, or the denominator's of an F.
+    numerator_df : float, optional
+        The numerator's degrees of freedom of an F.
+    trials : int or str, optional
+        The trials of binomial counts, or their column.
+    exposure : str, optional
+        The column of the exposures of Poisson counts.
+    frequency : str, optional
+        The column that says how often each row occurs.
+    scale : {"effect", "z"}, optional
+        Whether thresholds are in the column's units, as by default, or in standard errors.
+    exclude : sequence of str, optional
+        Rows to leave out, each as "COLUMN=VALUE".
+    only : sequence of str, optional
+        The only rows to keep, each as "COLUMN=VALUE".
+    by : str, optional
+        A column, such as the cluster, for each of whose values to answer.
+    drop_invalid : bool, default False
+        Whether to leave out invalid rows and report them, rather than stop.
+    sheet : str, optional
+        The workbook's sheet, or the part of an archive or an .h5ad file.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is found from the cells.
+    skip : int, default 0
+        Lines to skip at the top of the file.
+
+    Returns
+    -------
+    Estimate or EstimatesByGroup
+        The counts and what they rest on. With `by`, there is an `Estimate` for each group.
 
     Raises
     ------
-    ValueError : if the table cannot be read, or it is not clear what it holds.
-    ModelMismatchError : if the model is rejected, and no weaker one is allowed.
+    ValueError
+        If the table cannot be read, or it is not clear what it holds.
+    ModelMismatchError
+        If the model is rejected, and no weaker one is allowed.
 
     Examples
     --------
@@ -156,26 +197,19 @@ def pose(
     """Read the table, and leave each count until it is wanted. `asked` is for the `Question`."""
     question = Question(side="above" if side is None else side, **asked)
     members = None if sets is None else members_of(sets)
-    sources = tuple(os.fspath(s) for s in (table, sets) if isinstance(s, str | os.PathLike))
-    reading = table, options, question.alpha, question.rows
+    inputs = input_paths(table, sets)
+    loaded = load(table, options, question.alpha, question.rows, keep_names=True, names=names)
 
-    def answer(dataset: Dataset, question: Question, group: str | None = None) -> Estimate:
-        posed = partial(Estimate, _members=members, _sources=sources, _group=group)
-        both_ways = None
-        if side is None and has_directions(dataset, question):
-            either = replace(question, side="absolute")
-            both_ways = posed(either, dataset.with_own_notes(), _directed=True)
-        return posed(question, dataset, _both_ways=both_ways)
+    def posed(dataset: Dataset) -> Estimate:
+        directed = side is None and has_directions(dataset, question)
+        return Estimate(dataset, replace(question, alpha=dataset.share), directed, members, inputs)
 
-    if options.by is None:
-        return answer(load(*reading, keep_names=True, names=names), question)
-    datasets = load_groups(*reading, keep_names=True, names=names)
-    shared = replace(question, alpha=question.alpha / len(datasets))
-    if side is None and len({dataset.signed for dataset in datasets.values()}) > 1:
+    if isinstance(loaded, Dataset):
+        return posed(loaded)
+    if side is None and len({dataset.signed for dataset in loaded.values()}) > 1:
         # Only either way can be asked of them all.
-        side, shared = "absolute", replace(shared, side="absolute")
-    groups = {name: answer(dataset, shared, name) for name, dataset in datasets.items()}
-    return EstimatesByGroup(groups, options.by, question.alpha, sources)
+        side, question = "absolute", replace(question, side="absolute")
+    return EstimatesByGroup(loaded.by, loaded.alpha, loaded.map(posed), inputs)
 
 
 def _options_for(family: Family) -> dict[str, Any]:

@@ -82,7 +82,9 @@ def load(
     if options.by is None:
         return _dataset(read, name_of(source), groups[""], alpha)
     datasets = {
-        name: _dataset(read, f"{name_of(source)}, in group {quoted(name)}", one, alpha / len(groups))
+        name: _dataset(
+            read, f"{name_of(source)}, in group {quoted(name)}", one, alpha / len(groups)
+        )
         for name, one in groups.items()
     }
     # A filter is applied to a whole table, though it may not show in every group.
@@ -101,7 +103,9 @@ def _dataset(read: _Table, subject: str, group: Rows, alpha: float) -> Dataset:
             if_other, _ = choose_model(reading, group.values, options, alpha, other_rows)
     model, messages = chosen.model, [*_on_reading(read), *chosen.messages]
     spread = spread_of(model.values, model.family) if model.has_noise_scale else None
-    filtering = checks.sign_of_filtering(reading, values, model) or _filtered_part(read, group, alpha)
+    filtering = checks.sign_of_filtering(reading, values, model) or _filtered_part(
+        read, group, alpha
+    )
     if filtering:
         # Any other sign may be the filter's doing.
         messages.append(say.filtered(filtering, tool.unfiltered))
@@ -200,5 +204,3 @@ def _numbers_of_rows(source: Any, count: int) -> pd.Index:
         if pd.api.types.is_integer_dtype(index) and not index.hasnans:
             return index
     return pd.RangeIndex(count)
-
-

@@ -14,10 +14,10 @@ from nonnull.io.table import check_row_count
 from nonnull.report import table_messages as say
 from nonnull.results.messages import Message
 from nonnull.rounding import Rounding, rounding_of
+from nonnull.tables.analyses import analyses_in
 from nonnull.tables.dataset import RowModel
 from nonnull.tables.models.p_values import DirectedPValues, PValues
 from nonnull.tables.row_checks import Values
-from nonnull.tables.analyses import analyses_in
 
 # Ties are looked for where a bound gets its evidence, and above any floor that a tool sets.
 _TIES_BETWEEN = (0.02, 0.5)

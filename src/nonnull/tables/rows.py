@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Integers
+from nonnull.features.names import PackedNames
 from nonnull.formats.columns import find_column, identifier_column
+from nonnull.formats.header import Header
 from nonnull.formats.options import TableOptions
 from nonnull.formats.reading import Reading
+from nonnull.io.cells import quoted
 from nonnull.io.table import Wanted
 from nonnull.progress import progress
-from nonnull.tables.row_checks import Values, faults, not_tested
-from nonnull.features.names import PackedNames
-from nonnull.formats.header import Header
-from nonnull.io.cells import quoted
 from nonnull.spelling import option
+from nonnull.tables.row_checks import Values, faults, not_tested
 
 _MOST_NAMED, _MOST_LISTED = 5, 8
 

@@ -102,7 +102,7 @@ def _check_is_statistic(
                 return []
             is_misnamed = is_chosen and hints.names_no_test(name)
             if not is_misnamed and (hints.looks_like_z(x) or _has_null_peak(x)):
-                return [say.taken_for_z_scores(reading.label("value"))]
+                return [say.taken_for_z_scores(reading.label("value"))] if noise.df is None else []
     raise hints.unknown_noise(reading.header, reading.columns["value"], x)
 
 
@@ -120,7 +120,9 @@ def _has_null_peak(x: Floats) -> bool:
 def _from_estimates(reading: Reading, values: Values, options: TableOptions) -> RowModel:
     x, label = _on_its_scale(reading, values)
     are_derived = "p" in reading.columns
-    errors = values["se"] if "se" in values else _errors_from_ratios(x, values["ratio"], are_derived)
+    errors = (
+        values["se"] if "se" in values else _errors_from_ratios(x, values["ratio"], are_derived)
+    )
     noise = noise_of(reading, values, options)
     t_family = _t_family(reading, noise)
     sigma, on_sigma = sigma_of(x / errors, t_family or Gaussian(), options)

@@ -9,10 +9,10 @@ import pandas as pd
 
 from nonnull.arrays import Floats, Integers, frozen
 from nonnull.linear.bounds import MatrixBounds
-from nonnull.planning.choices import Choices
 from nonnull.planning.matrices.follow_up import FollowUp
 from nonnull.planning.matrices.projection import Projection, project
 from nonnull.planning.matrices.promise import promises
+from nonnull.planning.request import Designs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,19 +24,31 @@ _TOO_WIDE, _FEW = 5, 20
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixPlan(Choices):
+class MatrixPlan(Designs):
     """Follow-ups of a pilot matrix, with fresh samples in equal groups.
+
+    `Comparison.plan` makes it. Each array has one entry for each design.
 
     Attributes
     ----------
-    replicates : the samples in each group.
-    cost : `groups * replicates * cost_per_sample`.
-    discoveries : true discoveries that the design reaches with probability 1 - `alpha`.
-    projected : the discoveries that it is likely to report. No guarantee.
-    projected_low, projected_high : a 90% interval for those, which allows for correlation.
-    can_project : False where the pilot is too weak for `projected` to mean anything.
-    shown : how many effects the pilot itself shows. No promise exceeds it.
-    test : the test that the follow-up is assumed to use.
+    replicates : ndarray of int
+        The samples in each group.
+    cost : ndarray of float
+        `groups * replicates * cost_per_sample`.
+    discoveries : ndarray of int
+        The true discoveries that the design reaches with probability 1 - `alpha`.
+    projected : ndarray of int
+        The discoveries that it is likely to report. It is no guarantee.
+    projected_low : ndarray of int
+        The lower end of a 90% interval for those, which allows for correlation.
+    projected_high : ndarray of int
+        The upper end.
+    can_project : ndarray of bool
+        False where the pilot is too weak for `projected` to mean anything.
+    shown : int
+        How many effects the pilot itself shows. No promise exceeds it.
+    test : str
+        The test that the follow-up is assumed to use.
 
     Examples
     --------
@@ -106,12 +118,31 @@ class MatrixPlan(Choices):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each design."""
+        """Return the designs as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each design, with its cost, its promise and its projection.
+        """
         names = "replicates", "cost", "discoveries", "projected", "projected_low", "projected_high"
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
     def plot(self, ax: "Axes | None" = None, *, budget: float | None = None) -> "Axes":
-        """Draw discoveries against cost, on `ax` or on a new figure."""
+        """Plot discoveries against cost.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+        budget : float, optional
+            A cost to mark.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from nonnull.report.plots.plans import plot_matrix_plan
 
         table = self.to_frame()

@@ -96,7 +96,7 @@ def _check_datasets(datasets: list[Dataset], alpha: float) -> None:
 
 def _check_table(dataset: Dataset, options: Plain) -> None:
     from nonnull.formats.options import split_options
-    from nonnull.tables.models import Question
+    from nonnull.tables.models.base import Question
 
     if dataset.samples or dataset.group:
         raise ValueError("matrix: an entry with samples or a group is a matrix; remove this key")

@@ -8,8 +8,8 @@ from nonnull.bounds.tail_tests import smallest
 from nonnull.bounds.uneven_counts import fraction_above
 from nonnull.families import Poisson
 from nonnull.families.binomial import binomial_tail
-from nonnull.tables.models.base import PerThresholdModel, Question
 from nonnull.spelling import option
+from nonnull.tables.models.base import PerThresholdModel, Question
 
 
 class UnevenCounts(PerThresholdModel):

@@ -14,11 +14,11 @@ from scipy.special import ndtr, ndtri, stdtr
 
 from nonnull.arrays import Floats, Integers
 from nonnull.bounds.estimator import lower_bound
+from nonnull.bounds.sides import SIDES
 from nonnull.bounds.tail_tests import smallest
-from nonnull.errors import MisfitError
+from nonnull.errors import ModelMismatchError
 from nonnull.families import Gaussian, ShiftedT, StudentT
 from nonnull.families.gaussian import stated_sigma
-from nonnull.bounds.sides import SIDES
 from nonnull.spelling import option
 from nonnull.tables.models.base import PerThresholdModel, Question
 from nonnull.tables.models.statistics import Statistics, UnevenT, t_assumption
@@ -116,9 +116,10 @@ class Estimates(PerThresholdModel):
         )
         try:
             return self.standardised(threshold, keep_order=False).lower_at(at_zero, 0, relaxed)
-        except MisfitError as error:
+        except ModelMismatchError as error:
+            assert error.misfit is not None
             scores = f"values of (estimate - {threshold:g}) / se"
-            raise MisfitError(replace(error.misfit, values=scores)) from None
+            raise replace(error.misfit, values=scores).error() from None
 
     def _least_scores(self, threshold: float, sign: int, rows: _Rows = _ALL) -> Floats:
         """The least that sign x (estimate - threshold) / se can have been before rounding."""

@@ -14,8 +14,8 @@ from nonnull.bounds.sides import SIDES
 from nonnull.bounds.tail_tests import FamilyTests, smallest
 from nonnull.bounds.thresholds import default_thresholds
 from nonnull.families import Binomial, Family, Gaussian, Poisson, ShiftedT, StudentT
-from nonnull.tables.models.base import Fractions, Model, PerThresholdModel, Question
 from nonnull.families.student import noncentral_tails
+from nonnull.tables.models.base import Fractions, Model, PerThresholdModel, Question
 
 _DEFAULT_STEPS = 16
 # A plan gives up this share of the rows, those with the fewest df, for the df of the rest.

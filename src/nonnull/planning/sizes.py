@@ -1,7 +1,8 @@
 """The sizes of an experiment's groups, and what they are worth."""
 
-import math
 from collections.abc import Sequence
+
+from nonnull.results.plans import larger_group
 
 # One group's, or each group's.
 Sizes = int | Sequence[int]
@@ -9,7 +10,7 @@ Sizes = int | Sequence[int]
 
 def group_sizes(replicates: int, groups: int, ratio: float) -> tuple[int, ...]:
     """The second group, if there is one, has `ratio` times as many, rounded up."""
-    return (replicates, math.ceil(round(ratio * replicates, 9)))[:groups]
+    return (replicates, larger_group(replicates, ratio))[:groups]
 
 
 def as_equal_groups(sizes: Sizes) -> float:
