@@ -10,7 +10,7 @@ _MOST_CURVE_CELLS = 4
 
 
 @dataclass(frozen=True)
-class Experiment:
+class ChosenExperiment:
     """`settings` say what to simulate and ask, and `figures` what to draw, in plain values."""
 
     settings: Plain
@@ -43,7 +43,7 @@ class Experiment:
         return "sweep" if kind == "curves" and crowded else kind
 
 
-def chosen_experiments(config: Config) -> dict[str, Experiment]:
+def chosen_experiments(config: Config) -> dict[str, ChosenExperiment]:
     chosen = {}
     for name, experiment in config.experiments.items():
         if experiment is not None and name in (config.only or [name]):
@@ -54,5 +54,5 @@ def chosen_experiments(config: Config) -> dict[str, Experiment]:
             }
             figures = {name: Figure()} if experiment.figures is None else experiment.figures
             drawn = {title: figure.model_dump() for title, figure in figures.items() if figure}
-            chosen[name] = Experiment(settings, drawn, config.seed)
+            chosen[name] = ChosenExperiment(settings, drawn, config.seed)
     return chosen

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from nonnull.study.batches import Batch
-from nonnull.study.experiments import Experiment
+from nonnull.study.experiments import ChosenExperiment
 from nonnull.study.sweep import Plain
 
 _BYTES_A_STATISTIC = 100
@@ -44,13 +44,13 @@ def table_needs(estimates: int) -> Needs:
     return Needs(estimates * 600 / 1e6, LIGHT.seconds + estimates * 2e-5)
 
 
-def summary_needs(experiment: Experiment) -> Needs:
+def summary_needs(experiment: ChosenExperiment) -> Needs:
     settings = experiment.settings
     rows = experiment.threshold_count * len(settings["methods"]) * len(settings["alpha"])
     return table_needs(rows * settings["trials"]) + data_needs(experiment.largest_recipe)
 
 
-def follow_up_needs(experiment: Experiment) -> Needs:
+def follow_up_needs(experiment: ChosenExperiment) -> Needs:
     seconds = sum(data_needs(cell.recipe).seconds for cell in experiment.cells)
     return summary_needs(experiment) + Needs(0, experiment.settings["trials"] * seconds)
 

@@ -92,7 +92,7 @@ class Figure(Section):
     without: list[str] = []
 
 
-class Experiment(Settings):
+class ExperimentSettings(Settings):
     alpha: OrOff[Many[Level]] = None
     trials: Count = 20
     methods: Many[str] = ["ks"]
@@ -243,7 +243,7 @@ class Config(Section):
     ashr_components: Literal["halfuniform", "uniform"] = "halfuniform"
     bootstrap: Bootstrap = Bootstrap()
     style: Style = Style()
-    experiments: dict[Name, OrOff[Experiment]] = {}
+    experiments: dict[Name, OrOff[ExperimentSettings]] = {}
     drosophila: OrOff[Drosophila] = None
     theory: OrOff[Theory] = None
     planning: OrOff[Planning] = None
