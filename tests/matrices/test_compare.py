@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nonnull
-from nonnull.matrices import study
+from nonnull.matrices import fitting
 
 
 def compare(values, labels, **options):
@@ -64,6 +64,7 @@ def test_sides():
     assert (compare(-values, labels, side="below", thresholds=[0, -1]).count == above).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 1000), st.sampled_from([3, 4, 7]), st.booleans())
 def test_no_order_or_name_changes_the_answer(seed, each, has_gaps):
@@ -127,8 +128,8 @@ def test_a_feature_that_one_group_lacks_is_not_counted():
 def test_intensities_are_logged_only_on_request():
     values, labels = with_effects(size=1.5, changed=60)
     raw = 2 ** (values + np.linspace(10, 20, 600)[:, None] + labels)
-    assert said(compare(raw, labels).warnings, "--normalise log")
-    assert said(compare(np.log2(raw), labels).warnings, "--normalise median")
+    assert said(compare(raw, labels).warnings, 'normalise="log"')
+    assert said(compare(np.log2(raw), labels).warnings, 'normalise="median"')
     for result in (
         compare(raw, labels, normalise="log"),
         compare(np.log2(raw), labels, normalise="median"),
@@ -178,6 +179,13 @@ def test_a_hidden_batch_that_holds_the_count_down_is_named():
     assert result.count[0] < 50
     assert said(result.warnings, "('0', '2', '4', '6' against the rest)")
     assert 150 < compare(values, labels, block=batches).count[0] <= 200
+
+
+def test_unequal_noise_is_a_remark():
+    values, labels = with_effects(changed=0)
+    record = compare(values * np.where(labels, 2.2, 1), labels, thresholds=[0]).to_dict()
+    assert said(record["remarks"], "times as noisy as the other")
+    assert record["remarks"] == record["warnings"][-1:]
 
 
 def test_counts_up_and_down():
@@ -246,7 +254,7 @@ def test_many_pairs_with_missing_values_are_their_differences():
 
 
 def test_too_much_work_is_refused_at_once(monkeypatch):
-    monkeypatch.setattr(study, "_MOST_WORK", 1000)
+    monkeypatch.setattr(fitting, "_MOST_WORK", 1000)
     values, labels = with_effects()
     values[1:, 0] = np.nan
     with pytest.raises(
@@ -268,10 +276,10 @@ def spoiled(row, column, value):
         (spoiled(slice(None), 1, 0), {}, "'1' has no reads"),
         (spoiled(slice(None), 1, np.nan), {}, "'1' has no values"),
         (spoiled(0, 0, 1e200), {}, "too large"),
-        (counts_of()[0] % 3, {}, "no feature has a mean of 10.*--normalise none"),
+        (counts_of()[0] % 3, {}, 'no feature has a mean of 10.*normalise="none"'),
         (np.full((5, 10), 0.5), {}, "no feature has 3 or more values that differ"),
         (-counts_of()[0], {"normalise": "log"}, "has no log"),
-        (counts_of()[0], {"thresholds": [-1]}, "--side below"),
+        (counts_of()[0], {"thresholds": [-1]}, 'side="below"'),
         (counts_of()[0], {"thresholds": range(101)}, "at most 100"),
         (counts_of()[0], {"thresholds": [1e300]}, "within 1e.18 of 0"),
         (counts_of()[0], {"alpha": 1e-5}, "at least 0.00025"),
@@ -288,6 +296,6 @@ def test_without_groups():
     with pytest.raises(ValueError, match="no control to compare with"):
         nonnull.compare(counts_of()[0])
     results = pd.DataFrame(with_effects(each=2)[0], columns=["logFC", "t", "P.Value", "B"])
-    with pytest.raises(ValueError, match="use nonnull estimate"):
+    with pytest.raises(ValueError, match=r"use nonnull\.estimate"):
         nonnull.compare(results)
     assert said(nonnull.compare(8 + with_effects()[0]).warnings, "levels and not changes")

@@ -7,7 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from nonnull.matrices.experiment import load_experiment
+from nonnull.matrices.design import build_design
+from nonnull.matrices.experiment import read_experiment
+from nonnull.matrices.fitting import fit_experiment
+from nonnull.matrices.normalising import normalise_experiment
 
 NAMES = [f"s{i}" for i in range(8)]
 FRAME = pd.DataFrame(np.arange(24.0).reshape(3, 8), columns=NAMES)
@@ -22,6 +25,14 @@ SHEET = pd.DataFrame(
     NAMES,
 )
 SHUFFLED = SHEET.sample(frac=1, random_state=1)
+
+
+def samples_of(*arguments, **options):
+    return read_experiment(*arguments, **options).samples
+
+
+def design_of(*arguments, **options):
+    return build_design(samples_of(*arguments, **options))
 
 
 @pytest.mark.parametrize(
@@ -42,43 +53,44 @@ SHUFFLED = SHEET.sample(frac=1, random_state=1)
     ],
 )
 def test_ways_to_give_groups(groups, options):
-    assert_array_equal(load_experiment(FRAME, groups, **options).is_treated, TREATED)
+    assert_array_equal(samples_of(FRAME, groups, **options).is_treated, TREATED)
 
 
 def test_an_array_takes_labels_in_order_unless_that_is_in_doubt():
     values = FRAME.to_numpy()
-    assert load_experiment(values, samples=SHEET).samples == tuple(NAMES)
+    assert samples_of(values, samples=SHEET).names == tuple(NAMES)
     kept = SHEET.set_axis([0, 2, 3, 4, 5, 6, 7, 9])
-    found = load_experiment(values, kept["group"], block=kept["pair"])
+    found = samples_of(values, kept["group"], block=kept["pair"])
     assert found.blocks.tolist() == list("pqrspqrs")
-    found = load_experiment(values, TREATED, block=kept["pair"])
+    found = samples_of(values, TREATED, block=kept["pair"])
     assert found.blocks.tolist() == list("pqrspqrs")
     backwards = {i: TREATED[i] for i in reversed(range(8))}
-    assert_array_equal(load_experiment(values, backwards).is_treated, TREATED)
+    assert_array_equal(samples_of(values, backwards).is_treated, TREATED)
     with pytest.raises(ValueError, match="order is in doubt"):
-        load_experiment(values, pd.Series(backwards))
+        samples_of(values, pd.Series(backwards))
 
 
 @pytest.mark.parametrize("options", [{}, {"groups": ["x"] * 8}, {"groups": [1] * 8, "treated": 1}])
 def test_one_group(options):
-    found = load_experiment(FRAME, **options)
+    found = samples_of(FRAME, **options)
     assert found.control is None
     assert found.is_treated.all()
-    assert found.covariates.shape == (8, 0)
+    assert build_design(found).terms.covariates.shape == (8, 0)
 
 
 def test_other_groups_are_left_out():
     listing = SHEET.assign(group=["a", "b", "A", "a", None, "b", "c", "a"])
     listing.loc["s4", "age"] = np.nan
-    found = load_experiment(FRAME, samples=listing, control="b", treated="a", covariates="age")
-    assert found.samples == ("s0", "s1", "s3", "s5", "s7")
-    assert_array_equal(found.values, FRAME[list(found.samples)])
-    assert {name: "".join(cells) for name, cells in found.other_labels.items()} == {
-        "pair": "pqsqs",
-        "sex": "MFMFM",
-    }
-    assert "Left out 2 sample(s) of other groups: 'A', 'c'." in found.read
-    assert "spelled almost as 'a'" in found.warnings[0]
+    options = {"samples": listing, "control": "b", "treated": "a", "covariates": "age"}
+    found = read_experiment(FRAME, **options)
+    assert found.samples.names == ("s0", "s1", "s3", "s5", "s7")
+    assert_array_equal(found.values, FRAME[list(found.samples.names)])
+    fitted = fit_experiment(found, normalise_experiment(found, "none"), build_design(found.samples))
+    order = np.argsort(fitted.samples)
+    unused = {name: "".join(cells[order]) for name, cells in fitted.unused_metadata.items()}
+    assert unused == {"pair": "pqsqs", "sex": "MFMFM"}
+    assert "Left out 2 sample(s) of other groups: 'A', 'c'." in fitted.account.read
+    assert "spelled almost as 'a'" in fitted.account.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -94,36 +106,36 @@ def test_other_groups_are_left_out():
     ],
 )
 def test_ways_to_give_covariates(covariates):
-    found = load_experiment(FRAME, samples=SHUFFLED, covariates=covariates)
-    assert_array_equal(found.covariates.T, [SHEET["age"], SHEET["sex"] == "M"])
+    found = design_of(FRAME, samples=SHUFFLED, covariates=covariates)
+    assert_array_equal(found.terms.covariates.T, [SHEET["age"], SHEET["sex"] == "M"])
     assert found.covariate_names in (("age", "sex=M"), ("covariate 1", "covariate 2=M"))
 
 
 def test_categorical_numbers_are_levels():
     site = pd.Series([3, 1, 2, 1, 2, 3, 1, 2], name="site", dtype="category")
-    assert load_experiment(FRAME, TREATED, covariates=site).covariate_names == ("site=2", "site=3")
+    assert design_of(FRAME, TREATED, covariates=site).covariate_names == ("site=2", "site=3")
 
 
 def test_an_incomplete_pair_is_kept():
-    found = load_experiment(FRAME, TREATED, block=list("pqrspqrt"))
+    found = samples_of(FRAME, TREATED, block=list("pqrspqrt"))
     assert found.blocks.tolist() == list("pqrspqrt")
-    assert "2 block(s) hold only one group" in found.read[-1]
+    assert "2 block(s) hold only one group" in build_design(found).messages[0].text
 
 
 @pytest.mark.parametrize(
     ("columns", "options", "message"),
     [
-        ({"group": list("aaabbbcc")}, {"control": "a"}, "3 groups: 'a', 'b', 'c'.* with --treated"),
-        ({"group": list("aaaabbbb")}, {}, "give --control one of 'a', 'b'"),
+        ({"group": list("aaabbbcc")}, {"control": "a"}, "3 groups: 'a', 'b', 'c'.* with treated="),
+        ({"group": list("aaaabbbb")}, {}, "give control= one of 'a', 'b'"),
         ({"group": ["WT", "vehicle"] * 4}, {}, "not clear which group is the control"),
         ({"group": ["WT"] * 7 + ["ko"]}, {}, "'ko' has only one sample"),
         ({"group": "WT"}, {"control": "WT"}, "every sample is in the group 'WT'"),
         ({"group": None}, {}, "no sample has a group"),
         ({"group": "WT"}, {"block": "pair"}, "with one group"),
-        ({}, {"control": "wild"}, "no group is called 'wild'; give --control one of 'WT', 'ko'"),
+        ({}, {"control": "wild"}, "no group is called 'wild'; give control= one of 'WT', 'ko'"),
         ({}, {"control": "ko", "treated": "ko"}, "both 'ko'"),
-        ({"condition": 1}, {}, "give --group one of 'group', 'condition'"),
-        ({}, {"block": "day"}, "no column is called 'day'; give --block one of 'group'"),
+        ({"condition": 1}, {}, "give groups= one of 'group', 'condition'"),
+        ({}, {"block": "day"}, "no column is called 'day'; give block= one of 'group'"),
         ({"day": list("11223344")}, {"block": "day"}, "confounded with the blocks"),
         ({"day": [None, *"1212121"]}, {"block": "day"}, "block is missing for 's0'"),
         ({"x": TREATED * 5 + SHEET["age"]}, {"covariates": "age,sex,x"}, "ded with.* 'age', 'x',"),
@@ -140,14 +152,14 @@ def test_an_incomplete_pair_is_kept():
 )
 def test_refusals(columns, options, message):
     with pytest.raises(ValueError, match=message):
-        load_experiment(FRAME, samples=SHEET.assign(**columns), **options)
+        design_of(FRAME, samples=SHEET.assign(**columns), **options)
 
 
 def test_labels_that_need_a_sheet():
     with pytest.raises(ValueError, match="no sample sheet"):
-        load_experiment(FRAME, "group")
+        read_experiment(FRAME, "group")
     with pytest.raises(ValueError, match="no groups are given"):
-        load_experiment(FRAME, control="WT")
+        read_experiment(FRAME, control="WT")
 
 
 @given(st.integers(0, 10**6))
@@ -158,7 +170,7 @@ def test_a_design_passes_exactly_when_it_can_be_fitted(seed):
         covariates = rng.integers(2, size=(8, rng.integers(4)))
         design = np.column_stack([blocks[:, None] == np.unique(blocks), TREATED, covariates])
         try:
-            load_experiment(FRAME.to_numpy(), TREATED, block=blocks, covariates=covariates)
+            design_of(FRAME.to_numpy(), TREATED, block=blocks, covariates=covariates)
             passes = True
         except ValueError:
             passes = False

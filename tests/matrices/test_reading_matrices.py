@@ -17,8 +17,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from nonnull.matrices import limits, sources
-from nonnull.matrices.experiment import load_experiment
+from nonnull.matrices import frames
+from nonnull.matrices.experiment import read_experiment
+from nonnull.matrices.metadata import Column
+from nonnull.results.messages import Account
 
 NAMES = ["a1", "a2", "b1", "b2"]
 GROUPS = ["ctrl", "ctrl", "drug", "drug"]
@@ -41,7 +43,7 @@ def load(tmp_path, monkeypatch):
     def from_files(matrix=MATRIX, listing=SHEET, **options):
         for name, content in (("counts", matrix), ("sheet", listing or "")):
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_experiment("counts", samples=listing and "sheet", **options)
+        return read_experiment("counts", samples=listing and "sheet", **options)
 
     return from_files
 
@@ -49,14 +51,18 @@ def load(tmp_path, monkeypatch):
 def assert_usual(found, names=NAMES, features=GENES):
     assert_array_equal(found.values, VALUES)
     assert found.features.tolist() == features
-    assert found.samples == tuple(names)
-    assert found.is_treated.tolist() == [False, False, True, True]
+    assert found.samples.names == tuple(names)
+    assert found.samples.is_treated.tolist() == [False, False, True, True]
 
 
-def workbook(**frames):
+def told(found):
+    return Account(found.source, found.about_samples + found.about_features)
+
+
+def workbook(**sheets):
     content = io.BytesIO()
     with pd.ExcelWriter(content) as writer:
-        for title, frame in frames.items():
+        for title, frame in sheets.items():
             frame.to_excel(writer, sheet_name=title)
     return content.getvalue()
 
@@ -98,7 +104,7 @@ def test_one_workbook_holds_both(load):
 def test_standard_input(monkeypatch):
     piped = SimpleNamespace(buffer=io.BytesIO(MATRIX.encode()), isatty=lambda: False)
     monkeypatch.setattr(sys, "stdin", piped)
-    assert_usual(load_experiment("-", dict(zip(NAMES, GROUPS, strict=True))))
+    assert_usual(read_experiment("-", dict(zip(NAMES, GROUPS, strict=True))))
 
 
 def test_the_record_of_the_files(load):
@@ -107,7 +113,7 @@ def test_the_record_of_the_files(load):
     assert source["sha256"] == hashlib.sha256(MATRIX.encode()).hexdigest()
     assert source["samples"]["sha256"] == hashlib.sha256(SHEET.encode()).hexdigest()
     assert (source["rows"], source["columns"], source["samples"]["rows"]) == (3, 4, 4)
-    assert found.paths == ["counts", "sheet"]
+    assert found.paths == ("counts", "sheet")
 
 
 @pytest.mark.parametrize("corner", ["gene,", "Analyte,", ",", ""])
@@ -138,7 +144,7 @@ def test_feature_counts(load):
     matrix = '# Program:featureCounts v2; Command:"featureCounts" "-a"\n' + table.to_csv(sep="\t")
     found = load(matrix)
     assert_usual(found)
-    assert "'Chr', 'Start', 'End', 'Strand', 'Length'" in found.read[-1]
+    assert "'Chr', 'Start', 'End', 'Strand', 'Length'" in told(found).read[-1]
     assert_array_equal(load(matrix, None).values, VALUES)
 
 
@@ -148,7 +154,7 @@ def test_rows_that_are_no_features(load):
         f"{header}\n,-,-,-,-\nN_unmapped,9,9,9,9\n{BODY}__no_feature,9,9,9,9\nTotal,9,9,9,9\n"
     )
     assert_usual(found)
-    assert "Left out 3 row(s)" in found.read[-1]
+    assert "Left out 3 row(s)" in told(found).read[-1]
 
 
 def test_max_quant(load):
@@ -165,10 +171,10 @@ def test_max_quant(load):
 def test_transposed(load):
     found = load(FRAME.T.assign(group=GROUPS).rename_axis("sample").to_csv())
     assert_usual(found)
-    assert any("transposed" in sentence for sentence in found.read)
-    assert_usual(load_experiment(FRAME.T, pd.Series(GROUPS, NAMES)))
+    assert any("transposed" in sentence for sentence in told(found).read)
+    assert_usual(read_experiment(FRAME.T, pd.Series(GROUPS, NAMES)))
     with pytest.raises(ValueError, match="seems to be transposed"):
-        load_experiment(VALUES.T, GROUPS)
+        read_experiment(VALUES.T, GROUPS)
 
 
 def test_repeated_features_keep_their_rows_in_any_order():
@@ -176,10 +182,10 @@ def test_repeated_features_keep_their_rows_in_any_order():
     frame = pd.DataFrame(
         [[1, 2, 3, 4], [0] * 4, [4, 3, 2, 1], [5] * 4, [6] * 4, [9] * 4], names, NAMES
     )
-    found = [load_experiment(f, pd.Series(GROUPS, NAMES)) for f in (frame, frame.iloc[::-1, ::-1])]
+    found = [read_experiment(f, pd.Series(GROUPS, NAMES)) for f in (frame, frame.iloc[::-1, ::-1])]
     assert found[0].features.tolist() == ["x#4", "1-Mar", "x#3", "x#2", "(unnamed)", "x"]
     assert found[1].features.tolist() == found[0].features.tolist()[::-1]
-    assert ["dates" in w for w in found[0].warnings] == [True, False]
+    assert ["dates" in w for w in told(found[0]).warnings] == [True, False]
 
 
 @pytest.mark.parametrize("row", [1, 9000])
@@ -191,7 +197,7 @@ def test_cells_mean_the_same_early_and_late_in_a_file(load, row):
     found = load(with_row("NA ,-inf,Filtered,,7"))
     assert found.features[row] == "NA"
     assert_array_equal(found.values[row], [np.nan, np.nan, np.nan, 7])
-    assert "-inf" in found.warnings[0]
+    assert "-inf" in told(found).warnings[0]
     with pytest.raises(ValueError, match=f"counts: line {row + 2}: column 'a2' holds 'low'"):
         load(with_row("x,1,low,3,4"))
 
@@ -226,7 +232,7 @@ def test_refusals(load, matrix, listing, message):
 def test_samples_left_out_on_purpose(load):
     found = load(FRAME.assign(c1="failed", c2=0).to_csv(), SHEET + "c1,NA\nc2\nnever run,\n")
     assert_usual(found)
-    assert "Left out 2 sample(s) with no group: 'c1', 'c2'." in found.read
+    assert "Left out 2 sample(s) with no group: 'c1', 'c2'." in told(found).read
 
 
 def test_a_file_is_never_matched_by_position(load):
@@ -234,37 +240,37 @@ def test_a_file_is_never_matched_by_position(load):
         load(listing=None, groups=GROUPS)
     load()
     with pytest.raises(ValueError, match="matched by name"):
-        load_experiment(VALUES, samples="sheet")
+        read_experiment(VALUES, samples="sheet")
 
 
 def test_arrays():
-    assert load_experiment(VALUES, GROUPS).values is VALUES
+    assert read_experiment(VALUES, GROUPS).values is VALUES
     for values in (VALUES.tolist(), sparse.coo_matrix(VALUES), pd.DataFrame(VALUES)):
-        assert_usual(load_experiment(values, GROUPS), "0123", [0, 1, 2])
-    masked = load_experiment(np.ma.masked_equal(VALUES.astype(int), 0), GROUPS)
+        assert_usual(read_experiment(values, GROUPS), "0123", [0, 1, 2])
+    masked = read_experiment(np.ma.masked_equal(VALUES.astype(int), 0), GROUPS)
     assert_array_equal(np.isnan(masked.values), VALUES == 0)
     logs = np.where(VALUES == 0, -np.inf, VALUES)
-    assert_array_equal(np.isnan(load_experiment(logs, GROUPS).values), VALUES == 0)
+    assert_array_equal(np.isnan(read_experiment(logs, GROUPS).values), VALUES == 0)
     assert np.isinf(logs).any()
 
 
 def test_frames():
-    assert np.shares_memory(load_experiment(FRAME, GROUPS).values, FRAME.to_numpy())
+    assert np.shares_memory(read_experiment(FRAME, GROUPS).values, FRAME.to_numpy())
     annotated = FRAME.assign(gene_name=["A", "B", "C"], Length=5)
     for frame in (FRAME.reset_index(), annotated, FRAME.convert_dtypes(), FRAME.astype(str)):
-        assert_usual(load_experiment(frame, GROUPS))
-    assert_usual(load_experiment(FRAME.set_axis([7, 5, 9]), GROUPS), features=[7, 5, 9])
+        assert_usual(read_experiment(frame, GROUPS))
+    assert_usual(read_experiment(FRAME.set_axis([7, 5, 9]), GROUPS), features=[7, 5, 9])
     with pytest.raises(ValueError, match="row 'g2': column 'a2' holds 'x'"):
-        load_experiment(FRAME.assign(a2=[1, "x", 3]), GROUPS)
+        read_experiment(FRAME.assign(a2=[1, "x", 3]), GROUPS)
 
 
 @pytest.mark.parametrize("form", [np.array, sparse.csr_matrix])
 def test_anndata(form):
     obs = pd.DataFrame({"condition": pd.Categorical(GROUPS), "lane": [1, 2, 1, 2]}, NAMES)
     data = SimpleNamespace(X=form(VALUES.T), obs=obs, var_names=pd.Index(GENES))
-    assert_usual(load_experiment(data))
-    assert_usual(load_experiment(data, GROUPS))
-    assert load_experiment(data).other_labels["lane"].tolist() == list("1212")
+    assert_usual(read_experiment(data))
+    assert_usual(read_experiment(data, GROUPS))
+    assert read_experiment(data).samples.metadata == [Column("lane", list("1212"))]
 
 
 @pytest.mark.parametrize(
@@ -273,21 +279,21 @@ def test_anndata(form):
 )
 def test_what_is_no_matrix(values):
     with pytest.raises(ValueError, match=r"^the data: "):
-        load_experiment(values)
+        read_experiment(values)
 
 
 @pytest.mark.parametrize("shape", [(5, 2001), (2_000_001, 4), (1_000_001, 100)])
 def test_limits_come_before_a_dense_copy(shape):
     with pytest.raises(ValueError, match="limit"):
-        load_experiment(sparse.coo_matrix(shape))
+        read_experiment(sparse.coo_matrix(shape))
 
 
 def test_progress_and_limits_in_a_file(load, monkeypatch, caplog):
-    monkeypatch.setattr(sources, "_VALUES_BETWEEN_REPORTS", 10)
+    monkeypatch.setattr(frames, "_VALUES_BETWEEN_REPORTS", 10)
     with caplog.at_level(logging.INFO, "nonnull.progress"):
         load()
     assert caplog.messages == ["Read 3 rows of the matrix"]
-    monkeypatch.setattr(limits, "MOST_FEATURES", 2)
+    monkeypatch.setattr(frames, "MOST_FEATURES", 2)
     with pytest.raises(ValueError, match="counts: it has over 2 features"):
         load()
 
@@ -309,10 +315,46 @@ def test_what_is_written_is_read(tmp_path_factory, names, genes, separator, seed
     pd.DataFrame(values, pd.Index(genes, name="id"), names).to_csv(folder / "m", sep=separator)
     listing = pd.DataFrame({"group": is_treated, "sample": names}).sample(frac=1, random_state=seed)
     listing.to_csv(folder / "s", sep=separator, index=False)
-    found = load_experiment(folder / "m", samples=folder / "s")
-    assert (found.samples, found.features.tolist()) == (tuple(names), genes)
+    found = read_experiment(folder / "m", samples=folder / "s")
+    assert (found.samples.names, found.features.tolist()) == (tuple(names), genes)
     assert_array_equal(found.values, values)
-    assert_array_equal(found.is_treated, is_treated)
+    assert_array_equal(found.samples.is_treated, is_treated)
+
+
+@given(st.integers(0, 10**6))
+def test_every_form_gives_the_same_experiment(tmp_path_factory, seed):
+    rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("forms")
+    genes = [f"g{i}" for i in range(rng.integers(2, 30))]
+    # The last sample is in a third group, and is left out.
+    groups = np.append(rng.permutation(np.arange(rng.integers(4, 10)) % 2), 2)
+    names = [f"s{j}" for j in rng.permutation(groups.size)]
+    values = rng.normal(size=(len(genes), len(names)))
+    values[rng.random(values.shape) < 0.1] = np.nan
+    ages, days = rng.integers(20, 80, (2, groups.size))
+    listing = pd.DataFrame({"group": groups, "day": days % 2, "age": ages}, names)
+    shuffled = listing.sample(frac=1, random_state=seed)
+    frame = pd.DataFrame(values, genes, names)
+    for name, table in {"wide": frame, "tall": frame.T, "sheet": shuffled}.items():
+        table.to_csv(folder / name)
+    forms = [
+        (folder / "wide", folder / "sheet"),
+        (folder / "tall", folder / "sheet"),
+        (frame, shuffled),
+        (frame.T, shuffled),
+        (SimpleNamespace(X=values.T, obs=listing, var_names=genes), None),
+        (values, listing),
+    ]
+    design = {"control": 0, "treated": 1, "block": "day", "covariates": "age"}
+    for matrix, sheet in forms:
+        found = read_experiment(matrix, samples=sheet, **design)
+        samples = found.samples
+        assert_array_equal(found.values, values[:, :-1])
+        assert found.features.tolist() == (list(range(len(genes))) if matrix is values else genes)
+        assert (samples.names, samples.control, samples.treated) == (tuple(names[:-1]), "0", "1")
+        assert_array_equal(samples.is_treated, groups[:-1])
+        assert_array_equal(samples.blocks, (days[:-1] % 2).astype(str))
+        assert samples.covariates == samples.metadata == [Column("age", list(map(str, ages[:-1])))]
+        assert (found.source["rows"], found.source["columns"]) == values.shape
 
 
 @pytest.mark.parametrize(
@@ -322,9 +364,9 @@ def test_real_matrices(shared, name):
     matrix, listing = (shared / f"data/matrices/{name}.{end}" for end in ("tsv.gz", "samples.tsv"))
     groups = pd.read_csv(listing, sep="\t", index_col=0)["group"]
     control, treated = groups.unique()[:2]
-    found = load_experiment(matrix, samples=listing, control=control, treated=treated)
+    found = read_experiment(matrix, samples=listing, control=control, treated=treated)
     expected = pd.read_csv(matrix, sep="\t", index_col=0).loc[:, groups.isin([control, treated])]
     assert_array_equal(found.values, expected)
     assert found.features.tolist() == expected.index.tolist()
-    assert_array_equal(found.is_treated, groups[expected.columns] == treated)
-    assert found.warnings == []
+    assert_array_equal(found.samples.is_treated, groups[expected.columns] == treated)
+    assert told(found).warnings == ()

@@ -26,7 +26,7 @@ from nonnull.io import parquet, streams, table, workbooks
 from nonnull.io.gene_sets import read_gene_sets
 from nonnull.io.opening import open_table
 from nonnull.io.table import Wanted
-from nonnull.matrices.experiment import load_experiment
+from nonnull.matrices.experiment import read_experiment
 from nonnull.tables.loading import load
 
 RNG = np.random.default_rng(0)
@@ -351,15 +351,17 @@ def test_an_h5ad_file_gets_advice_that_works(read, saved):
 )
 def test_matrices_and_sample_sheets(saved, pack):
     samples = saved(pack(SAMPLES.set_index("sample")[::-1]), "samples")
-    experiment = load_experiment(saved(pack(COUNTS)), "condition", samples=samples)
+    experiment = read_experiment(saved(pack(COUNTS)), "condition", samples=samples)
     assert list(experiment.features) == list(COUNTS.index)
-    assert_array_equal(experiment.values, COUNTS[list(experiment.samples)])
-    assert experiment.is_treated.tolist() == [name in "cd" for name in experiment.samples]
+    assert_array_equal(experiment.values, COUNTS[list(experiment.samples.names)])
+    assert experiment.samples.is_treated.tolist() == [
+        name in "cd" for name in experiment.samples.names
+    ]
 
 
 def test_a_matrix_is_not_sought_in_an_h5ad_file(saved):
     with pytest.raises(ValueError, match=r"nonnull\.compare the AnnData"):
-        load_experiment(saved(h5ad()))
+        read_experiment(saved(h5ad()))
 
 
 def test_gene_sets_in_an_archive(saved):

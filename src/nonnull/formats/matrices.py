@@ -1,6 +1,10 @@
-"""What the tools that write matrices add to them, and do to the names of samples."""
+"""The role of each column of a matrix, and what the tools that write one do to its names."""
 
 import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import pandas as pd
 
 from nonnull.io.column_names import LABELS, plain, role_of
 from nonnull.io.table import TOTALS
@@ -14,6 +18,7 @@ SUMMARY_ROWS = frozenset(
 )
 # MaxQuant puts a + in these for decoys, contaminants and proteins known only by a modified site.
 FLAG_COLUMNS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
+_FLAGS = frozenset(map(plain, FLAG_COLUMNS))
 # MaxQuant and FragPipe give several quantities for each sample. The best comes first.
 _QUANTITIES = {
     "LFQ intensity": r"LFQ[ ._]intensity[ ._](.+)",
@@ -22,6 +27,8 @@ _QUANTITIES = {
     "iBAQ": r"iBAQ[ .](?!peptides)(.+)",
     "MaxLFQ Intensity": r"(.+)[ .]MaxLFQ[ .]Intensity",
 }
+# A column of row names has no heading, until R or pandas has read it and written it again.
+_UNNAMED = ("", "X", "...1", "Unnamed: 0", "index")
 _IDENTIFIER = re.compile(
     r"(ensembl|entrez|ncbi|hgnc|uniprot|majority)?"
     r"(gene|transcript|tx|protein|peptide|probe|probeset|feature|otu|asv|target|row|metabolite"
@@ -43,6 +50,110 @@ _STEP_ENDING = re.compile(
 )
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Header:
+    """What is known of a matrix before its values are read.
+
+    Attributes
+    ----------
+    has_names : False if the `headings` are only stand-ins.
+    numeric : the columns that hold numbers, or nothing but missing values.
+    first_cells : gives the top of a column as text. It is None for an array, which is all values.
+    index : the rows' own labels, if they stand apart from the columns.
+    """
+
+    headings: list[str]
+    has_names: bool
+    numeric: list[int]
+    first_cells: Callable[[int], list[str]] | None = None
+    index: pd.Index | None = None
+    in_file: bool = False
+
+    def top(self, column: int) -> list[str]:
+        return self.first_cells(column) if self.first_cells else []
+
+    def label(self, column: int) -> str:
+        return self.headings[column] or f"column {column + 1}"
+
+
+@dataclass(frozen=True)
+class MatrixFormat:
+    """The role of each column.
+
+    Attributes
+    ----------
+    samples : every column that must be a sample, whether or not a sample sheet lists it.
+    names : the column that names the features.
+    flags : columns in which a + marks a row to leave out.
+    others : the columns that are neither samples nor names, unless they are empty.
+    quantity : what the samples' columns hold, in a table that has several for each sample.
+    """
+
+    samples: list[int]
+    names: int | None
+    flags: list[int]
+    others: list[int]
+    quantity: str | None
+
+
+def recognise_matrix(
+    header: Header, matched: Collection[int] = (), quantity: str | None = None
+) -> MatrixFormat:
+    """`matched` are the columns that a sample sheet names, and `quantity` is what they hold."""
+    if header.first_cells is None:
+        return MatrixFormat(header.numeric, None, [], [], None)
+    headings = header.headings
+    by_quantity = quantities(headings)
+    if not matched:
+        quantity = next(iter(by_quantity), None)
+    samples = set(matched) | set(by_quantity[quantity] if quantity else ())
+    rest = [i for i in range(len(headings)) if i not in samples]
+    names = _name_column(header, rest)
+    rest = [i for i in rest if i != names]
+    if not quantity:
+        numeric = set(header.numeric)
+        samples |= {i for i in rest if i in numeric and not _describes_rows(header, i)}
+    flags = [i for i in rest if quantity and plain(headings[i]) in _FLAGS]
+    others = [i for i in rest if i not in samples and (headings[i] or any(header.top(i)))]
+    return MatrixFormat(sorted(samples), names, flags, others, quantity)
+
+
+def _name_column(header: Header, candidates: list[int]) -> int | None:
+    index, headings, numeric = header.index, header.headings, set(header.numeric)
+    if index is not None and (index.name or not pd.api.types.is_integer_dtype(index)):
+        return None
+    usable = [
+        i
+        for i in candidates
+        if (i not in numeric or is_identifier(headings[i]) or (i == 0 and _starts_with_ids(header)))
+        and any(header.top(i))
+    ]
+    return min(
+        usable, key=lambda i: (_is_position(headings[i]), _numbers_rows(header, i)), default=None
+    )
+
+
+def _starts_with_ids(header: Header) -> bool:
+    """Whether a first column of numbers names the rows, as Entrez's identifiers do."""
+    heading, cells = header.headings[0], header.top(0)
+    if not header.has_names or _is_annotation(heading):
+        return False
+    if heading in _UNNAMED and (heading != "X" or _numbers_rows(header, 0)):
+        return True
+    is_distinct = all(map(str.isdecimal, cells)) and len(set(cells)) > 0.98 * len(cells)
+    return header.in_file and is_distinct and len(header.numeric) == len(header.headings)
+
+
+def _numbers_rows(header: Header, column: int) -> bool:
+    is_unnamed = column == 0 and header.has_names and header.headings[0] in _UNNAMED
+    return is_unnamed and all(map(str.isdecimal, header.top(0)))
+
+
+def _describes_rows(header: Header, column: int) -> bool:
+    heading = header.headings[column]
+    return _is_annotation(heading) or plain(heading) in _FLAGS or _numbers_rows(header, column)
+
+
 def is_identifier(heading: str) -> bool:
     """Whether a column with this heading usually names the rows."""
     name = plain(heading)
@@ -51,19 +162,14 @@ def is_identifier(heading: str) -> bool:
     )
 
 
-def is_unnamed(heading: str) -> bool:
-    """As a column of row names is, also after R or pandas has read it and written it again."""
-    return heading in ("", "X", "...1", "Unnamed: 0", "index")
-
-
-def is_position(heading: str) -> bool:
+def _is_position(heading: str) -> bool:
     return bool(_POSITION.fullmatch(plain(heading)))
 
 
-def is_annotation(heading: str) -> bool:
+def _is_annotation(heading: str) -> bool:
     """Whether it describes the features, though it may hold numbers, as featureCounts' Length."""
     return (
-        is_identifier(heading) or is_position(heading) or bool(_MEASURE.fullmatch(plain(heading)))
+        is_identifier(heading) or _is_position(heading) or bool(_MEASURE.fullmatch(plain(heading)))
     )
 
 

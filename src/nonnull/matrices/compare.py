@@ -2,6 +2,7 @@
 
 import math
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,18 @@ from nonnull.arrays import Floats, check_choice, check_probability, check_whole,
 from nonnull.bounds.sides import SIDES
 from nonnull.errors import naming_errors
 from nonnull.feature_sets import Sets, members_of
+from nonnull.io.cells import quoted
+from nonnull.io.column_names import role_of
 from nonnull.io.opening import name_of
 from nonnull.linear.bounds import bound_matrix
 from nonnull.linear.tuning import SIMES_SHARE
 from nonnull.matrices.comparison import Comparison
-from nonnull.matrices.experiment import load_experiment
-from nonnull.matrices.study import Study
-from nonnull.matrices.values import LARGEST_VALUE, NORMALISATIONS
+from nonnull.matrices.design import build_design
+from nonnull.matrices.experiment import read_experiment
+from nonnull.matrices.fitting import fit_experiment
+from nonnull.matrices.normalising import LARGEST_VALUE, NORMALISATIONS, normalise_experiment
+from nonnull.matrices.samples import Samples
+from nonnull.spelling import either, option
 
 MOST_THRESHOLDS = 100
 # Features times thresholds.
@@ -90,7 +96,7 @@ def compare(
     cutoffs = None if thresholds is None else checked_thresholds(thresholds, side)
     most = checked_relabellings(relabellings, alpha)
     members = None if sets is None else members_of(sets)
-    experiment = load_experiment(
+    experiment = read_experiment(
         values,
         groups,
         samples=samples,
@@ -102,19 +108,37 @@ def compare(
         decimal=decimal,
         skip=skip,
     )
+    # The design does not depend on the values, so a fault in it is found before they are worked on.
+    design = build_design(experiment.samples, decimal)
     with naming_errors(name_of(values)):
-        study = Study.of(experiment, normalise)
+        _refuse_a_result_table(experiment.samples)
+        normalised = normalise_experiment(experiment, normalise)
+        fitted = fit_experiment(experiment, normalised, design)
+    # The fit has its own copy of the values, and the bound needs the room.
+    del normalised
     if isinstance(sets, str | os.PathLike):
-        study.paths.append(os.fspath(sets))
+        fitted = replace(fitted, paths=(*fitted.paths, os.fspath(sets)))
     if cutoffs is None:
-        cutoffs = SIDES[side].sign * _USUAL_SIZES * study.usual_unit + 0.0
-    if cutoffs.size * study.matrix.n > MOST_RANKS:
+        cutoffs = SIDES[side].sign * _USUAL_SIZES * fitted.usual_unit + 0.0
+    if cutoffs.size * fitted.matrix.n > MOST_RANKS:
         raise ValueError(
-            f"{study.matrix.n:,} features can have at most {MOST_RANKS // study.matrix.n} "
+            f"{fitted.matrix.n:,} features can have at most {MOST_RANKS // fitted.matrix.n} "
             "thresholds; give fewer"
         )
-    bounds = bound_matrix(study.matrix, cutoffs, side, alpha, most, focus)
-    return Comparison(study, bounds, alpha, members, is_chosen=thresholds is not None)
+    bounds = bound_matrix(fitted.matrix, cutoffs, side, alpha, most, focus)
+    return Comparison(fitted, bounds, alpha, members, is_chosen=thresholds is not None)
+
+
+def _refuse_a_result_table(samples: Samples) -> None:
+    """With no control group, only their names show that the columns are not samples."""
+    if samples.control is not None:
+        return
+    if results := [name for name in samples.names if role_of(name) in ("p", "adjusted", "se")]:
+        instead = either(command="nonnull estimate", python="nonnull.estimate")
+        raise ValueError(
+            f"the column {quoted(results[0])} shows that this is a table of results, and not a "
+            f"matrix of samples; use {instead}"
+        )
 
 
 def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
@@ -126,7 +150,7 @@ def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
     if side == "absolute" and cutoffs.min() < 0:
         raise ValueError(
             f"an absolute size cannot be {cutoffs.min():g}; give thresholds of at least 0, or "
-            "--side below"
+            f"{option('side', 'below')}"
         )
     return cutoffs
 

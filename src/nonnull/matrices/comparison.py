@@ -1,7 +1,7 @@
 """What `compare` returns."""
 
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -22,8 +22,8 @@ from nonnull.feature_sets import Features, Lists, TopFeatures
 from nonnull.io.files import check_output, write_text
 from nonnull.linear.bounds import MatrixBounds
 from nonnull.linear.estimates import estimate_counts
-from nonnull.matrices import samples, wording
-from nonnull.matrices.study import Study
+from nonnull.matrices import diagnostics, wording
+from nonnull.matrices.fitting import FittedExperiment
 from nonnull.matrices.usual_tests import UsualTests
 from nonnull.planning.arguments import checked_designs
 from nonnull.planning.matrices.follow_up import FollowUp
@@ -33,6 +33,7 @@ from nonnull.report.comparison import comparison_document
 from nonnull.report.counts import Words, finding
 from nonnull.report.document import Document
 from nonnull.report.record import record
+from nonnull.results.messages import Account
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +69,7 @@ class Comparison:
 
     def __init__(
         self,
-        study: Study,
+        study: FittedExperiment,
         bounds: MatrixBounds,
         alpha: float,
         sets: dict[str, list[Any]] | None,
@@ -82,20 +83,16 @@ class Comparison:
         self.count: Integers = frozen(bounds.sets.within(np.arange(self.n)))
         self.fraction: Floats = frozen(self.count / self.n)
         self.sets = None if sets is None else self._lists.sets(sets)
-        self.read = tuple(study.notes.read)
+        self.read = study.account.read
         self.assumptions = wording.assumptions(study, bounds)
         self.sentence = wording.sentence(study, bounds, self.count, alpha)
 
     def __repr__(self) -> str:
         return f"Comparison(thresholds={self.thresholds!r}, count={self.count!r}, n={self.n})"
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
-        study, rival = self._study, self._bounds.rival
-        found = samples.sample_warnings(study, self._is_outlier, has_effects=bool(self.count.any()))
-        if rival is not None:
-            found.append(samples.rival_warning(study, rival))
-        return (*study.notes.warnings, *found)
+        return self._account.warnings
 
     @property
     def finding(self) -> str:
@@ -195,10 +192,10 @@ class Comparison:
             "treated": study.treated,
             "normalisation": study.normalisation,
             "warnings": list(self.warnings),
-            "remarks": [w for w in self.warnings if w.endswith(samples.NEEDS_NO_ACTION)],
+            "remarks": list(self._account.remarks),
             "assumptions": list(self.assumptions),
             "read": list(self.read),
-            "input": study.source,
+            "input": study.account.source,
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -223,7 +220,7 @@ class Comparison:
 
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML page that needs no network."""
-        check_output(path, self._study.paths)
+        check_output(path, list(self._study.paths))
         write_text(os.fspath(path), self.document().html())
 
     @property
@@ -262,12 +259,18 @@ class Comparison:
         return frozen(np.where(distances == 0, np.nan, counts))
 
     @cached_property
+    def _account(self) -> Account:
+        study, rival = self._study, self._bounds.rival
+        found = diagnostics.sample_messages(study, self._is_outlier, bool(self.count.any()), rival)
+        return replace(study.account, messages=(*study.account.messages, *found))
+
+    @cached_property
     def _usual_tests(self) -> UsualTests:
         return UsualTests(self._study.matrix, self.side)
 
     @cached_property
     def _is_outlier(self) -> np.ndarray:
-        return samples.outliers(self._study)
+        return diagnostics.outliers(self._study)
 
     def _plot_volcano(self, ax: "Axes") -> None:
         from nonnull.report.plots.matrices import plot_volcano
@@ -281,7 +284,7 @@ class Comparison:
     def _plot_samples(self, ax: "Axes") -> None:
         from nonnull.report.plots.matrices import plot_samples
 
-        study, components = self._study, samples.principal_components(self._study)
+        study, components = self._study, diagnostics.principal_components(self._study)
         groups = np.where(study.is_treated, study.treated, study.control or "")
         table = pd.DataFrame({"sample": study.samples, "group": groups, "block": study.blocks})
         plot_samples(ax, components.scores, components.shares, table, self._is_outlier)

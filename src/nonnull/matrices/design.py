@@ -1,19 +1,58 @@
-"""Turn covariates into numbers, and refuse a design that cannot show the groups' effect."""
+"""Turn the samples' metadata into a design, and refuse one that cannot show the groups' effect."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from nonnull.arrays import Floats
+from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import decimal_mark, is_number, quoted, to_number
-from nonnull.matrices.labels import NO_LABEL, listed
-from nonnull.tables.notes import Notes
+from nonnull.linear.design import Design
+from nonnull.matrices.metadata import NO_LABEL, Column, listed, naming_the_sheet
+from nonnull.matrices.samples import Samples
+from nonnull.report import matrix_messages as say
+from nonnull.results.messages import Message
+from nonnull.spelling import option
 
 # A column is taken to follow from others when this little of its length is left.
 _TOLERANCE = 1e-7
 
 
-def check_complete(cells: list[str], samples: tuple[str, ...], what: str) -> None:
+@dataclass(frozen=True, eq=False)
+class CheckedDesign:
+    """The `terms` of a model that can be fitted, and a name for each column of its covariates."""
+
+    terms: Design
+    covariate_names: tuple[str, ...]
+    messages: list[Message]
+
+
+def build_design(samples: Samples, decimal: str | None = None) -> CheckedDesign:
+    """`decimal` is the mark for a covariate whose own cells do not show it."""
+    size, has_control = len(samples.names), samples.control is not None
+    with naming_the_sheet(samples.sheet_path):
+        if samples.blocks is not None:
+            _check_complete(samples.blocks.tolist(), samples.names, "the block")
+        covariates: dict[str, Floats] = {}
+        for column in samples.covariates:
+            covariates |= _encode_covariate(column, samples.names, decimal)
+        blocks, messages = _encode_blocks(samples)
+        count = int(blocks.max()) + 1 + has_control + len(covariates)
+        if count >= size:
+            raise ValueError(
+                f"the design has {count} terms for {size} samples, which leaves no degrees of "
+                "freedom to estimate the noise; use fewer covariates or blocks, or more samples"
+            )
+        tested = samples.is_treated.astype(float)
+        if covariates:
+            _check_rank(tested if has_control else None, blocks, covariates)
+    columns = np.column_stack([np.empty((size, 0)), *covariates.values()])
+    # With one group the mean is the effect, so there is no intercept.
+    terms = Design(tested, blocks if has_control else None, columns)
+    return CheckedDesign(terms, tuple(covariates), messages)
+
+
+def _check_complete(cells: list[str], samples: tuple[str, ...], what: str) -> None:
     if lacking := [name for name, cell in zip(samples, cells, strict=True) if cell in NO_LABEL]:
         raise ValueError(
             f"{what} is missing for {listed(lacking)}; fill it in, or leave those samples out by "
@@ -21,13 +60,14 @@ def check_complete(cells: list[str], samples: tuple[str, ...], what: str) -> Non
         )
 
 
-def encode_covariate(
-    name: str, cells: list[str], is_label: bool, samples: tuple[str, ...], decimal: str | None
+def _encode_covariate(
+    column: Column, samples: tuple[str, ...], decimal: str | None
 ) -> dict[str, Floats]:
-    """Itself if it is numbers, and otherwise a 0/1 column for each level after the first."""
+    """Numbers stay as they are, and labels become a 0/1 column for each level after the first."""
+    name, cells = column.heading, column.cells
     what = f"the covariate {quoted(name)}"
-    check_complete(cells, samples, what)
-    if is_label or 2 * sum(map(is_number, cells)) <= len(cells):
+    _check_complete(cells, samples, what)
+    if column.is_categorical or 2 * sum(map(is_number, cells)) <= len(cells):
         levels = sorted(set(cells))
         columns = {f"{name}={v}": np.array([c == v for c in cells], float) for v in levels[1:]}
     else:
@@ -35,75 +75,59 @@ def encode_covariate(
         numbers = [to_number(cell, mark) for cell in cells]
         for sample, cell, number in zip(samples, cells, numbers, strict=True):
             if number is None or not math.isfinite(number):
-                doubt = number is None and is_number(cell)
+                advice = "make it a number"
+                if number is None and is_number(cell):
+                    advice = f"use one decimal mark, and set {option('decimal')}"
                 raise ValueError(
                     f"{what} is {quoted(cell)} for {quoted(sample)}, and a number for others; "
-                    + ("use one decimal mark, and set --decimal" if doubt else "make it a number")
+                    f"{advice}"
                 )
         columns = {name: np.array(numbers, float)} if len(set(numbers)) > 1 else {}
     if not columns:
-        raise ValueError(f"{what} is the same for every sample; leave it out of --covariates")
+        raise ValueError(
+            f"{what} is the same for every sample; leave it out of {option('covariates')}"
+        )
     return columns
 
 
-def check_design(
-    is_treated: np.ndarray,
-    blocks: np.ndarray | None,
-    covariates: dict[str, Floats],
-    notes: Notes,
-) -> None:
-    size = is_treated.size
-    has_two_groups = not is_treated.all()
-    codes = np.zeros(size, dtype=np.intp)
-    if blocks is not None:
-        if not has_two_groups:
-            raise ValueError(
-                "with one group, the blocks' own levels would take up the whole effect; leave out "
-                "--block, or average the samples of each block"
-            )
-        levels, codes = np.unique(blocks, return_inverse=True)
-        share = np.bincount(codes, is_treated) / np.bincount(codes)
-        lopsided = levels[(share == 0) | (share == 1)]
-        if lopsided.size == levels.size:
-            raise ValueError(
-                f"the groups are confounded with the blocks: each of {listed(levels)} holds only "
-                "one group, so no method can tell the groups' effect from the blocks'. Add samples "
-                "so that a block holds both, or leave out --block to count the two effects together"
-            )
-        if lopsided.size:
-            notes.read.append(
-                f"{lopsided.size} block(s) hold only one group, and show nothing of the difference "
-                f"between the groups: {listed(lopsided)}."
-            )
-    terms = int(codes.max()) + 1 + has_two_groups + len(covariates)
-    if terms >= size:
+def _encode_blocks(samples: Samples) -> tuple[Integers, list[Message]]:
+    """Number each sample's block from 0. With no blocks, all the samples are in one."""
+    if samples.blocks is None:
+        return np.zeros(len(samples.names), np.int64), []
+    if samples.control is None:
         raise ValueError(
-            f"the design has {terms} terms for {size} samples, which leaves no degrees of freedom "
-            "to estimate the noise; use fewer covariates or blocks, or more samples"
+            "with one group, the blocks' own levels would take up the whole effect; leave out "
+            f"{option('block')}, or average the samples of each block"
         )
-    if covariates:
-        _check_covariates(is_treated.astype(float) if has_two_groups else None, codes, covariates)
+    levels, blocks = np.unique(samples.blocks, return_inverse=True)
+    share = np.bincount(blocks, samples.is_treated) / np.bincount(blocks)
+    unmixed = levels[(share == 0) | (share == 1)]
+    if unmixed.size == levels.size:
+        raise ValueError(
+            f"the groups are confounded with the blocks: each of {listed(levels)} holds only one "
+            "group, so no method can tell the groups' effect from the blocks'. Add samples so that "
+            f"a block holds both, or leave out {option('block')} to count the two effects together"
+        )
+    return blocks, [say.blocks_of_one_group(unmixed.size, listed(unmixed))] if unmixed.size else []
 
 
-def _check_covariates(
-    group: Floats | None, codes: np.ndarray, covariates: dict[str, Floats]
-) -> None:
-    beside = " and the blocks" if codes.any() else ""
+def _check_rank(group: Floats | None, blocks: Integers, covariates: dict[str, Floats]) -> None:
+    beside = " and the blocks" if blocks.any() else ""
     names, earlier = list(covariates), list[Floats]()
     for name, column in covariates.items():
-        within = _within_blocks(column, codes)
+        within = _within_blocks(column, blocks)
         if np.linalg.norm(within) < _TOLERANCE:
             raise ValueError(
-                f"the covariate {quoted(name)} is constant within each block, so --block already "
-                "allows for it; leave it out of --covariates"
+                f"the covariate {quoted(name)} is constant within each block, so "
+                f"{option('block')} already allows for it; leave it out of {option('covariates')}"
             )
         if needed := _explaining(within, earlier, names):
             raise ValueError(
                 f"the covariate {quoted(name)} is collinear with {listed(needed)}{beside}; "
-                "leave one of them out of --covariates"
+                f"leave one of them out of {option('covariates')}"
             )
         earlier.append(within)
-    if group is not None and (needed := _explaining(_within_blocks(group, codes), earlier, names)):
+    if group is not None and (needed := _explaining(_within_blocks(group, blocks), earlier, names)):
         raise ValueError(
             f"the groups are confounded with the covariate(s) {listed(needed)}{beside}, so no "
             "method can tell their effects apart. Add samples that separate them, or leave the "
@@ -111,12 +135,12 @@ def _check_covariates(
         )
 
 
-def _within_blocks(column: Floats, codes: np.ndarray) -> Floats:
+def _within_blocks(column: Floats, blocks: Integers) -> Floats:
     """What the blocks' means leave of it, once it is centred and has length 1."""
     scaled = column / np.abs(column).max()
     centred = scaled - scaled.mean()
     unit = centred / np.linalg.norm(centred)
-    return unit - (np.bincount(codes, unit) / np.bincount(codes))[codes]
+    return unit - (np.bincount(blocks, unit) / np.bincount(blocks))[blocks]
 
 
 def _explaining(column: Floats, others: list[Floats], names: list[str]) -> list[str]:

@@ -1,8 +1,7 @@
-"""Bring a matrix and its design into memory, and say what was read."""
+"""Make one `Experiment` of a matrix in any form, so that no later step knows where it came from."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+import re
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -12,71 +11,53 @@ import pandas as pd
 
 from nonnull.arrays import Floats, check_choice
 from nonnull.errors import naming_errors
-from nonnull.formats.matrices import is_identifier
+from nonnull.formats.matrices import SUMMARY_ROWS, is_identifier
 from nonnull.io.cells import quoted
-from nonnull.io.matrix import MatrixKind
-from nonnull.io.opening import name_of, open_table
-from nonnull.matrices.design import check_complete, check_design, encode_covariate
-from nonnull.matrices.features import names_in, real_rows, unique_names, without_infinity
-from nonnull.matrices.groups import choose_groups
-from nonnull.matrices.labels import NO_LABEL, as_text, as_texts, listed, repeated
-from nonnull.matrices.limits import check_size
-from nonnull.matrices.matching import Match, best_match, pair_up
-from nonnull.matrices.roster import (
-    Roster,
-    keys_are_positions,
-    matched_roster,
-    positional_roster,
-    unlisted_roster,
+from nonnull.io.opening import name_of
+from nonnull.matrices.frames import check_size, open_frame, read_columns, row_labels
+from nonnull.matrices.matching import MatchedFrame, best_match, match_samples
+from nonnull.matrices.metadata import (
+    SampleSheet,
+    as_text,
+    as_texts,
+    find_sample_sheet,
+    is_anndata,
+    listed,
 )
-from nonnull.matrices.sheet import Sheet, frame_sheet, is_keyed, keyed_sheet, open_sheet
-from nonnull.matrices.sources import FileSource, Source, is_anndata, memory_source
-from nonnull.matrices.transposing import is_transposed, transposed
-from nonnull.tables.notes import Notes
+from nonnull.matrices.samples import Samples, choose_samples
+from nonnull.report import matrix_messages as say
+from nonnull.results.messages import Message
 
-ONE_GROUP = "all samples"
+UNNAMED = "(unnamed)"
+# What a spreadsheet makes of MARCH1, SEPT2, OCT4 or DEC1.
+_DATE = re.compile(r"\n(\d\d?-(?:Mar|Sep|Oct|Dec|Feb|Apr|Nov)|\d{4}-\d\d-\d\d 00:00:00)(?=\n)")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Experiment:
-    """A matrix of features by samples, with a design that can be fitted.
+    """A matrix with a row for each feature and a column for each sample.
 
-    `values` has NaN where a value is missing, and no infinity. It may be the caller's own array,
-    so nothing may write to it. `features` are unique: text, or else integer labels or positions.
-    With one group against 0, `control` is None and every sample is treated. `other_labels` are the
-    sample sheet's unused columns. `source` holds plain JSON values, and `paths` the input files.
+    Attributes
+    ----------
+    values : NaN where a value is missing, and never infinite. It may be the caller's own array,
+        so nothing may write to it.
+    features : unique names, which are text, or else integer labels or positions.
+    are_intensities : whether the values are known not to be counts.
+    source, paths : the input in plain JSON values, and its files.
+    about_samples, about_features : how each were found, and what was left out.
     """
 
     values: Floats
     features: np.ndarray
-    samples: tuple[str, ...]
-    is_treated: np.ndarray
-    control: str | None
-    treated: str
-    blocks: np.ndarray | None
-    covariates: Floats
-    covariate_names: tuple[str, ...]
-    other_labels: dict[str, np.ndarray]
-    read: list[str]
-    warnings: list[str]
+    samples: Samples
+    are_intensities: bool
     source: dict[str, Any]
-    paths: list[str]
+    paths: tuple[str, ...]
+    about_samples: tuple[Message, ...]
+    about_features: tuple[Message, ...]
 
 
-@dataclass(frozen=True)
-class _Design:
-    """`used` are places in the roster."""
-
-    used: list[int]
-    samples: tuple[str, ...]
-    is_treated: np.ndarray
-    control: str | None
-    treated: str
-    blocks: np.ndarray | None
-    covariates: dict[str, Floats]
-
-
-def load_experiment(
+def read_experiment(
     values: Any,
     groups: Any = None,
     *,
@@ -89,76 +70,49 @@ def load_experiment(
     decimal: str | None = None,
     skip: int = 0,
 ) -> Experiment:
-    """See docs/matrix-files.md. `sheet` and `skip` are about the matrix's file."""
-    in_file = isinstance(values, str | os.PathLike)
-    _check_options(values, samples, sheet, decimal, skip)
-    name, notes = name_of(values), Notes(alpha=0)
-    with ExitStack() as stack:
-        source: Source
-        if not in_file:
-            with naming_errors(name_of(values)):
-                source = memory_source(values, decimal)
-        listing, group_column = _listing(values, samples, groups)
-        file_hash: Callable[[], str] = str
-        if in_file:
-            kind = MatrixKind(_sample_counter(listing, group_column), is_identifier)
-            with naming_errors(name_of(values)):
-                table, file_hash = stack.enter_context(
-                    open_table(values, sheet, decimal, skip, kind)
-                )
-            source = FileSource(table, decimal)
-            if table.layout.titles:
-                notes.read.append(f"Skipped {table.layout.titles} title line(s).")
-        roster = _roster(values, source, listing, group_column, notes)
-        if group_column is not None:
-            labels = roster.column(group_column)
-        elif groups is not None:
-            labels = roster.labels(groups, "groups", "--group")
-        elif control is not None or treated is not None:
-            flag = "--treated" if control is None else "--control"
-            raise ValueError(f"{flag} names a group, but no groups are given; add --samples")
-        else:
-            labels = [ONE_GROUP] * len(roster.names)
-        with naming_errors(name_of(values)):
-            check_size(roster.source.rows, len(roster.names))
-            if not roster.names:
-                raise ValueError("it has no samples; give a column of numbers for each")
-        design = _design(roster, labels, control, treated, block, covariates, decimal, notes)
-        with naming_errors(name_of(values)):
-            matrix, features = _features(roster, design, notes)
-        sha256 = file_hash() or None
+    """The arguments are those of `compare`, and docs/matrix-files.md has the rules."""
+    _check_arguments(values, samples, sheet, decimal, skip)
+    sample_sheet = find_sample_sheet(values, samples, groups)
 
-    worksheet = table.sheet if in_file else None
-    notes.read.insert(0, _summary(name, worksheet, features.size, design))
-    is_sheet = listing is not None and (samples is not None or is_anndata(values))
-    facts = {
-        "name": name,
-        "sha256": sha256,
-        "sheet": worksheet,
-        "rows": roster.source.rows,
-        "columns": len(roster.names),
-        "quantity": roster.columns.quantity,
-        "samples": _facts(listing) if listing is not None and is_sheet else None,
-    }
+    def count_samples(cells: list[str]) -> int:
+        return 0 if sample_sheet is None else len(best_match(sample_sheet, cells).rows)
+
+    with open_frame(values, sheet, decimal, skip, count_samples) as frame:
+        matched = match_samples(frame, sample_sheet)
+        chosen, columns, about_groups = choose_samples(
+            matched, groups, control, treated, block, covariates
+        )
+        with naming_errors(frame.name):
+            matrix, features, flags = _read_rows(matched, columns)
+            rows, quantity = len(matrix), matched.format.quantity
+            matrix, features, about_rows = _drop_other_rows(matrix, features, flags)
+            matrix, about_values = _mark_missing(matrix, features, chosen.names, bool(quantity))
+            features, about_names = _unique_names(features, matrix, chosen.names)
+        sha256 = frame.sha256() or None
+
+    # Groups that are keyed by sample serve as a sheet, but are not recorded as one.
+    has_sheet = samples is not None or is_anndata(values)
     return Experiment(
         values=matrix,
         features=features,
-        samples=design.samples,
-        is_treated=design.is_treated,
-        control=design.control,
-        treated=design.treated,
-        blocks=design.blocks,
-        covariates=np.column_stack([np.empty((len(design.used), 0)), *design.covariates.values()]),
-        covariate_names=tuple(design.covariates),
-        other_labels=_other_labels(roster, design, group_column, block),
-        read=notes.read,
-        warnings=notes.warnings,
-        source=facts,
-        paths=[os.fspath(p) for p in (values, samples) if isinstance(p, str | os.PathLike)],
+        samples=chosen,
+        are_intensities=quantity is not None,
+        source={
+            "name": frame.name,
+            "sha256": sha256,
+            "sheet": frame.worksheet,
+            "rows": rows,
+            "columns": len(matched.names),
+            "quantity": quantity,
+            "samples": _sheet_source(sample_sheet) if sample_sheet and has_sheet else None,
+        },
+        paths=tuple(os.fspath(p) for p in (values, samples) if isinstance(p, str | os.PathLike)),
+        about_samples=(*matched.frame.messages, *matched.messages, *about_groups),
+        about_features=(*_describe_columns(matched), *about_rows, *about_values, *about_names),
     )
 
 
-def _check_options(
+def _check_arguments(
     values: Any, samples: Any, sheet: str | None, decimal: str | None, skip: int
 ) -> None:
     if decimal is not None:
@@ -169,172 +123,122 @@ def _check_options(
         raise ValueError("sheet and skip are for a matrix in a file; leave them out")
     if all(isinstance(path, str) and path == "-" for path in (values, samples)):
         raise ValueError("only one of the matrix and the sample sheet can be piped in")
-
-
-def _listing(values: Any, samples: Any, groups: Any) -> tuple[Sheet | None, int | None]:
-    """What lists the samples, and its column of groups, if they are in it."""
-    if samples is not None:
-        listing = open_sheet(samples, groups)
-    elif is_anndata(values) and (values.obs.shape[1] or isinstance(groups, str)):
-        listing = frame_sheet(values.obs.set_axis(as_texts(values.obs.index)), "obs")
-    elif is_keyed(groups):
-        return keyed_sheet(groups, "groups"), 1
-    else:
-        return None, None
-    if groups is None:
-        return listing, listing.group_column()
-    if isinstance(groups, str):
-        return listing, listing.find(groups, "--group")
-    # A column taken from the sheet is in the sheet's order, which need not be the matrix's.
-    if isinstance(groups, pd.Series) and not is_keyed(groups):
-        for index, heading in enumerate(listing.headings):
-            if heading == as_text(groups.name) and listing.columns[index] == as_texts(groups):
-                return listing, index
-    return listing, None
-
-
-def _sample_counter(listing: Sheet | None, group_column: int | None) -> Callable[[list[str]], int]:
-    if listing is None:
-        return lambda cells: 0
-    return lambda cells: len(best_match(listing, cells, group_column).rows)
-
-
-def _roster(
-    values: Any, source: Source, listing: Sheet | None, group_column: int | None, notes: Notes
-) -> Roster:
-    name, in_file = name_of(values), isinstance(source, FileSource)
-    if listing is None:
-        if in_file and not source.has_names:
-            notes.read.append("The matrix has no header, so its first line is read as a feature.")
-        return unlisted_roster(name, source, in_file, notes)
-    match = best_match(listing, source.headings, group_column)
-    if (source.has_names or not in_file) and is_transposed(source, listing, match, group_column):
+    if is_anndata(values):
+        # Its obs and X may be huge, and neither has been touched yet.
         with naming_errors(name_of(values)):
-            source = transposed(source, listing, notes)
-        match = best_match(listing, source.headings, group_column)
-    if not source.has_names:
-        if in_file or listing.path:
-            raise ValueError(
-                f"{name}: its columns have no names, and samples in a file are matched by name; "
-                f"give it a header with the names that {listing.name} has"
-            )
-        if not keys_are_positions(listing, source):
-            return positional_roster(name, source, listing, notes)
-        match = Match(0, pair_up(listing.columns[0], dict(enumerate(source.headings))), None)
-    return matched_roster(name, source, in_file, listing, match, group_column, notes)
+            check_size(len(values.var_names), len(values.obs))
 
 
-def _design(
-    roster: Roster,
-    labels: list[str],
-    control: Any,
-    treated: Any,
-    block: Any,
-    covariates: Any,
-    decimal: str | None,
-    notes: Notes,
-) -> _Design:
-    block_labels = None if block is None else roster.labels(block, "block", "--block")
-    given = [] if covariates is None else roster.covariates(covariates)
-    if twice := repeated(name for name, _, _ in given):
-        raise ValueError(f"--covariates names {listed(twice)} twice; name each once")
-    if blank := [n for n, label in zip(roster.names, labels, strict=True) if label in NO_LABEL]:
-        notes.read.append(f"Left out {len(blank)} sample(s) with no group: {listed(blank)}.")
-    with _naming_the_sheet(roster.sheet):
-        control, treated = choose_groups(labels, control, treated, notes)
-        used = [i for i, label in enumerate(labels) if label in (control, treated)]
-        names = tuple(roster.names[i] for i in used)
-        is_treated = np.array([labels[i] == treated for i in used])
-        blocks = None
-        if block_labels is not None:
-            blocks = np.array(block_labels, dtype=object)[used]
-            check_complete(blocks.tolist(), names, "the block")
-        encoded: dict[str, Floats] = {}
-        for name, cells, is_label in given:
-            encoded |= encode_covariate(name, [cells[i] for i in used], is_label, names, decimal)
-        check_design(is_treated, blocks, encoded, notes)
-    return _Design(used, names, is_treated, control, treated, blocks, encoded)
-
-
-@contextmanager
-def _naming_the_sheet(sheet: Sheet | None) -> Iterator[None]:
-    if sheet is None or sheet.path is None:
-        yield
-    else:
-        with naming_errors(name_of(sheet.path)):
-            yield
-
-
-def _features(roster: Roster, design: _Design, notes: Notes) -> tuple[Floats, np.ndarray]:
-    source, columns = roster.source, roster.columns
-    named = [] if columns.names is None else [columns.names]
-    content = source.read(
-        [columns.samples[i] for i in design.used],
-        columns.flags + named,
-        lambda rows: check_size(rows, len(roster.names)),
-    )
-    values = content.values
-    names = content.texts[-1] if named else names_in(source.index, source.rows)
-    _describe_columns(roster, notes)
-    flags = {source.headings[i]: c for i, c in zip(columns.flags, content.texts, strict=False)}
-    if not (keep := real_rows(names, values, flags, notes)).all():
-        values, names = values[keep], names[keep]
-    if not names.size:
-        raise ValueError("it has no features; give one row for each")
-    if columns.quantity and (zero := values == 0).any():
-        notes.read.append(f"{zero.sum():,} intensities of 0 were not measured, so are missing.")
-        values = np.where(zero, np.nan, values)
-    values = without_infinity(values, names, design.samples, notes)
-    return values, unique_names(names, values, design.samples, notes)
-
-
-def _describe_columns(roster: Roster, notes: Notes) -> None:
-    source, columns = roster.source, roster.columns
-    if columns.quantity:
-        notes.read.append(f"The values are the columns of {quoted(columns.quantity)}.")
-    if roster.sheet is None and roster.in_file:
-        notes.read.append(f"The samples are {listed(roster.names)}.")
-    if columns.names is not None and (heading := source.headings[columns.names]):
-        if columns.names in source.numeric and not is_identifier(heading):
-            notes.warnings.append(
-                f"The first column, {quoted(heading)}, holds whole numbers and is taken for the "
-                "features' names. If it is a sample, put a column of names before it."
-            )
-        elif columns.others:
-            notes.read.append(f"Features are named by the column {quoted(heading)}.")
-    if columns.names is None and source.index is None and roster.in_file:
-        notes.read.append("No column names the features, so they are numbered from 0.")
-    if others := [source.headings[i] or f"column {i + 1}" for i in columns.others]:
-        notes.read.append(f"Columns that are not samples: {listed(others)}.")
-
-
-def _other_labels(
-    roster: Roster, design: _Design, group_column: int | None, block: Any
-) -> dict[str, np.ndarray]:
-    if roster.sheet is None:
-        return {}
-    spent = {roster.name_column, group_column}
-    if isinstance(block, str):
-        spent.add(roster.find(block, "--block"))
-    fitted = {*design.covariates, *(name.partition("=")[0] for name in design.covariates)}
-    return {
-        heading: np.array(roster.column(index), dtype=object)[design.used]
-        for index, heading in enumerate(roster.sheet.headings)
-        if heading and index not in spent and heading not in fitted
-    }
-
-
-def _summary(name: str, worksheet: str | None, features: int, design: _Design) -> str:
-    place = f"{name}, sheet {quoted(worksheet)}" if worksheet else name
-    size, treated = design.is_treated.size, int(design.is_treated.sum())
-    groups = (
-        "as one group against 0"
-        if design.control is None
-        else f"{treated} {quoted(design.treated)} against {size - treated} {quoted(design.control)}"
-    )
-    return f"{place}: {features:,} features in {size} samples, {groups}."
-
-
-def _facts(sheet: Sheet) -> dict[str, Any]:
+def _sheet_source(sheet: SampleSheet) -> dict[str, Any]:
     columns = len(sheet.columns) - sheet.has_index
     return {"name": sheet.name, "sha256": sheet.sha256, "rows": len(sheet), "columns": columns}
+
+
+def _read_rows(
+    matched: MatchedFrame, columns: list[int]
+) -> tuple[Floats, np.ndarray, dict[str, np.ndarray]]:
+    """The values in these columns, the rows' names, and each column of flags by its heading."""
+    frame, flags, names = matched.frame, matched.format.flags, matched.format.names
+    values, texts = read_columns(
+        frame,
+        columns,
+        flags if names is None else [*flags, names],
+        lambda rows: check_size(rows, len(matched.names)),
+    )
+    features = row_labels(frame, len(values)) if names is None else texts.pop()
+    return values, features, {frame.headings[i]: t for i, t in zip(flags, texts, strict=True)}
+
+
+def _describe_columns(matched: MatchedFrame) -> list[Message]:
+    frame, found, messages = matched.frame, matched.format, []
+    if found.quantity:
+        messages.append(say.quantity_chosen(quoted(found.quantity)))
+    if matched.sheet is None and frame.in_file:
+        messages.append(say.samples_found(listed(matched.names)))
+    if found.names is not None and (heading := frame.headings[found.names]):
+        if found.names in frame.numeric and not is_identifier(heading):
+            messages.append(say.numbers_taken_for_names(quoted(heading)))
+        elif found.others:
+            messages.append(say.features_named_by(quoted(heading)))
+    if found.names is None and frame.index is None and frame.in_file:
+        messages.append(say.features_numbered())
+    if found.others:
+        messages.append(say.other_columns("samples", listed(map(frame.label, found.others))))
+    return messages
+
+
+def _drop_other_rows(
+    values: Floats, names: np.ndarray, flags: dict[str, np.ndarray]
+) -> tuple[Floats, np.ndarray, list[Message]]:
+    """Leave out a counter's summaries, totals, empty rows, and rows with a + in the `flags`."""
+    keep, messages = np.ones(names.size, dtype=bool), []
+    if names.dtype == object:
+        if summaries := SUMMARY_ROWS.intersection(names.tolist()):
+            keep = np.array([name not in summaries for name in names])
+            messages.append(say.summary_rows(int(np.sum(~keep)), listed(sorted(summaries))))
+        unnamed = np.flatnonzero(names == "")
+        keep[unnamed] = ~np.isnan(values[unnamed]).all(axis=1)
+    for heading, cells in flags.items():
+        if (marked := keep & (cells == "+")).any():
+            messages.append(say.flagged_rows(int(marked.sum()), quoted(heading)))
+            keep &= ~marked
+    if not keep.any():
+        raise ValueError("it has no features; give one row for each")
+    return (values, names, messages) if keep.all() else (values[keep], names[keep], messages)
+
+
+def _mark_missing(
+    values: Floats, names: np.ndarray, samples: tuple[str, ...], are_intensities: bool
+) -> tuple[Floats, list[Message]]:
+    """An intensity of 0 is missing, and so is -inf, which is its log."""
+    messages = []
+    if are_intensities and (is_zero := values == 0).any():
+        messages.append(say.zero_intensities(int(is_zero.sum())))
+        values = np.where(is_zero, np.nan, values)
+    if (is_infinite := np.isinf(values)).any():
+        if (positive := values == np.inf).any():
+            row, column = divmod(int(positive.argmax()), values.shape[1])
+            raise ValueError(
+                f"{positive.sum():,} value(s) are infinite, the first for feature "
+                f"{quoted(as_text(names[row]))} in sample {quoted(samples[column])}; "
+                "correct them, or write NA"
+            )
+        messages.append(say.minus_infinity(int(is_infinite.sum())))
+        values = np.where(is_infinite, np.nan, values)
+    return values, messages
+
+
+def _unique_names(
+    names: np.ndarray, values: Floats, samples: tuple[str, ...]
+) -> tuple[np.ndarray, list[Message]]:
+    """Of rows with one name, that with the largest sum keeps it, and the others get #2, #3, ...
+
+    So the names depend neither on the order of rows or samples, nor on the groups.
+    """
+    if names.dtype != object:
+        if pd.Index(names).is_unique:
+            return names, []
+        names = np.array(as_texts(names), dtype=object)
+    texts = names.tolist()
+    dates = sorted(_DATE.findall("\n" + "\n".join(texts) + "\n"))
+    messages = [say.names_like_dates(len(dates), listed(dates, 3))] if dates else []
+    taken = set(texts)
+    if "" in taken:
+        names = np.where(names == "", UNNAMED, names)
+    elif len(taken) == len(texts):
+        return names, messages
+    rows = np.flatnonzero(pd.Index(names, dtype=object).duplicated(keep=False))
+    shared = np.nan_to_num(values[rows][:, np.argsort(samples)])
+    missing = np.isnan(values[rows][:, np.argsort(samples)])
+    order = rows[np.lexsort([*missing.T, *shared.T, -shared.sum(axis=1)])]
+    unique, last = names.copy(), dict[str, int]()
+    for row in order:
+        name = names[row]
+        last[name] = last.get(name, 0) + 1
+        if last[name] > 1:
+            while f"{name}#{last[name]}" in taken:
+                last[name] += 1
+            unique[row] = f"{name}#{last[name]}"
+    if last:
+        messages.append(say.repeated_features(len(last), listed(sorted(last), 3), rows.size))
+    return unique, messages

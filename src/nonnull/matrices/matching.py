@@ -1,19 +1,191 @@
-"""Pair the names in a sample sheet with a matrix's columns."""
+"""Find the samples among a matrix's columns, and each one's row of the sample sheet."""
 
 import difflib
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from nonnull.formats.matrices import as_r_names_it, before_first_dot, file_stem, folder, quantities
+import pandas as pd
+
+from nonnull.errors import naming_errors
+from nonnull.formats.matrices import (
+    MatrixFormat,
+    as_r_names_it,
+    before_first_dot,
+    file_stem,
+    folder,
+    quantities,
+    recognise_matrix,
+)
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
-from nonnull.matrices.labels import listed
-from nonnull.matrices.sheet import SAMPLE_HEADINGS, Sheet
+from nonnull.matrices.frames import TOP_ROWS, Frame, check_size, read_columns, row_labels
+from nonnull.matrices.metadata import (
+    NO_LABEL,
+    SAMPLE_HEADINGS,
+    Column,
+    SampleSheet,
+    as_texts,
+    listed,
+    repeated,
+)
+from nonnull.report import matrix_messages as say
+from nonnull.results.messages import Message
 
-Form = Callable[[str], str]
+
+@dataclass(frozen=True, eq=False)
+class MatchedFrame:
+    """A frame with a column for each sample, and the samples' names and metadata.
+
+    The `names`, and the rows of the `sheet`, are in the order of `format.samples`. `name_column`
+    is the sheet's column that the names come from.
+    """
+
+    frame: Frame
+    format: MatrixFormat
+    names: list[str]
+    sheet: SampleSheet | None
+    name_column: int | None
+    messages: list[Message]
+
+
+@dataclass(frozen=True)
+class Match:
+    """`rows` gives the sheet's row for each matched heading. `quantity` is as in `MatrixFormat`."""
+
+    name_column: int
+    rows: dict[int, int]
+    quantity: str | None
+
+
+def match_samples(frame: Frame, sheet: SampleSheet | None) -> MatchedFrame:
+    """Match by name, or by position if neither side is a file and the columns have no names."""
+    if sheet is None:
+        return _without_sheet(frame)
+    match = best_match(sheet, frame.headings)
+    if (frame.has_names or not frame.in_file) and _is_transposed(frame, sheet, match):
+        with naming_errors(frame.name):
+            frame = _transposed(frame, sheet)
+        match = best_match(sheet, frame.headings)
+    if not frame.has_names:
+        if frame.in_file or sheet.path:
+            raise ValueError(
+                f"{frame.name}: its columns have no names, and samples in a file are matched by "
+                f"name; give it a header with the names that {sheet.name} has"
+            )
+        if not keys_are_positions(sheet, frame):
+            return _by_position(frame, sheet)
+        match = Match(0, pair_up(sheet.columns[0].cells, dict(enumerate(frame.headings))), None)
+    return _by_name(frame, sheet, match)
+
+
+def _without_sheet(frame: Frame) -> MatchedFrame:
+    """Every column of numbers that does not describe the features is a sample."""
+    found = recognise_matrix(frame)
+    names = list(map(frame.label, found.samples))
+    check_distinct(names, frame.name)
+    copies = _renamed_repeats(names, names)
+    messages = [say.samples_look_repeated(listed(copies))] if copies else []
+    return MatchedFrame(frame, found, names, None, None, messages)
+
+
+def _by_position(frame: Frame, sheet: SampleSheet) -> MatchedFrame:
+    found = recognise_matrix(frame)
+    names, name_column = [frame.headings[i] for i in found.samples], None
+    check_length(sheet.name, len(sheet), frame, names)
+    if sheet.has_index:
+        names, name_column = sheet.columns[0].cells, 0
+        check_distinct(names, sheet.name)
+    messages = [say.matched_by_position(sheet.name)]
+    return MatchedFrame(frame, found, names, sheet, name_column, messages)
+
+
+def _by_name(frame: Frame, sheet: SampleSheet, match: Match) -> MatchedFrame:
+    found = recognise_matrix(frame, match.rows, match.quantity)
+    headings = {i: frame.label(i) for i in found.samples}
+    _check_match(frame, sheet, match, headings)
+    sheet = sheet.take(list(match.rows.values()))
+    names = sheet.columns[match.name_column]
+    pairs = zip(headings.values(), names.cells, strict=True)
+    example = next(((quoted(old), quoted(new)) for old, new in pairs if old != new), None)
+    messages = []
+    if sheet.path or example:
+        heading = quoted(names.heading) if names.heading else None
+        messages.append(say.matched_by_name(sheet.name, heading, example))
+    return MatchedFrame(frame, found, names.cells, sheet, match.name_column, messages)
+
+
+def _is_transposed(frame: Frame, sheet: SampleSheet, match: Match) -> bool:
+    """Whether the sheet names most of the first rows, and few of the columns."""
+    if 2 * len(match.rows) >= len(sheet) and len(match.rows) + 1 >= len(frame.numeric) / 2:
+        return False
+    if (column := recognise_matrix(frame).names) is not None:
+        names = frame.top(column)
+    elif frame.index is not None and not isinstance(frame.index, pd.RangeIndex):
+        names = as_texts(frame.index[:TOP_ROWS])
+    else:
+        return False
+    return 2 * len(best_match(sheet, names).rows) > len(names) > 1
+
+
+def _transposed(frame: Frame, sheet: SampleSheet) -> Frame:
+    names = recognise_matrix(frame).names
+    # Such a table often carries some of the sheet's columns too, and an age is no feature.
+    described = set(filter(None, sheet.headings))
+    features = [i for i in frame.numeric if i != names and frame.headings[i] not in described]
+    if not features:
+        raise ValueError(
+            "it has no column of numbers that the sample sheet lacks; is it the sheet?"
+        )
+    values, texts = read_columns(
+        frame, features, [] if names is None else [names], lambda n: check_size(len(features), n)
+    )
+    messages, used = [*frame.messages, say.transposed()], {names, *features}
+    if others := [h for i, h in enumerate(frame.headings) if h and i not in used]:
+        messages.append(say.other_columns("features", listed(others)))
+    return replace(
+        frame,
+        data=values.T,
+        rows=len(features),
+        headings=as_texts(texts[0] if texts else row_labels(frame, len(values))),
+        has_names=True,
+        numeric=list(range(len(values))),
+        first_cells=None,
+        index=pd.Index([frame.headings[i] for i in features], dtype=object),
+        messages=tuple(messages),
+    )
+
+
+def best_match(sheet: SampleSheet, headings: list[str]) -> Match:
+    """Match the headings to whichever of the sheet's columns names the samples."""
+    choices: dict[str | None, dict[int, str]] = {None: dict(enumerate(headings))}
+    by_quantity = quantities(headings)
+    choices |= by_quantity.items()
+    columns = [i for i in range(len(sheet.columns)) if i != sheet.group_column] or [0]
+    best = None
+    for column in sorted(columns, key=lambda i: _rank_as_names(sheet.columns[i])):
+        names = sheet.columns[column].cells
+        if best and 2 * len(set(names)) <= len(names):
+            continue
+        for quantity, samples in choices.items():
+            rows = pair_up(names, samples)
+            if best is None or len(rows) > len(best.rows):
+                whole = (q for q, s in by_quantity.items() if rows and rows.keys() <= s.keys())
+                best = Match(column, rows, quantity or next(whole, None))
+        # A likely column with a slip in it must not lose to one of row numbers.
+        if best and 2 * len(best.rows) > len(names):
+            break
+    assert best is not None
+    return best
+
+
+def _rank_as_names(column: Column) -> tuple[bool, int]:
+    """The usual headings come first, and whole numbers last."""
+    if (heading := plain(column.heading)) in SAMPLE_HEADINGS:
+        return False, SAMPLE_HEADINGS.index(heading)
+    return all(map(str.isdecimal, column.cells)), len(SAMPLE_HEADINGS)
 
 
 def _composed(name: str) -> str:
@@ -31,7 +203,7 @@ def _without_r_prefix(name: str) -> str:
 
 
 # What to do to a name and to a heading before comparing them, from the strictest rule down.
-_RULES: tuple[tuple[Form, Form], ...] = (
+_RULES: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (str, str),
     (_composed, _composed),
     (str, file_stem),
@@ -43,47 +215,6 @@ _RULES: tuple[tuple[Form, Form], ...] = (
     (str, before_first_dot),
     (str, folder),
 )
-
-
-@dataclass(frozen=True)
-class Match:
-    """`rows` gives the sheet's row for each matched column of the matrix. `quantity` is what those
-    columns hold, in a table that has several for each sample.
-    """
-
-    name_column: int
-    rows: dict[int, int]
-    quantity: str | None
-
-
-def best_match(sheet: Sheet, headings: list[str], group_column: int | None = None) -> Match:
-    """By whichever of the sheet's columns names the samples."""
-    choices: dict[str | None, dict[int, str]] = {None: dict(enumerate(headings))}
-    by_quantity = quantities(headings)
-    choices |= by_quantity.items()
-    columns = [i for i in range(len(sheet.columns)) if i != group_column] or [0]
-    best = None
-    for column in sorted(columns, key=lambda i: _likelihood(sheet, i)):
-        names = sheet.columns[column]
-        if best and 2 * len(set(names)) <= len(names):
-            continue
-        for quantity, samples in choices.items():
-            rows = pair_up(names, samples)
-            if best is None or len(rows) > len(best.rows):
-                whole = (q for q, s in by_quantity.items() if rows and rows.keys() <= s.keys())
-                best = Match(column, rows, quantity or next(whole, None))
-        # A likely column with a slip in it must not lose to one of row numbers.
-        if best and 2 * len(best.rows) > len(names):
-            break
-    assert best is not None
-    return best
-
-
-def _likelihood(sheet: Sheet, column: int) -> tuple[bool, int]:
-    heading = plain(sheet.headings[column])
-    if heading in SAMPLE_HEADINGS:
-        return False, SAMPLE_HEADINGS.index(heading)
-    return all(map(str.isdecimal, sheet.columns[column])), len(SAMPLE_HEADINGS)
 
 
 def pair_up(names: list[str], headings: dict[int, str]) -> dict[int, int]:
@@ -105,20 +236,50 @@ def pair_up(names: list[str], headings: dict[int, str]) -> dict[int, int]:
     return dict(sorted(pairs.items()))
 
 
-def _unique(places: dict[str, int], form: Form) -> dict[str, int]:
+def _unique(places: dict[str, int], form: Callable[[str], str]) -> dict[str, int]:
     keys = list(map(form, places))
     counts = Counter(keys)
     return {k: place for k, place in zip(keys, places.values(), strict=True) if counts[k] == 1}
 
 
-def renamed_repeats(headings: Iterable[str], among: Iterable[str]) -> list[str]:
+def _check_match(frame: Frame, sheet: SampleSheet, match: Match, headings: dict[int, str]) -> None:
+    """Each of the samples' `headings` needs one row, and each row with a group needs a heading."""
+    names = sheet.columns[match.name_column].cells
+    if not match.rows and len(set(names) - {""}) <= len(sheet) / 2:
+        raise ValueError(
+            f"{sheet.name}: no column holds the names of the samples in {frame.name}; add one, "
+            f"with {listed(headings.values())}"
+        )
+    check_distinct(filter(None, names), sheet.name)
+    of_samples = set(headings.values())
+    check_distinct((h for h in frame.headings if h in of_samples), frame.name)
+    unlisted = [heading for i, heading in headings.items() if i not in match.rows]
+    if copies := _renamed_repeats(unlisted, (headings[i] for i in match.rows)):
+        raise ValueError(
+            f"{frame.name}: {listed(copies)} is not in {sheet.name}, and looks like a repeated "
+            "sample name that pandas or R renamed; give each sample a name of its own, in both"
+        )
+    absent = sorted(set(range(len(sheet))) - set(match.rows.values()))
+    if sheet.group_column is not None:
+        groups = sheet.columns[sheet.group_column].cells
+        absent = [row for row in absent if groups[row] not in NO_LABEL]
+    if nameless := [row for row in absent if not names[row]]:
+        raise ValueError(
+            f"{sheet.name}: row {nameless[0] + 1} after the header has a group but no sample name; "
+            "fill it in, or remove the row"
+        )
+    if absent or unlisted:
+        raise _mismatch(frame.name, sheet.name, [names[row] for row in absent], unlisted)
+
+
+def _renamed_repeats(headings: Iterable[str], among: Iterable[str]) -> list[str]:
     """Those that pandas, R or readr would have made of a second column with the same name."""
     others = set(among)
     stems = {h: re.fullmatch(r"(.+?)(\.[1-9]\d?|\.\.\.\d+)", h) for h in headings}
     return [heading for heading, stem in stems.items() if stem and stem[1] in others]
 
 
-def mismatch(matrix: str, sheet: str, absent: list[str], unlisted: list[str]) -> ValueError:
+def _mismatch(matrix: str, sheet: str, absent: list[str], unlisted: list[str]) -> ValueError:
     """`absent` are in the sheet only, and `unlisted` in the matrix only."""
     parts = []
     if absent:
@@ -142,3 +303,43 @@ def mismatch(matrix: str, sheet: str, absent: list[str], unlisted: list[str]) ->
 
 def _outline(name: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", plain(file_stem(name)))
+
+
+def keys_are_positions(sheet: SampleSheet, frame: Frame) -> bool:
+    """Whether the sheet's index is 0, 1, 2, ... in some order, as unnamed columns are."""
+    keys = sheet.columns[0].cells
+    if not sheet.has_index or sorted(keys) != sorted(frame.headings):
+        return False
+    # After sort_values, an array's columns may or may not have been put in the same order.
+    if not isinstance(frame.data, pd.DataFrame) and keys != frame.headings:
+        raise ValueError(
+            f"the index of {sheet.name} is shuffled, and the array's columns have no names, so its "
+            "order is in doubt; use .sort_index() to go by the index, or .reset_index(drop=True) "
+            "to go by the present order"
+        )
+    return True
+
+
+def check_distinct(names: Iterable[str], where: str) -> None:
+    if twice := repeated(names):
+        raise ValueError(
+            f"{where}: the sample name(s) {listed(twice)} occur more than once; give each sample a "
+            "name of its own, and add up or average technical replicates first"
+        )
+
+
+def check_length(argument: str, length: int, frame: Frame, names: list[str]) -> None:
+    """Labels that are taken by position must be as many as the samples' `names`."""
+    if length == len(names):
+        return
+    shown = f" ({listed(names, 4)})" if frame.has_names else ""
+    advice = "give one for each column, in their order"
+    if length == frame.rows:
+        advice = (
+            "it seems to be transposed, since it has that many rows. Give a row for each feature, "
+            "as with values.T"
+        )
+    raise ValueError(
+        f"{argument} has {length:,} entries, but the matrix has {len(names):,} samples{shown}; "
+        f"{advice}"
+    )

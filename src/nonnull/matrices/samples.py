@@ -1,181 +1,320 @@
-"""Look at the samples: their principal components, and what may pass for the groups' effect."""
+"""Give each sample its group, block and covariates, and choose the samples to compare."""
 
-from dataclasses import dataclass
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc
+import pandas as pd
 
-from nonnull.arrays import Floats
+from nonnull.errors import naming_errors
 from nonnull.io.cells import quoted, to_number
-from nonnull.linear.design import Projection
-from nonnull.linear.statistic import Contrast
-from nonnull.matrices.labels import NO_LABEL, listed
-from nonnull.matrices.study import Study
+from nonnull.io.column_names import plain
+from nonnull.matrices.frames import check_size
+from nonnull.matrices.matching import (
+    MatchedFrame,
+    best_match,
+    check_distinct,
+    check_length,
+    keys_are_positions,
+    pair_up,
+)
+from nonnull.matrices.metadata import (
+    NO_LABEL,
+    Column,
+    SampleSheet,
+    as_text,
+    as_texts,
+    is_categorical,
+    is_keyed,
+    listed,
+    naming_the_sheet,
+    repeated,
+    sheet_from_frame,
+    sheet_from_mapping,
+)
+from nonnull.report import matrix_messages as say
+from nonnull.results.messages import Message
+from nonnull.spelling import option
 
-_MOST_ROWS, _MOST_NUMBERS = 5000, 10**7
-_LEAST_ROWS = 50
-# A sample's residual variance, over that of a typical sample.
-_OUTLYING = 2.5**2
-# A column lines up with the groups if it explains this share of them, and not by chance.
-_ALIGNED, _BY_CHANCE = 0.25, 0.1
-_UNEQUAL_NOISE = 2
-_ONE_WAY = 0.75
-NEEDS_NO_ACTION = "The bound allows for that, as Welch's test does."
-
-
-@dataclass(frozen=True)
-class Components:
-    """The samples' first two, and the `shares` of the variance that they hold."""
-
-    scores: Floats
-    shares: Floats
-
-
-def principal_components(study: Study) -> Components:
-    values = study.matrix.values[study.matrix.some_rows(_MOST_ROWS)]
-    centred = np.nan_to_num(values - np.nanmean(values, axis=1, keepdims=True))
-    variances, vectors = np.linalg.eigh(centred.T @ centred)
-    variances, vectors = np.maximum(variances[::-1], 0), vectors[:, ::-1][:, :2]
-    signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), [0, 1]])
-    return Components(vectors * signs * np.sqrt(variances[:2]), variances[:2] / variances.sum())
-
-
-def outliers(study: Study) -> np.ndarray:
-    """Whether each sample lies far from what the design predicts."""
-    matrix, design = study.matrix, study.matrix.design
-    # With missing values, each row has a projection of its own, which takes this much room.
-    room = 1 if matrix.fit.is_complete.all() else design.covariates.size + design.samples
-    rows = matrix.some_rows(min(_MOST_ROWS, 1 + _MOST_NUMBERS // room))
-    rows = rows[matrix.fit.has_estimate[rows] & (matrix.fit.pooled_variance[rows] > 0)]
-    if rows.size < _LEAST_ROWS or matrix.fit.pooled_df.max() < 3:
-        return np.zeros(design.samples, dtype=bool)
-    observed = ~np.isnan(matrix.values[rows])
-    projection = design.complete if observed.all() else Projection(design, observed)
-    contrast = Contrast.of(design.tested, projection, matrix.sample_noise)
-    residuals = projection.residuals(matrix.values[rows])
-    residuals -= (matrix.fit.effect[rows] * contrast.precision)[:, None] * contrast.direction
-    freedom = np.broadcast_to(contrast.freedom, residuals.shape)
-    squares = np.ma.masked_where(freedom < 0.1, residuals**2 / np.maximum(freedom, 0.1))
-    squares /= matrix.pooled_errors.trend[rows, None]
-    # The median sees a sample that is off in most rows, and the mean one that is far off in some.
-    is_outlier = np.zeros(design.samples, dtype=bool)
-    for noise in (np.ma.median(squares, axis=0), squares.mean(axis=0)):
-        # Below the median, since an outlier raises its group's residuals too.
-        typical = np.quantile(noise.compressed(), 0.4) if noise.count() else np.inf
-        is_outlier |= np.ma.filled(noise > max(_OUTLYING * typical, noise.max() / 2), False)
-    return is_outlier
+ONE_GROUP = "all samples"
+_CONTROLS = re.compile(
+    "controls?|ctrl|ctl|untreated|untrt|wt|wildtype|vehicle|veh|dmso|mock|placebo|sham|baseline"
+    "|reference|normal|healthy"
+)
 
 
-def sample_warnings(study: Study, is_outlier: np.ndarray, has_effects: bool) -> list[str]:
-    warnings = []
-    if is_outlier.any():
-        names = listed(sorted(study.samples[j] for j in np.flatnonzero(is_outlier)))
-        warnings.append(
-            f"Outlier: {names} differs from its group over {_OUTLYING**0.5:g} times as much as a "
-            "typical sample does, which can hide effects or inflate their sizes. Check it. Leave "
-            "it out only for a reason that does not depend on the result."
-        )
-    if study.control is None:
-        if np.mean(study.matrix.fit.effect > 0) > 0.99 and study.matrix.n >= _LEAST_ROWS:
-            warnings.append(
-                "All the samples are tested as one group against 0, and nearly every feature is "
-                "above it. If these are levels and not changes, give two groups with --samples."
-            )
-        return warnings
-    columns = [(None, study.blocks), *study.labels.items()]
-    warnings += filter(None, (_aligned(study, name, cells) for name, cells in columns))
-    warnings += filter(None, [_centre_warning(study)])
-    return warnings + _about_groups(study, has_effects)
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The samples that are compared, with their metadata.
+
+    Attributes
+    ----------
+    control, treated : the groups' labels. One group that is tested against 0 has no control.
+    metadata : the sample sheet's columns, other than those of the names, groups and blocks.
+    sheet_path : the sample sheet's file, for errors to name.
+    """
+
+    names: tuple[str, ...]
+    is_treated: np.ndarray
+    control: str | None
+    treated: str
+    blocks: np.ndarray | None
+    covariates: list[Column]
+    metadata: list[Column]
+    sheet_path: str | None
 
 
-def rival_warning(study: Study, rival: Floats) -> str:
-    """`rival` is a permutation that shows nearly as much as the real groups."""
-    side = (rival > 0) == (rival[np.argmin(study.samples)] > 0)
-    names = listed(sorted(study.samples[j] for j in np.flatnonzero(side)))
-    opening = (
-        f"Another division of the samples ({names} against the rest) shows strong effects too. "
-        "With so few samples, it alone holds the counts and the lists down."
+def choose_samples(
+    matched: MatchedFrame, groups: Any, control: Any, treated: Any, block: Any, covariates: Any
+) -> tuple[Samples, list[int], list[Message]]:
+    """The samples, and their columns in the frame.
+
+    They are chosen before any value is read, so a sample that is left out can hold anything.
+    """
+    sheet, names = matched.sheet, matched.names
+    labels = _group_labels(matched, groups, control, treated)
+    with naming_errors(matched.frame.name):
+        check_size(matched.frame.rows, len(names))
+        if not names:
+            raise ValueError("it has no samples; give a column of numbers for each")
+    blocks = None if block is None else _labels(matched, block, "block", option("block"))
+    terms = [] if covariates is None else _covariates(matched, covariates)
+    if twice := repeated(term.heading for term in terms):
+        raise ValueError(f"{option('covariates')} names {listed(twice)} twice; name each once")
+    blank = [name for name, label in zip(names, labels, strict=True) if label in NO_LABEL]
+    messages = [say.samples_without_group(len(blank), listed(blank))] if blank else []
+    sheet_path = None if sheet is None else sheet.path
+    with naming_the_sheet(sheet_path):
+        control, treated, about_groups = _choose_groups(labels, control, treated)
+    used = [i for i, label in enumerate(labels) if label in (control, treated)]
+    samples = Samples(
+        names=tuple(names[i] for i in used),
+        is_treated=np.array([labels[i] == treated for i in used]),
+        control=control,
+        treated=treated,
+        blocks=None if blocks is None else np.array(blocks, dtype=object)[used],
+        covariates=[column.take(used) for column in terms],
+        metadata=[column.take(used) for column in _further_columns(matched, block)],
+        sheet_path=sheet_path,
     )
-    for name, column in study.labels.items():
-        if len(set(zip(column, side, strict=True))) == len(set(column)) == 2:
-            return f"{opening} It is the column {quoted(name)}: give that as --block."
-    return f"{opening} If it is a batch, give it as --block."
+    return samples, [matched.format.samples[i] for i in used], messages + about_groups
 
 
-def _aligned(study: Study, name: str | None, cells: np.ndarray | None) -> str | None:
-    """The blocks have no `name`."""
-    if cells is None or (terms := _terms(cells)) is None:
-        return None
-    is_treated = study.is_treated
-    labels, size = is_treated - is_treated.mean(), is_treated.size
-    weights, _, rank, _ = np.linalg.lstsq(terms, labels)
-    share = min(float(np.sum((terms @ weights) ** 2) / np.sum(labels**2)), 1 - 1e-12)
-    ratio = share / (rank - 1) / ((1 - share) / (size - rank))
-    if share < _ALIGNED or fdtrc(rank - 1, size - rank, ratio) > _BY_CHANCE:
-        return None
-    if name is None:
-        return (
-            f"The batches line up with the groups, and explain {share:.0%} of them. That is "
-            "allowed for, but only differences within a batch can then be counted."
+def _group_labels(matched: MatchedFrame, groups: Any, control: Any, treated: Any) -> list[str]:
+    if matched.sheet is not None and matched.sheet.group_column is not None:
+        return matched.sheet.columns[matched.sheet.group_column].cells
+    if groups is not None:
+        return _labels(matched, groups, "groups", say.groups_option())
+    if control is not None or treated is not None:
+        raise ValueError(
+            f"{option('treated' if control is None else 'control')} names a group, but no groups "
+            f"are given; add {say.option_for_two_groups()}"
         )
-    if share > 0.999:
-        return (
-            f"The column {quoted(name)} lines up with the groups exactly. If it is a batch, and "
-            "not another name for them, no method can tell its effects from theirs."
-        )
-    return (
-        f"The column {quoted(name)} lines up with the groups, and explains {share:.0%} of them. If "
-        "it is a batch or a trait, its effects are being counted: give it as --block or among "
-        "--covariates."
-    )
+    return [ONE_GROUP] * len(matched.names)
 
 
-def _terms(cells: np.ndarray) -> Floats | None:
-    """A column as regressors, with a constant. None for names, and for one with gaps."""
-    levels = np.unique(cells)
-    if levels.size < 2 or NO_LABEL & set(levels):
-        return None
-    if levels.size <= cells.size / 2:
-        return (cells[:, None] == levels).astype(float)
-    numbers = np.array([to_number(cell, None) for cell in cells], dtype=float)
-    # Whole numbers in a row only number the samples.
-    if not np.isfinite(numbers).all() or (np.diff(np.sort(numbers)) == 1).all():
-        return None
-    return np.column_stack([np.ones(cells.size), (numbers - numbers.mean()) / np.ptp(numbers)])
-
-
-def _about_groups(study: Study, has_effects: bool) -> list[str]:
-    matrix, is_treated, warnings = study.matrix, study.is_treated, []
-    if matrix.n < _LEAST_ROWS:
+def _further_columns(matched: MatchedFrame, block: Any) -> list[Column]:
+    if (sheet := matched.sheet) is None:
         return []
-    noise = np.ma.masked_invalid(matrix.residual_noise)
-    ratio = np.exp(abs(np.ma.log(noise[is_treated].mean() / noise[~is_treated].mean())) / 2)
-    if ratio > _UNEQUAL_NOISE:
-        warnings.append(f"One group is {ratio:.1f} times as noisy as the other. {NEEDS_NO_ACTION}")
-    effects = matrix.fit.effect[matrix.fit.has_estimate]
-    one_way = max(np.mean(effects > 0), np.mean(effects < 0))
-    if study.normalisation == "none" and has_effects and one_way > _ONE_WAY:
-        warnings.append(
-            f"{one_way:.0%} of the features move the same way, by {np.median(effects):.2g} in the "
-            "median, as they do when samples are not normalised. That shift is counted as an "
-            "effect in each of them; --normalise median removes it."
-        )
-    return warnings
+    spent = {matched.name_column, sheet.group_column}
+    if isinstance(block, str):
+        spent.add(sheet.find(block, option("block")))
+    return [column for i, column in enumerate(sheet.columns) if column.heading and i not in spent]
 
 
-def _centre_warning(study: Study) -> str | None:
-    """If normalising leaves a doubt that is larger than a typical standard error."""
-    matrix, centre = study.matrix, study.matrix.centre
-    if centre.high == centre.low or centre.high - centre.low < np.median(matrix.errors.se):
-        return None
-    cause = "Many effects go one way, which drags the normalisation"
-    if centre.rival is not None:
-        cause = (
-            f"The effects cluster at both {centre.likely:.2g} and {centre.rival:.2g}, and either "
-            "cluster may be the unchanged features"
+def _labels(matched: MatchedFrame, given: Any, argument: str, named_by: str) -> list[str]:
+    """A label for each sample, from a column's name, a mapping or a sequence."""
+    if isinstance(given, str):
+        return _sheet_column(matched, given, named_by).cells
+    if is_keyed(given):
+        return _aligned(matched, sheet_from_mapping(given, argument), 0)[1].cells
+    is_sequence = isinstance(given, list | tuple | range) or np.ndim(given) == 1
+    if not is_sequence or any(isinstance(label, list | np.ndarray) for label in given):
+        raise ValueError(
+            f"{argument} must be a column's name, a Series or dict keyed by sample, or one label "
+            f"for each sample; got {type(given).__name__}"
         )
-    return (
-        f"{cause}. So an effect from {centre.low:.2g} to {centre.high:.2g} may be no change, and "
-        "sizes, directions and lists count only what lies beyond that. To count more, normalise by "
-        "features that are known not to change, and give the logs with --normalise none."
+    _check_positional(matched, argument, len(given))
+    return as_texts(given)
+
+
+def _sheet_column(matched: MatchedFrame, heading: str, named_by: str) -> Column:
+    if matched.sheet is None:
+        raise ValueError(
+            f"{named_by} names the column {quoted(heading)}, but there is no sample sheet; "
+            f"give one with {option('samples')}"
+        )
+    return matched.sheet.columns[matched.sheet.find(heading, named_by)]
+
+
+def _covariates(matched: MatchedFrame, given: Any) -> list[Column]:
+    named_by = option("covariates")
+    if isinstance(given, str):
+        is_heading = matched.sheet is not None and given in matched.sheet.headings
+        given = [given] if is_heading else [name for name in given.split(",") if name.strip()]
+    if isinstance(given, list | tuple | pd.Index) and _are_headings(list(given), matched.names):
+        return [_sheet_column(matched, heading, named_by) for heading in given]
+    if isinstance(given, pd.DataFrame):
+        return _covariates_in_frame(matched, sheet_from_frame(given, "covariates"))
+    if isinstance(given, Mapping) and all(np.ndim(v) or is_keyed(v) for v in given.values()):
+        named = {as_text(name): cells for name, cells in given.items()}
+    elif isinstance(given, Mapping | pd.Series | pd.Categorical):
+        named = {as_text(getattr(given, "name", None)) or "covariate": given}
+    else:
+        array: np.ndarray = np.ma.asarray(given, dtype=object)
+        if array.ndim not in (1, 2):
+            raise ValueError("covariates must be names of columns, or a row for each sample")
+        columns = array.T if array.ndim == 2 else [array]
+        named = {f"covariate {i}": cells for i, cells in enumerate(columns, start=1)}
+    return [
+        Column(name, _labels(matched, cells, "covariates", named_by), is_categorical(cells))
+        for name, cells in named.items()
+    ]
+
+
+def _are_headings(given: list[Any], samples: list[str]) -> bool:
+    """They could instead be one covariate of text, with a cell for each sample and some repeats."""
+    if not all(isinstance(item, str) for item in given):
+        return False
+    return len(given) != len(samples) or len(set(given)) == len(given)
+
+
+def _covariates_in_frame(matched: MatchedFrame, table: SampleSheet) -> list[Column]:
+    keys = 0 if table.has_index else None
+    if matched.frame.has_names:
+        match = best_match(table, matched.names)
+        # Whole numbers in a covariate can chance to be the names of some samples.
+        is_text = not all(map(str.isdecimal, table.columns[match.name_column].cells))
+        if is_text and 2 * len(match.rows) > len(matched.names):
+            keys = match.name_column
+    if keys is None:
+        _check_positional(matched, "covariates", len(table))
+        return table.columns
+    columns = _aligned(matched, table, keys)
+    return [column for i, column in enumerate(columns) if i != keys and i >= table.has_index]
+
+
+def _aligned(matched: MatchedFrame, table: SampleSheet, key_column: int) -> list[Column]:
+    """The table's columns in the samples' order, with empty cells for a sample that it lacks."""
+    frame, names, keys = matched.frame, matched.names, table.columns[key_column].cells
+    check_distinct(keys, table.name)
+    if not frame.has_names and matched.name_column is None and not keys_are_positions(table, frame):
+        _check_positional(matched, table.name, len(table))
+        return table.columns
+    headings = [frame.headings[column] for column in matched.format.samples]
+    rows = pair_up(keys, dict(enumerate(headings))) | pair_up(keys, dict(enumerate(names)))
+    if not rows:
+        raise ValueError(
+            f"{table.name} is keyed by {listed(keys, 3)}, but the samples are called "
+            f"{listed(names, 3)}; use their names, or give a plain list in their order"
+        )
+    places = range(len(names))
+    return [
+        replace(column, cells=[column.cells[rows[i]] if i in rows else "" for i in places])
+        for column in table.columns
+    ]
+
+
+def _check_positional(matched: MatchedFrame, argument: str, length: int) -> None:
+    if matched.frame.in_file:
+        raise ValueError(
+            f"the samples of {matched.frame.name} are matched by name, never by position; give "
+            f"{argument} as a column of the sample sheet ({option('samples')}), or keyed by "
+            "sample name"
+        )
+    check_length(argument, length, matched.frame, matched.names)
+
+
+def _choose_groups(
+    labels: list[str], control: Any, treated: Any
+) -> tuple[str | None, str, list[Message]]:
+    """The labels of the control group, if there is one, and of the treated group."""
+    sizes = Counter(label for label in labels if label not in NO_LABEL)
+    levels, messages = sorted(sizes), []
+    if not levels:
+        raise ValueError(
+            f"no sample has a group; fill in the groups, or name another with {say.groups_option()}"
+        )
+    control = None if control is None else _level(control, levels, option("control"))
+    treated = None if treated is None else _level(treated, levels, option("treated"))
+    _check_choice(levels, control, treated)
+    if len(levels) == 2 and control is None:
+        if treated is None:
+            control = _evident_control(levels)
+            messages.append(say.control_by_name(quoted(control)))
+        else:
+            control = next(level for level in levels if level != treated)
+    if treated is None:
+        treated = next(level for level in levels if level != control)
+
+    left_out = [level for level in levels if level not in (control, treated)]
+    for level in filter(None, (control, treated)):
+        if sizes[level] == 1:
+            raise ValueError(
+                f"the group {quoted(level)} has only one sample, so its noise cannot be told from "
+                "an effect; each group needs at least two"
+            )
+        if alike := [other for other in left_out if _spelling(other) == _spelling(level)]:
+            messages.append(say.groups_spelled_alike(listed(alike), quoted(level)))
+    if left_out:
+        messages.append(say.other_groups(sum(sizes[level] for level in left_out), listed(left_out)))
+    return control, treated, messages
+
+
+def _check_choice(levels: list[str], control: str | None, treated: str | None) -> None:
+    if len(levels) == 1 and control is not None:
+        raise ValueError(
+            f"every sample is in the group {quoted(control)}; add the other group's samples, or "
+            f"leave out {option('control')} to test this one against 0"
+        )
+    if control is not None and control == treated:
+        raise ValueError(
+            f"{option('control')} and {option('treated')} are both {quoted(control)}; "
+            "name two groups"
+        )
+    named = {"control": control, "treated": treated}
+    if len(levels) > 2 and (lacking := [option(role) for role in named if named[role] is None]):
+        raise ValueError(
+            f"there are {len(levels):,} groups: {listed(levels, 12)}; "
+            f"choose the two to compare, with {' and '.join(lacking)}"
+        )
+
+
+def _level(given: Any, levels: list[str], named_by: str) -> str:
+    name = as_text(given)
+    for form in (str, str.casefold, _value):
+        found = [level for level in levels if form(level) == form(name)]
+        if len(found) == 1:
+            return found[0]
+    raise ValueError(
+        f"no group is called {quoted(name)}; give {named_by} one of {listed(levels, 12)}"
     )
+
+
+def _value(label: str) -> float | str:
+    """The same for 0, 0.0 and False."""
+    number = {"false": 0.0, "true": 1.0}.get(label.lower(), to_number(label, "."))
+    return label if number is None else number
+
+
+def _spelling(label: str) -> str:
+    return re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", label).casefold())
+
+
+def _evident_control(levels: list[str]) -> str:
+    # `WT+` is no plain wild type, so only spaces and joining marks are ignored.
+    found = [
+        level
+        for level in levels
+        if _value(level) == 0 or (_CONTROLS.fullmatch(plain(level)) and level[-1].isalpha())
+    ]
+    if len(found) != 1:
+        raise ValueError(
+            "it is not clear which group is the control; "
+            f"give {option('control')} one of {listed(levels)}"
+        )
+    return found[0]

@@ -6,11 +6,11 @@ from nonnull import __version__
 from nonnull.arrays import Integers
 from nonnull.bounds.sides import SIDES
 from nonnull.linear.bounds import MatrixBounds
-from nonnull.matrices.study import Study
+from nonnull.matrices.fitting import FittedExperiment
 from nonnull.report.wording import SIDE_WORDS, confidence, percent
 
 
-def sentence(study: Study, bounds: MatrixBounds, counts: Integers, alpha: float) -> str:
+def sentence(study: FittedExperiment, bounds: MatrixBounds, counts: Integers, alpha: float) -> str:
     """About the mildest threshold, and a further one that has a count."""
     thresholds, side, n = bounds.sets.thresholds, bounds.sets.side, bounds.sets.n
     outwards = SIDES[side].sign * thresholds
@@ -43,7 +43,7 @@ def main_assumption(bounds: MatrixBounds, rows_are: str) -> str:
     )
 
 
-def assumptions(study: Study, bounds: MatrixBounds) -> tuple[str, ...]:
+def assumptions(study: FittedExperiment, bounds: MatrixBounds) -> tuple[str, ...]:
     allowed_for = [f"the {'pairs' if study.is_paired else 'batches'}"] * (study.blocks is not None)
     allowed_for += ["the covariates"] * bool(study.covariate_names)
     among = "" if study.matrix.fit.is_complete.all() else ", among the values that are not missing"
@@ -67,7 +67,7 @@ def assumptions(study: Study, bounds: MatrixBounds) -> tuple[str, ...]:
     )
 
 
-def _any_effect(study: Study, bounds: MatrixBounds) -> str:
+def _any_effect(study: FittedExperiment, bounds: MatrixBounds) -> str:
     count = len(bounds.null.permutations)
     permutations = f"{count:,} permutation{'s' * (count > 1)}"
     if not bounds.is_enough:

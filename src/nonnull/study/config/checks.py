@@ -13,6 +13,7 @@ from nonnull.bounds.sides import SIDES
 from nonnull.families import FAMILIES
 from nonnull.planning.arguments import groups_of
 from nonnull.regions import REGIONS
+from nonnull.spelling import as_flags
 from nonnull.study.batches import SOLVE_WORK, batch_work
 from nonnull.study.config.loading import ConfigError, suggest
 from nonnull.study.config.schema import SECTIONS, Config, Dataset
@@ -115,7 +116,7 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
     from nonnull.linear.tuning import SIMES_SHARE
     from nonnull.matrices.compare import checked_relabellings, checked_thresholds
-    from nonnull.matrices.values import NORMALISATIONS
+    from nonnull.matrices.normalising import NORMALISATIONS
 
     if misplaced := set(options) - _FOR_EITHER - _FOR_A_MATRIX:
         raise ValueError(
@@ -128,7 +129,8 @@ def _check_matrix(dataset: Dataset, options: Plain) -> None:
         if key in options:
             check_choice(options[key], key, list(allowed))
     if "thresholds" in options:
-        checked_thresholds(options["thresholds"], options.get("side", "absolute"))
+        with as_flags():
+            checked_thresholds(options["thresholds"], options.get("side", "absolute"))
     checked_relabellings(options.get("relabellings"), options["alpha"])
 
 

@@ -1,0 +1,205 @@
+"""Sample metadata as columns of text, from a file, a DataFrame, an AnnData or a mapping."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nonnull.errors import naming_errors
+from nonnull.io.cells import quoted
+from nonnull.io.column_names import plain
+from nonnull.io.opening import name_of
+from nonnull.io.sample_sheet import MOST_LINES, read_sample_sheet
+from nonnull.report.matrix_messages import groups_option
+
+# Fewer than for numbers: `none`, `ND` and `-` are names of real treatments.
+NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"})
+# The likeliest first.
+SAMPLE_HEADINGS = ("sample", "sampleid", "samplename", "samples", "name", "names", "id", "run")
+_GROUP_HEADINGS = ("group", "condition")
+
+
+@dataclass(frozen=True)
+class Column:
+    """If it `is_categorical`, its cells are labels even where they look like numbers."""
+
+    heading: str
+    cells: list[str]
+    is_categorical: bool = False
+
+    def take(self, rows: Iterable[int]) -> "Column":
+        return replace(self, cells=[self.cells[row] for row in rows])
+
+
+@dataclass(frozen=True)
+class SampleSheet:
+    """A row for each sample. With `has_index`, the first column was an index or a dict's keys."""
+
+    name: str
+    columns: list[Column]
+    has_index: bool = False
+    group_column: int | None = None
+    path: str | None = None
+    sha256: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    def take(self, rows: list[int]) -> "SampleSheet":
+        return replace(self, columns=[column.take(rows) for column in self.columns])
+
+    def find(self, heading: str, named_by: str) -> int:
+        """The column that an option names, exactly or else without case or punctuation."""
+        name = as_text(heading)
+        for form in (str, str.casefold, plain):
+            found = [i for i, h in enumerate(self.headings) if form(h) and form(h) == form(name)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise ValueError(
+                    f"{self.name}: several columns are called {quoted(name)}; rename all but one"
+                )
+        raise ValueError(
+            f"{self.name}: no column is called {quoted(name)}; "
+            f"give {named_by} one of {listed(filter(None, self.headings), 24)}"
+        )
+
+
+def find_sample_sheet(values: Any, samples: Any, groups: Any) -> SampleSheet | None:
+    """Whichever of `compare`'s arguments lists the samples, if one does."""
+    if isinstance(samples, pd.DataFrame):
+        sheet = sheet_from_frame(samples, "the sample sheet")
+    elif isinstance(samples, str | os.PathLike):
+        sheet = _sheet_from_file(samples, [groups] if isinstance(groups, str) else _GROUP_HEADINGS)
+    elif samples is not None:
+        raise ValueError(f"samples must be a path or a DataFrame, not {type(samples).__name__}")
+    elif is_anndata(values) and (values.obs.shape[1] or isinstance(groups, str)):
+        sheet = sheet_from_frame(values.obs.set_axis(as_texts(values.obs.index)), "obs")
+    elif is_keyed(groups):
+        return replace(sheet_from_mapping(groups, "groups"), group_column=1)
+    else:
+        return None
+    return replace(sheet, group_column=_group_column(sheet, groups))
+
+
+def _sheet_from_file(path: str | os.PathLike[str], group_headings: Iterable[str]) -> SampleSheet:
+    with naming_errors(name_of(path)):
+        table = read_sample_sheet(path, [*group_headings, *SAMPLE_HEADINGS[:3]])
+    columns = [Column(name, cells) for name, *cells in zip(table.names, *table.rows, strict=True)]
+    return SampleSheet(name_of(path), columns, path=os.fspath(path), sha256=table.sha256)
+
+
+def sheet_from_frame(frame: pd.DataFrame, name: str) -> SampleSheet:
+    if not 0 < len(frame) <= MOST_LINES:
+        raise ValueError(f"{name} has {len(frame):,} rows; give one for each sample")
+    has_index = not _has_default_index(frame) or not frame.shape[1]
+    named = [(frame.index.name, frame.index), *frame.items()] if has_index else frame.items()
+    columns = [Column(as_text(h), as_texts(cells), is_categorical(cells)) for h, cells in named]
+    return SampleSheet(name, columns, has_index)
+
+
+def sheet_from_mapping(labels: Any, name: str) -> SampleSheet:
+    """The keys of a dict or Series, and then its labels."""
+    if not len(labels):
+        raise ValueError(f"{name} is empty; give a label for each sample")
+    items = list(labels.items())
+    if isinstance(labels, Mapping) and all(isinstance(key, Integral) for key in labels):
+        items.sort(key=lambda item: item[0])
+    keys, cells = map(as_texts, zip(*items, strict=True))
+    return SampleSheet(name, [Column("sample", keys), Column(name, cells)], has_index=True)
+
+
+def _group_column(sheet: SampleSheet, groups: Any) -> int | None:
+    """None if the groups are given apart from the sheet."""
+    if groups is None:
+        return _evident_group_column(sheet)
+    if isinstance(groups, str):
+        return sheet.find(groups, groups_option())
+    # A column taken from the sheet is in the sheet's order, which need not be the matrix's.
+    if isinstance(groups, pd.Series) and not is_keyed(groups):
+        for position, column in enumerate(sheet.columns):
+            if column.heading == as_text(groups.name) and column.cells == as_texts(groups):
+                return position
+    return None
+
+
+def _evident_group_column(sheet: SampleSheet) -> int:
+    found = [i for i, heading in enumerate(sheet.headings) if plain(heading) in _GROUP_HEADINGS]
+    if len(found) == 1:
+        return found[0]
+    candidates = [sheet.columns[i].heading for i in found] or [
+        column.heading
+        for column in sheet.columns
+        if column.heading and 0 < len(set(column.cells) - NO_LABEL) < len(sheet)
+    ]
+    advice = "give it a header such as sample,group and a row for each sample"
+    if candidates:
+        advice = f"give {groups_option()} one of {listed(candidates, 24)}, from its header"
+    raise ValueError(f"{sheet.name}: it is not clear which column holds the groups; {advice}")
+
+
+def naming_the_sheet(path: str | None) -> AbstractContextManager[None]:
+    """Put the sample sheet's name in front of errors, if it is a file."""
+    return nullcontext() if path is None else naming_errors(name_of(path))
+
+
+def is_anndata(values: Any) -> bool:
+    return not isinstance(values, pd.DataFrame) and all(
+        hasattr(type(values), name) or name in getattr(values, "__dict__", ())
+        for name in ("X", "obs", "var_names")
+    )
+
+
+def is_keyed(labels: Any) -> bool:
+    """Whether each label comes with the name of its sample."""
+    if isinstance(labels, pd.Series):
+        return not _has_default_index(labels)
+    return isinstance(labels, Mapping)
+
+
+def is_categorical(labels: Any) -> bool:
+    return isinstance(getattr(labels, "dtype", None), pd.CategoricalDtype)
+
+
+def _has_default_index(labelled: pd.Series | pd.DataFrame) -> bool:
+    index = labelled.index
+    is_plain = isinstance(index, pd.RangeIndex) and index.name is None
+    return is_plain and index.equals(pd.RangeIndex(len(index)))
+
+
+def as_text(label: Any) -> str:
+    """Empty if it is missing. 1.0 is `1`, since one missing value turns integers into floats."""
+    if isinstance(label, str):
+        return str(label).strip()
+    if isinstance(label, bytes):
+        return label.decode(errors="replace").strip()
+    if isinstance(label, tuple):
+        return "|".join(map(as_text, label))
+    if isinstance(label, float | np.floating):
+        return "" if np.isnan(label) else repr(float(label)).removesuffix(".0")
+    is_missing = label is None or label is pd.NA or label is pd.NaT or label is np.ma.masked
+    return "" if is_missing else str(label)
+
+
+def as_texts(labels: Any) -> list[str]:
+    return [as_text(label) for label in (labels.tolist() if hasattr(labels, "tolist") else labels)]
+
+
+def repeated(names: Iterable[str]) -> list[str]:
+    return sorted(name for name, count in Counter(names).items() if count > 1)
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
