@@ -1,7 +1,12 @@
 """Every matrix has 60 strong effects among 600, and every remedy must find most of them."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
+
+import nonnull
 
 N, REAL, NAMES = 600, 60, list("abcdefghijkl")
 RNG = np.random.default_rng(0)
@@ -21,7 +26,7 @@ CASES = [
         LOGS,
         {"condition": 1},
         "--samples sheet.csv",
-        "give --group one of",
+        "which column holds the groups",
         ["--group group"],
     ),
     (LOGS, {"group": np.where(IS_TREATED, "x", "y")}, TWO, "which group is", ["--control y"]),
@@ -74,11 +79,57 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(
+each_case = pytest.mark.parametrize(
     ("values", "sheet", "options", "message", "remedies"), CASES, ids=[case[3] for case in CASES]
 )
+
+
+@each_case
 def test_a_comparison(follow, values, sheet, options, message, remedies):
     matrix = {"gene": [f"g{i}" for i in range(N)]} | dict(zip(NAMES, values.T, strict=True))
     files = {"matrix.csv": matrix, "sheet.csv": {"sample": NAMES, "group": GROUPS} | sheet}
     records = follow(files, f"compare matrix.csv {options}", message, remedies)
     assert [REAL / 3 < max(r["count"]) <= REAL for r in records] == [True] * len(remedies)
+
+
+def keywords(options, sheet):
+    """The command's options as Python's, with a DataFrame in place of the sheet's file."""
+    given = dict(re.findall(r"--(\w+) (\S+)", options))
+    if "group" in given:
+        given["groups"] = given.pop("group")
+    if "samples" in given:
+        given["samples"] = sheet
+    if "thresholds" in given:
+        given["thresholds"] = [float(given["thresholds"])]
+    return given
+
+
+def from_python(matrix, given):
+    try:
+        result = nonnull.compare(matrix, relabellings=100, **given)
+    except ValueError as error:
+        return None, str(error)
+    return result, " ".join(result.warnings)
+
+
+@each_case
+def test_the_same_faults_from_python(values, sheet, options, message, remedies):
+    matrix = pd.DataFrame(values, columns=NAMES)
+    sheet = pd.DataFrame({"sample": NAMES, "group": GROUPS} | sheet)
+    given = keywords(options, sheet)
+    _, said = from_python(matrix, given)
+    assert message in said
+    assert "--" not in said
+    for remedy in remedies:
+        dropped, added = re.findall(r"without --(\w+)", remedy), keywords(remedy, sheet)
+        if message == "tested as one group against 0":
+            # Python needs no sheet to give two groups.
+            added = {"groups": GROUPS}
+        for name in [*dropped, *added]:
+            typed = f'{name}="{added[name]}"' if name in ("normalise", "side") else f"{name}="
+            assert typed in said
+        kept = {name: value for name, value in given.items() if name not in dropped}
+        result, now_said = from_python(matrix, kept | added)
+        assert result is not None, now_said
+        assert message not in now_said
+        assert REAL / 3 < result.count.max() <= REAL
