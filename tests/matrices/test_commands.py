@@ -16,6 +16,7 @@ from helpers import two_spike
 from nonnull.cli import main
 
 DESIGN = "counts.tsv --samples samples.csv --group condition --control untreated"
+IN_FULL = f"compare {DESIGN} --block batch --sets pathways.gmt --format json"
 
 
 @pytest.fixture(scope="module")
@@ -35,25 +36,33 @@ def run(folder, monkeypatch, capsys):
     return lambda words: (main(shlex.split(words)), *capsys.readouterr())
 
 
-def test_the_demos_files_give_the_demos_answer(run, folder):
-    extras = "--block batch --sets pathways.gmt --features f.csv --format json"
-    status, shown, _ = run(f"compare {DESIGN} {extras}")
+@pytest.fixture(scope="module")
+def compared(folder):
+    """The status and the output of `IN_FULL`, which also writes f.csv."""
+    with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as shown:
+        return main([*IN_FULL.split(), "--features", "f.csv"]), shown.getvalue()
+
+
+def test_the_demos_files_give_the_demos_answer(compared, folder):
+    status, shown = compared
     record, demo = json.loads(shown), json.loads((folder / "demo.json").read_text())
     assert (status, record["kind"], record["format_version"]) == (0, "compare", 1)
     assert (record["count"], record["sets"]) == (demo["count"], demo["sets"])
     assert 400 < record["count"][0] <= 1000
     assert record["sets"][2] == {"set": "repair", "size": 150, "tested": 149, "count": [0] * 4}
-    assert pd.read_csv("f.csv")["in_top_list_1"].sum() == record["top_lists"][2]["length"] > 0
+    features = pd.read_csv(folder / "f.csv")
+    assert features["in_top_list_1"].sum() == record["top_lists"][2]["length"] > 0
 
 
-def test_the_number_of_threads_changes_nothing(run):
-    words = f"compare {DESIGN} --format json"
+@pytest.mark.slow
+def test_the_number_of_threads_changes_nothing(compared, folder):
     threads = {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
-    command = [sys.executable, "-m", "nonnull", *words.split()]
-    shown = subprocess.check_output(command, env=os.environ | threads, text=True)
-    assert shown == run(words)[1]
+    command = [sys.executable, "-m", "nonnull", *IN_FULL.split()]
+    shown = subprocess.check_output(command, cwd=folder, env=os.environ | threads, text=True)
+    assert shown == compared[1]
 
 
+@pytest.mark.slow
 def test_a_plan_spends_the_budget_by_sample(run):
     words = f"plan {DESIGN} --block batch --cost-per-sample 150 --budget 9000 --plot p.png"
     record = json.loads(run(f"{words} --format json")[1])
@@ -63,6 +72,7 @@ def test_a_plan_spends_the_budget_by_sample(run):
     assert "moderated t test" in record["findings"][0]
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_page_and_the_table(run, folder):
     hostile = "<img src=x>$\\bad{$"
     counts = pd.read_csv("counts.tsv", sep="\t", index_col=0)[:1500]

@@ -43,6 +43,7 @@ def test_size_factors_are_the_depths(fault):
     assert errors.std() < (0.2 if fault == "zeros" else 0.1)
 
 
+@pytest.mark.slow
 def test_effects_that_go_one_way_leave_the_other_rows_unclaimed():
     effects, wrong = 0.5 * (np.arange(2000) < 600), 0
     for seed in range(12):

@@ -93,6 +93,7 @@ def test_a_few_strong_effects_are_promised():
     assert pilot(values, labels).plan([12, 48]).discoveries.min() >= 9
 
 
+@pytest.mark.slow
 def test_a_promise_holds_at_whichever_design_is_chosen():
     labels, failures, designs = np.arange(8) < 4, 0, [4, 16]
     for seed in range(100):

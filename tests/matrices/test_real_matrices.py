@@ -1,18 +1,23 @@
 """Real matrices, against the peers' counts and a known truth."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import stats
 
 import nonnull
 
 
+@cache
 def read(shared, name):
     folder = shared / "data" / "matrices"
     matrix = pd.read_csv(folder / f"{name}.tsv.gz", sep="\t", index_col=0)
     return matrix, pd.read_csv(folder / f"{name}.samples.tsv", sep="\t", index_col="sample")
 
 
+@pytest.mark.slow
 def test_the_default_command_counts_more_than_the_best_peer(shared, reference):
     ratios = []
     for row in pd.concat([reference("correlated_peers"), reference("more_peers")]).itertuples():

@@ -120,6 +120,7 @@ def crossed_over_batch(rng):
     return is_wrong(rng.standard_t(3, (ROWS, 20)), labels, np.zeros(ROWS), [0], covariates=batch)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "trial",
     [
