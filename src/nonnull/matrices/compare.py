@@ -1,8 +1,6 @@
 """Count the effects in a raw matrix."""
 
 import math
-import os
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,10 @@ from numpy.typing import ArrayLike
 from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
 from nonnull.bounds.sides import SIDES
 from nonnull.errors import naming_errors
-from nonnull.feature_sets import Sets, members_of
+from nonnull.features.sets import Sets, members_of
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import role_of
+from nonnull.io.files import input_paths
 from nonnull.io.opening import name_of
 from nonnull.linear.bounds import bound_matrix
 from nonnull.linear.tuning import SIMES_SHARE
@@ -59,27 +58,52 @@ def compare(
 
     Parameters
     ----------
-    values : an array, a DataFrame or a path, with a row for each feature; or an AnnData.
-    groups : each sample's group: a sequence, a Series or dict by sample name, or the name of a
-        column of `samples` or of an AnnData's `obs`. With none, one group is compared with 0.
-    control, treated : the two groups. An effect is treated less control.
-    samples : the sample sheet, as a DataFrame or a path.
-    block : each sample's pair or batch, given as `groups` is.
-    covariates : names of the sheet's columns, or their values.
-    thresholds : sizes of effect; by default 0, 0.5, 1 and 2, in a unit that suits the values.
-    alpha : the chance that any count is too high, for any threshold and any set of features.
-    side : "absolute", "above" or "below".
-    normalise : "counts", "log", "median", "none", or "auto": the first for whole numbers, and
-        otherwise the last.
-    sets : a GMT file, or a mapping from the names of sets to their members.
-    focus : what gets most of alpha: "count" for the whole matrix's counts, or "lists" for top
-        lists and sets. Choose it before seeing any result.
-    relabellings : the most permutations to draw; by default 1,000, or more for a small alpha.
-    sheet, decimal, skip : the workbook's sheet, the decimal mark, and lines to skip.
+    values : array_like, DataFrame, AnnData, str or path-like
+        The matrix, or its file, with a row for each feature. An AnnData has one for each sample.
+    groups : sequence, Series, dict or str, optional
+        Each sample's group: in order, or by sample name, or as the name of a column of `samples`
+        or of an AnnData's `obs`. With none, all samples are one group, which is compared with 0.
+    control, treated : str or number, optional
+        The two groups. An effect is treated less control.
+    samples : DataFrame, str or path-like, optional
+        The sample sheet, or its file.
+    block : sequence, Series, dict or str, optional
+        Each sample's pair or batch, given as `groups` is.
+    covariates : sequence of str, or array_like, optional
+        The sheet's columns to allow for, or their values.
+    thresholds : array_like, optional
+        The effect sizes to ask about. The default is 0, 0.5, 1 and 2, in a unit that suits the
+        values.
+    alpha : float, default 0.05
+        The largest allowed probability that any count is too high, at any threshold and in any set
+        of features.
+    side : {"absolute", "above", "below"}, default "absolute"
+        Which effects to count.
+    normalise : {"auto", "counts", "log", "median", "none"}, default "auto"
+        How to prepare the values. "auto" is "counts" for whole numbers, and otherwise "none".
+    sets : mapping, str or path-like, optional
+        Each set's name and members, or a GMT file of them.
+    focus : {"count", "lists"}, default "count"
+        Whether most of alpha goes on the whole matrix's counts, or on top lists and sets. Choose it
+        before seeing any result.
+    relabellings : int, optional
+        The most permutations to draw. The default is 1,000, or more for a small alpha.
+    sheet : str, optional
+        The workbook's sheet that holds the matrix.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is found from the cells.
+    skip : int, default 0
+        Lines to skip at the top of the matrix's file.
+
+    Returns
+    -------
+    Comparison
+        The counts and what they rest on. Its `plan` sizes a follow-up.
 
     Raises
     ------
-    ValueError : if the matrix cannot be read, or its design cannot show an effect.
+    ValueError
+        If the matrix cannot be read, or its design cannot show an effect.
 
     Examples
     --------
@@ -116,8 +140,6 @@ def compare(
         fitted = fit_experiment(experiment, normalised, design)
     # The fit has its own copy of the values, and the bound needs the room.
     del normalised
-    if isinstance(sets, str | os.PathLike):
-        fitted = replace(fitted, paths=(*fitted.paths, os.fspath(sets)))
     if cutoffs is None:
         cutoffs = SIDES[side].sign * _USUAL_SIZES * fitted.usual_unit + 0.0
     if cutoffs.size * fitted.matrix.n > MOST_RANKS:
@@ -126,7 +148,11 @@ def compare(
             "thresholds; give fewer"
         )
     bounds = bound_matrix(fitted.matrix, cutoffs, side, alpha, most, focus)
-    return Comparison(fitted, bounds, alpha, members, is_chosen=thresholds is not None)
+    inputs = input_paths(values, samples, sets)
+    result = Comparison(alpha, fitted, bounds, members, thresholds is not None, inputs)
+    # Sets that match no feature are an error now, and not when first shown.
+    _ = result.sets
+    return result
 
 
 def _refuse_a_result_table(samples: Samples) -> None:

@@ -43,7 +43,7 @@ class Experiment:
         so nothing may write to it.
     features : unique names, which are text, or else integer labels or positions.
     are_intensities : whether the values are known not to be counts.
-    source, paths : the input in plain JSON values, and its files.
+    source : the input, in plain JSON values.
     about_samples, about_features : how each were found, and what was left out.
     """
 
@@ -52,7 +52,6 @@ class Experiment:
     samples: Samples
     are_intensities: bool
     source: dict[str, Any]
-    paths: tuple[str, ...]
     about_samples: tuple[Message, ...]
     about_features: tuple[Message, ...]
 
@@ -106,7 +105,6 @@ def read_experiment(
             "quantity": quantity,
             "samples": _sheet_source(sample_sheet) if sample_sheet and has_sheet else None,
         },
-        paths=tuple(os.fspath(p) for p in (values, samples) if isinstance(p, str | os.PathLike)),
         about_samples=(*matched.frame.messages, *matched.messages, *about_groups),
         about_features=(*_describe_columns(matched), *about_rows, *about_values, *about_names),
     )

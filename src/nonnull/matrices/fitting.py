@@ -31,7 +31,6 @@ class FittedExperiment:
     features, used : the names of all the input's rows, and where the matrix's rows are among them.
     unused_metadata : the sample sheet's columns that are not in the design.
     account : what was read and noticed on the way here. `diagnostics.py` has further warnings.
-    paths : the input files, which no output may replace.
     """
 
     matrix: Matrix
@@ -46,7 +45,6 @@ class FittedExperiment:
     covariate_names: tuple[str, ...]
     normalisation: str
     account: Account
-    paths: tuple[str, ...]
 
     @property
     def is_log2(self) -> bool:
@@ -119,7 +117,6 @@ def fit_experiment(
         covariate_names=design.covariate_names,
         normalisation=normalised.method,
         account=Account(experiment.source | {"used": matrix.n}, messages),
-        paths=experiment.paths,
     )
 
 

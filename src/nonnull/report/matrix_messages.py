@@ -337,3 +337,65 @@ def shared_shift(share: float, median: float) -> str:
         "when samples are not normalised. That shift is counted as an effect in each of them; "
         f"{option('normalise', 'median')} removes it."
     )
+
+
+# What the bounds assume.
+
+
+@message(Kind.ASSUMPTION)
+def effect_is(unit: str, blocks: str | None, has_covariates: bool, has_gaps: bool) -> str:
+    terms = [f"the {blocks}"] if blocks else []
+    terms += ["the covariates"] if has_covariates else []
+    beside = f", allowing for {' and '.join(terms)}" if terms else ""
+    among = ", among the values that are not missing" if has_gaps else ""
+    return f"An effect is {unit}{beside}{among}."
+
+
+@message(Kind.ASSUMPTION)
+def most_are_unchanged(low: float, high: float) -> str:
+    return (
+        "Normalising takes the most common effect to be no change. The counts allow for that to "
+        f"lie anywhere from {low:.2g} to {high:.2g}."
+    )
+
+
+@message(Kind.ASSUMPTION)
+def independent_samples() -> str:
+    return "Samples are independent. Features may be correlated in any way."
+
+
+@message(Kind.ASSUMPTION)
+def too_few_permutations(count: int) -> str:
+    return (
+        f"These samples have only {count:,} permutation{'s' if count > 1 else ''}, too few for an "
+        "exact test at this confidence. The real one must come first among them, and the counts "
+        "assume Gaussian noise."
+    )
+
+
+@message(Kind.ASSUMPTION)
+def permutation_test(count: int, is_exact: bool, groups: int) -> str:
+    opening = f"Nothing is counted unless a test of {count:,} permutations finds an effect."
+    if not is_exact:
+        return f"{opening} With these covariates its level is measured, not proved."
+    condition = "is the same in both groups, their correlations included"
+    if groups == 1:
+        condition = "is symmetric about 0"
+    return f"{opening} That test is exact if the features' joint distribution {condition}."
+
+
+@message(Kind.ASSUMPTION)
+def totals_are_scores() -> str:
+    return (
+        "Each total is a sum of scores, less a margin. For Gaussian noise, the sum's mean is "
+        "proved to be at most the truth. The margin is estimated from the samples, so its level is "
+        "measured, not proved."
+    )
+
+
+@message(Kind.ASSUMPTION)
+def sets_by_simes() -> str:
+    return (
+        "Sets, top lists and small totals rest on Simes' inequality for moderated t tests. The "
+        "permutations make it stricter where tails are heavy, and its level is measured too."
+    )
