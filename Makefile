@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all setup test lint docs test-slurm test-minimum
+.PHONY: all setup test test-quick lint docs test-slurm test-minimum
 all: setup
 	$(BIN)/snakemake --cores all
 
@@ -16,8 +16,13 @@ setup: .venv/installed
 
 # Each test has a core to itself, and more BLAS threads would only spin. The tests start
 # hundreds of processes, which should share their compiled modules.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup
+
 test: setup
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup
+	$(PYTEST)
+
+test-quick: setup
+	$(PYTEST) -m "not slow"
 
 lint: setup
 	$(BIN)/ruff check .
