@@ -10,20 +10,23 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import warm_python
 import yaml
 
 ROOT = Path(__file__).parents[1]
 SCREEN_ROWS = 3000
 
 
-def command(folder, *options, home=ROOT, cores=2):
-    start = [sys.executable, "-m", "snakemake", "-s", home / "Snakefile", "--directory", folder]
+def command(folder, *options, home=ROOT, cores=2, python=sys.executable):
+    start = [python, "-m", "snakemake", "-s", home / "Snakefile", "--directory", folder]
     return [str(word) for word in [*start, "--cores", cores, *options]]
 
 
-def snakemake(folder, *options, succeeds=True, **how):
+def snakemake(folder, *options, succeeds=True, afresh=False, **how):
+    """With `afresh`, Snakemake and each job start a Python of their own, which is much slower."""
+    python = sys.executable if afresh else warm_python.executable()
     done = subprocess.run(
-        command(folder, *options, **how), capture_output=True, text=True, cwd=folder
+        command(folder, *options, python=python, **how), capture_output=True, text=True, cwd=folder
     )
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output[-4000:]

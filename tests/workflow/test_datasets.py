@@ -4,9 +4,12 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from running import jobs_in, snakemake, write_config
 
 import nonnull
+
+pytestmark = pytest.mark.slow
 
 
 def test_matrices_get_the_librarys_answer_and_follow_their_files(tmp_path, monkeypatch):

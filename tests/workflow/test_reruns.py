@@ -6,7 +6,10 @@ import subprocess
 import time
 
 import pandas as pd
+import pytest
 from running import ROOT, command, copy_checkout, jobs_in, snakemake, write_config
+
+pytestmark = pytest.mark.slow
 
 TABLE = "results/tables/tiny.csv"
 
@@ -105,7 +108,7 @@ def test_code_and_style_rerun_what_depends_on_them(tmp_path):
 
 def test_cores_threads_and_a_kill_change_no_table(tmp_path):
     write_config(tmp_path, {"methods": ["ks", "fdp", "mle"], "n": [500, 200_000]})
-    snakemake(tmp_path, "one/tables/tiny.csv", "--config", "results_dir=one", cores=1)
+    snakemake(tmp_path, "one/tables/tiny.csv", "--config", "results_dir=one", cores=1, afresh=True)
     threads = ["--set-threads", "estimate=2", "generate=2"]
     snakemake(tmp_path, "two/tables/tiny.csv", *threads, "--config", "results_dir=two")
 

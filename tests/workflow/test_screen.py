@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from running import fake_screen, jobs_in, snakemake, write_config
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def server(tmp_path):

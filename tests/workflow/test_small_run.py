@@ -12,7 +12,7 @@ from scipy import stats
 
 import nonnull
 
-pytestmark = pytest.mark.xdist_group("small_run")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("small_run")]
 
 
 @pytest.fixture
@@ -142,7 +142,8 @@ def test_the_run_is_recorded_and_its_config_reproduces_it(small_run, results):
         )
     resolved = yaml.safe_load((results / "run/config.yaml").read_text())
     assert resolved["experiments"]["baselines"]["n"] == [1000, 10_000]
-    assert not jobs_in(snakemake(small_run[0], "--configfile", results / "run/config.yaml"))
+    again = snakemake(small_run[0], "--configfile", results / "run/config.yaml", afresh=True)
+    assert not jobs_in(again)
 
 
 def test_the_report_opens_offline(small_run):
