@@ -4,9 +4,12 @@ import re
 import subprocess
 import sys
 import sysconfig
+from importlib import metadata
 
 import pandas as pd
+import pytest
 import yaml
+from packaging.requirements import Requirement
 from running import ROOT, copy_checkout, write_config
 
 
@@ -17,6 +20,19 @@ def run(*command, cwd, succeeds=True):
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert (done.returncode == 0) == succeeds, done.stdout[-2000:] + done.stderr[-2000:]
     return done.stdout + done.stderr
+
+
+def lend(folder, distribution, extras=()):
+    """Link into the folder all that it requires, from the environment that runs the tests."""
+    for needed in map(Requirement, distribution.requires or []):
+        if not needed.marker or any(needed.marker.evaluate({"extra": e}) for e in ["", *extras]):
+            library = metadata.distribution(needed.name)
+            tops = {file.parts[0] for file in library.files} - {"..", "__pycache__"}
+            new = [top for top in tops if not (folder / top).exists()]
+            for top in new:
+                (folder / top).symlink_to(library.locate_file(top))
+            if new or needed.extras:
+                lend(folder, library, needed.extras)
 
 
 def stand_in_for_conda(base):
@@ -43,6 +59,7 @@ def stand_in_for_conda(base):
     return base / "bin"
 
 
+@pytest.mark.slow
 def test_clean_installs_outside_the_checkout(tmp_path, monkeypatch):
     """From a wheel and from git, in one environment, since their dependencies are the same."""
     checkout = copy_checkout(tmp_path / "checkout")
@@ -50,8 +67,9 @@ def test_clean_installs_outside_the_checkout(tmp_path, monkeypatch):
     for words in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
         run("git", *words, cwd=checkout)
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=checkout)
+    (wheel,) = tmp_path.glob("*.whl")
     commits = {
-        next(tmp_path.glob("*.whl")).as_uri(): None,
+        wheel.as_uri(): None,
         f"git+file://localhost{checkout}": run("git", "rev-parse", "HEAD", cwd=checkout).strip(),
     }
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env", cwd=tmp_path)
@@ -60,19 +78,29 @@ def test_clean_installs_outside_the_checkout(tmp_path, monkeypatch):
     pins = "".join(path.read_text() for path in (ROOT / "envs").glob("*.txt"))
     (tmp_path / "pins.txt").write_text(re.sub(r"\[.*\]|-r .*", "", pins))
 
-    def install(requirement):
-        run(*pip, "uninstall", "--yes", "nonnull", cwd=tmp_path)
-        run(*pip, "install", "--no-compile", "--constraint", "pins.txt", requirement, cwd=tmp_path)
+    # Unpacking and compiling the libraries again would take most of the time. The environment sees
+    # only those that the wheel asks for, from outside, where pip can check but not change them.
+    (built,) = metadata.distributions(path=[str(wheel)])
+    plain, with_workflow = tmp_path / "plain", tmp_path / "with_workflow"
+    for folder, extras in ((plain, []), (with_workflow, ["workflow"])):
+        folder.mkdir()
+        lend(folder, built, extras)
+    libraries = next(tmp_path.glob("env/lib/*/site-packages")) / "libraries.pth"
 
     use = "from nonnull import *; print(lower_bound([1] * 800, Binomial(1), 0, method='ks').count)"
-    for origin in commits:
-        install(f"nonnull @ {origin}")
+    for index, (origin, commit) in enumerate(commits.items()):
+        if index:
+            run(*pip, "uninstall", "--yes", "nonnull", cwd=tmp_path)
+        libraries.write_text(str(with_workflow))
+        requirement = f"nonnull[workflow] @ {origin}"
+        run(*pip, "install", "--no-compile", "--constraint", "pins.txt", requirement, cwd=tmp_path)
+
+        libraries.write_text(str(plain))
         assert run(python, "-c", use, cwd=tmp_path).strip() == "[761]"  # 800 - 20 sqrt(log 40)
         assert "nonnull[workflow]" in run(nonnull, "reproduce", cwd=tmp_path, succeeds=False)
-    assert "With 95% confidence" in run(nonnull, "demo", "--thresholds", "0", cwd=tmp_path)
+        assert "With 95% confidence" in run(nonnull, "demo", "--thresholds", "0", cwd=tmp_path)
 
-    for index, (origin, commit) in enumerate(commits.items()):
-        install(f"nonnull[workflow] @ {origin}")
+        libraries.write_text(str(with_workflow))
         (study := tmp_path / f"study{index}").mkdir()
         write_config(study, {"figures": {"tiny": {}}})
         checkout.rename(tmp_path / "gone")
