@@ -89,6 +89,8 @@ def source_of(path: Path) -> Source:
     plot_imports: set[str] = set()
     lazy_names: dict[str, str] = {}
     calls_plot = False
+    # Expressions are most of the tree, and only a call of `plot` matters in them.
+    skipped = () if b"plot" in content else ast.expr
     waiting: list[ast.AST] = [tree]
     while waiting:
         match node := waiting.pop():
@@ -100,7 +102,7 @@ def source_of(path: Path) -> Source:
                 imports.update(_imported(node))
             case _:
                 calls_plot |= isinstance(node, ast.Attribute) and node.attr == "plot"
-                waiting += ast.iter_child_nodes(node)
+                waiting += (n for n in ast.iter_child_nodes(node) if not isinstance(n, skipped))
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(
             node
         ):
