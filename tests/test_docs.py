@@ -74,6 +74,7 @@ def run_in_r(code):
     subprocess.run(["Rscript", "-"], input=code, text=True, capture_output=True, check=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if re.search("```(console|python)", p.read_text()) and p != WORKED_CASE],
@@ -87,6 +88,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
     run_examples(page.read_text(), capsys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", [0, 1], ids=["matrix", "table"])
 def test_the_worked_case(part, shared, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

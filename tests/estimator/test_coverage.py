@@ -28,6 +28,7 @@ SETTINGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SETTINGS)
 def test_overestimates_or_refuses_at_most_alpha_of_the_time(name):
     family, effects, weights, thresholds, n, alpha, trials = SETTINGS[name]

@@ -13,6 +13,7 @@ each_method = pytest.mark.parametrize("method", REGIONS)
 seeds = st.integers(0, 10**6)
 
 
+@pytest.mark.slow
 @each_method
 @given(seed=seeds, shift=st.floats(-1e4, 1e4), scale=st.floats(1e-3, 1e3))
 def test_shuffling_shifting_and_rescaling_change_nothing(method, seed, shift, scale):
@@ -147,8 +148,17 @@ rng = np.random.default_rng(0)
         (np.append(two_spike(2000, 0.2, 3), 1e6), Gaussian(), 0, 0.14, 0.2),
         (np.append(two_spike(2000, 0.2, 3), [-1e300, 1e300]), Gaussian(), 0, 0.14, 0.2),
         (rng.poisson([5e6, 6e6] * 1000), Poisson(), 5.5e6, 0.44, 0.5),
-        (rng.poisson(rng.uniform(1e6, 9e6, 5000)), Poisson(), 5e6, 0.45, 0.5),
-        (rng.uniform(0, 1e6, 20_000), Gaussian(), 5e5, 0.47, 0.5),
+        pytest.param(
+            rng.poisson(rng.uniform(1e6, 9e6, 5000)),
+            Poisson(),
+            5e6,
+            0.45,
+            0.5,
+            marks=pytest.mark.slow,
+        ),
+        pytest.param(
+            rng.uniform(0, 1e6, 20_000), Gaussian(), 5e5, 0.47, 0.5, marks=pytest.mark.slow
+        ),
         (two_spike(2000, 0.2, 3), Gaussian(), 1e300, 0, 0),
         (two_spike(2000, 0.2, 3), Gaussian(), -1e300, 0.96, 1),
         (rng.poisson(3, 300), Poisson(), -1, 1, 1),

@@ -38,6 +38,7 @@ def dense_optimum(x, cdf, effects, threshold, step):
         b_ub=np.concatenate([radius - at, before + radius]),
         A_eq=np.ones((1, effects.size)),
         b_eq=1,
+        options={"presolve": False},  # it takes ten times as long as the solve
     ).fun
 
 
@@ -73,6 +74,7 @@ def test_both_back_ends_match_a_dense_program(name, solver):
     assert -2e-4 <= bound.fraction[0] - expected <= 1e-7
 
 
+@pytest.mark.slow
 def test_back_ends_agree_along_a_curve():
     x, thresholds = two_spike(20_000, 0.2, 2), [-9, -0.5, 0, 0.3, 1, 5]
     fast, paper = (

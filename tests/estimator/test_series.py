@@ -62,6 +62,7 @@ def test_the_certificate_is_below_the_lagrangian_everywhere(kind, seed, toleranc
     assert lowest - 0.03 < found.bound <= lowest + series.SERIES_ERROR * np.abs(weights).sum()
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from([30, 3000]), st.sampled_from([0.003, 0.3]), st.booleans())
 def test_it_agrees_with_the_general_method(seed, n, fraction, both_tails):
     family, x = Gaussian(0.95), np.sort(two_spike(n, fraction, 4, seed))

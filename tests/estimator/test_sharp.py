@@ -38,6 +38,7 @@ def test_the_simulation_errs_on_the_safe_side(alpha):
     assert stats.beta.sf(alpha, allowed + 1, 160_000 - allowed) <= calibration.SIMULATION_RISK
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "effect"), [(Gaussian(), 0.0), (Poisson(), 60.0), (Binomial(3), 0.3)]
 )
@@ -72,6 +73,7 @@ def test_a_tiny_alpha_falls_back_on_the_band():
     assert 0.1 < bounds[0] < bounds[1] < bounds[2]
 
 
+@pytest.mark.slow
 def test_share_of_the_limit(reference):
     shares = []
     for row in reference("power_limit").query("n <= 10_000").itertuples():
@@ -101,6 +103,7 @@ def test_the_screen_reaches_bonferronis_count(samples):
     assert (nonnull.lower_bound(*question).count >= nonnull.baselines.fwer(*question).count).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weight", "family", "effects"), [(0.1, Gaussian(), (0, 5)), (0.3, Poisson(), (2, 15))]
 )
@@ -118,6 +121,7 @@ def test_one_threshold_covers(weight, family, effects):
     assert consistent_with(alpha, failures, trials)
 
 
+@pytest.mark.slow
 @given(seed=st.integers(0, 10**6), n=st.sampled_from([1, 2, 3, 7, 50]), one=st.booleans())
 def test_tiny_samples(seed, n, one):
     x = two_spike(n, 0.5, 9, seed)

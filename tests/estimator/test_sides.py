@@ -11,6 +11,7 @@ from nonnull.regions import REGIONS
 each_method = pytest.mark.parametrize("method", REGIONS)
 
 
+@pytest.mark.slow
 @each_method
 @given(seed=st.integers(0, 10**6))
 def test_below_is_above_in_a_mirror(method, seed):
@@ -54,6 +55,7 @@ def test_an_empty_pilot_rules_out_large_effects_but_not_tiny_ones():
     assert len(found.plot().lines) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", ["above", "below", "absolute"])
 def test_both_ends_hold_together(side):
     effects, weights, thresholds = np.array([-5.0, 0, 5]), [0.1, 0.7, 0.2], np.array([0, 4.999])

@@ -30,12 +30,18 @@ def test_narrow_noise_equals_a_dense_program_over_every_mean_and_width(target):
     means, widths = np.append(means, exact), np.append(widths, np.full(exact.size, 1e-12))
     cdf = stats.norm.cdf(points[:, None], means, widths)
     dense = optimize.linprog(
-        target.value(means), region.weights @ cdf, region.limits, np.ones((1, means.size)), [1]
+        target.value(means),
+        A_ub=region.weights @ cdf,
+        b_ub=region.limits,
+        A_eq=np.ones((1, means.size)),
+        b_eq=1,
+        options={"presolve": False},  # it takes ten times as long as the solve
     )
     cuts = Cuts(points, region.weights, region.limits)
     assert dense.fun - 1e-3 < least_beyond(cuts, 1, target) <= dense.fun + 1e-7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("widths", "side"), [([1], "above"), ([0, 0.3, 1], "above"), ([0.5], "absolute")]
 )
@@ -89,6 +95,7 @@ def test_p_values_cover_and_come_close(fraction):
     assert np.median(bounds) >= 0.75 * fraction
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "sign"), [("above", 1), ("below", -1), ("absolute", -1)])
 @pytest.mark.parametrize("degrees", [[3], [3, 8, 1000]])
 def test_the_weaker_t_bound_covers_at_the_least_df(side, sign, degrees):
@@ -103,6 +110,7 @@ def test_the_weaker_t_bound_covers_at_the_least_df(side, sign, degrees):
     assert np.median(bounds, axis=0)[0] > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fraction", [0, 0.2])
 def test_uneven_counts_cover_when_effects_depend_on_the_trials(fraction):
     rng, bounds = np.random.default_rng(3), []

@@ -41,6 +41,7 @@ def test_a_job_depends_on_what_it_uses(job, used, unused):
     assert all((PACKAGE / name).is_file() for name in unused.split() if name.endswith(".py"))
 
 
+@pytest.mark.slow
 def test_it_finds_every_module_that_python_loads(tmp_path):
     (script := tmp_path / "job.py").write_text(
         "import sys\n"
