@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from nonnull.formats import FIELDS
 from nonnull.formats.base import Format
+from nonnull.formats.tools import FIELDS
 
 PAGE = Path(__file__).with_name("tools.md")
 MARK = "<!-- docs/list_tools.py writes the rest. -->\n"

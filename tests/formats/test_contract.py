@@ -10,9 +10,9 @@ from tool_tables import CASES, DOWN, SIZE, UP, Study
 from nonnull import estimate
 from nonnull.analysis.plan import plan_table
 from nonnull.analysis.plan_request import Request
-from nonnull.formats import FORMATS
 from nonnull.formats.matrices import as_r_names_it
 from nonnull.formats.options import TableOptions
+from nonnull.formats.tools import FORMATS
 
 FORMS = {form.title: form for form in FORMATS}
 each_form = pytest.mark.parametrize("title", CASES)

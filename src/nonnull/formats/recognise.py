@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from nonnull.formats import FORMATS, galaxy, hints
+from nonnull.formats import hints
 from nonnull.formats.base import Format
 from nonnull.formats.columns import find_column, value_columns
 from nonnull.formats.header import Header, is_written_by
 from nonnull.formats.options import TableOptions
 from nonnull.formats.reading import TEST_ROLES, Reading
 from nonnull.formats.side_by_side import Contrast, contrasts_in, seen_alone
+from nonnull.formats.tools import FORMATS, galaxy
 from nonnull.formats.value_column import choose_value_column
 from nonnull.io.table import Table
 

@@ -5,7 +5,7 @@ say which. `logfoldchanges` are not what is tested, and may differ from them in 
 """
 
 from nonnull.formats.base import Format
-from nonnull.formats.seurat import CELLS_CAVEAT
+from nonnull.formats.tools.seurat import CELLS_CAVEAT
 
 FORMS = (
     Format(

@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from nonnull.formats.base import Skip
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 from nonnull.io.table import Table
 
 # With --interaction, the effect of the exposure itself.

@@ -6,7 +6,7 @@ allow for that choice.
 
 from dataclasses import replace
 
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 
 _PAIRS = replace(
     VARIANTS,

@@ -5,7 +5,7 @@
 
 from dataclasses import replace
 
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 
 FORMS = (
     replace(

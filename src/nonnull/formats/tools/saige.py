@@ -5,7 +5,7 @@
 
 from dataclasses import replace
 
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 
 _CONDITIONAL = {"BETA_c": "estimate", "SE_c": "se", "p.value_c": "p"}
 _CONDITIONAL |= {"BETA_cond": "estimate", "SE_cond": "se", "p.value_cond": "p"}

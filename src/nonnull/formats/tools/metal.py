@@ -5,7 +5,7 @@ The `Het` columns test whether the studies agree, and not whether there is an ef
 
 from dataclasses import replace
 
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 
 FORMS = (
     replace(

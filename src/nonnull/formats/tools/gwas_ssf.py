@@ -5,7 +5,7 @@ A column that does not apply is there all the same, filled with `#NA`.
 
 from dataclasses import replace
 
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 
 FORMS = (
     replace(

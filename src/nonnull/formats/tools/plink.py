@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 
 from nonnull.formats.base import Skip
-from nonnull.formats.gwas import VARIANTS
+from nonnull.formats.tools.gwas import VARIANTS
 
 # The genotype in each of its codings, its interactions, and the joint tests.
 _OF_THE_VARIANT = re.compile(

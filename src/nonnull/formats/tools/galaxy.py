@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nonnull.formats import deseq2
+from nonnull.formats.tools import deseq2
 from nonnull.io.table import Table
 
 _NAMES = ["gene", "baseMean", "log2FoldChange", "lfcSE", "stat", "pvalue", "padj"]
