@@ -102,6 +102,7 @@ def ranking(long, method="wilcoxon"):
     }
 
 
+BOOK = workbook(only=FRAME)
 CONTAINERS = {
     "bzip2, level 1": bz2.compress(CSV, 1),
     "bzip2, in two parts": bz2.compress(CSV[:999], 5) + bz2.compress(CSV[999:], 5),
@@ -112,7 +113,7 @@ CONTAINERS = {
     "zip": zipped({"a/": "", "a/t.csv": CSV, "__MACOSX/a/._t.csv": "x", "a/.DS_Store": "x"}),
     "zip with notes": zipped({"README.txt": "1\n2\n3\n", "t.csv": CSV, "volcano.png": "x"}),
     "gzip in zip": zipped({"t.csv.gz": gzip.compress(CSV)}),
-    "workbook in zip": zipped({"t.xlsx": workbook(only=FRAME)}),
+    "workbook in zip": zipped({"t.xlsx": BOOK}),
     "parquet": FRAME.to_parquet(row_group_size=70, write_page_checksum=True),
     "parquet with an index": FRAME.set_index("gene").to_parquet(),
     "parquet of float32": FRAME.astype({"z": "f4"}).to_parquet(),
@@ -366,12 +367,7 @@ def test_gene_sets_in_an_archive(saved):
     assert read_gene_sets(saved(zipped({"s.gmt": "A\t\tx\ty\n"}))) == {"A": ["x", "y"]}
 
 
-@pytest.mark.parametrize("library", ["openpyxl", "python_calamine"])
-def test_both_readers_of_workbooks_see_every_kind_of_cell(tmp_path, monkeypatch, library):
-    other = "_calamine_sheets" if library == "openpyxl" else "_openpyxl_sheets"
-    monkeypatch.delattr(workbooks, other)
-    if library == "openpyxl":
-        monkeypatch.setattr(workbooks, "_MOST_CALAMINE_BYTES", 0)
+def test_every_kind_of_cell_in_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     rows = [("gene", "z"), *[("g", 0.5)] * 9, (7157, 2), (datetime.datetime(2020, 3, 1), "1.5")]
     rows += [(None, None), ("a", "#N/A"), ("b", "#DIV/0!"), ("c", True), (" d ", None)]
@@ -390,9 +386,68 @@ def test_both_readers_of_workbooks_see_every_kind_of_cell(tmp_path, monkeypatch,
     }
 
 
-def test_a_far_cell_does_not_fill_the_memory(tmp_path, monkeypatch):
-    monkeypatch.delattr(workbooks, "_calamine_sheets")
-    book = openpyxl.load_workbook(io.BytesIO(workbook(only=FRAME)))
+def test_a_far_cell_does_not_fill_the_memory(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(BOOK))
     book.active["XFD9000"] = " "
     book.save(tmp_path / "book.xlsx")
     assert whole(tmp_path / "book.xlsx")[1] == FRAME.to_dict("list")
+
+
+def edited(*changes):
+    """`BOOK`, with each pattern replaced in all its parts."""
+    with zipfile.ZipFile(io.BytesIO(BOOK)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for pattern, replacement in changes:
+        assert any(re.search(pattern, part) for part in parts.values())
+        parts = {name: re.sub(pattern, replacement, part) for name, part in parts.items()}
+    return parts
+
+
+OTHER_WRITERS = {
+    "strict": [
+        ("schemas.openxmlformats.org/spreadsheetml/2006", "purl.oclc.org/ooxml/spreadsheetml"),
+        ("schemas.openxmlformats.org/officeDocument/2006", "purl.oclc.org/ooxml/officeDocument"),
+    ],
+    "invalid fill": [("<fill>.*?</fill>", "<fill/>")],
+    "invalid margin": [('left="0.75"', 'left="0,75"')],
+    "unknown setting": [("<workbookView ", '<workbookView WindowWidth="1" ')],
+    "declared too small": [('<dimension ref="[^"]*"', '<dimension ref="A1"')],
+    "declared too large": [('<dimension ref="[^"]*"', '<dimension ref="A1:XFD1048576"')],
+    "no references": [(r' r="\w+"', "")],
+    "relative links": [('"/xl/worksheets', '"worksheets')],
+    "formulas": [("<v>", "<f>1+1</f><v>")],
+}
+
+
+@pytest.mark.parametrize("name", OTHER_WRITERS)
+def test_workbooks_as_other_programs_write_them(saved, name):
+    assert whole(saved(zipped(edited(*OTHER_WRITERS[name]))))[1] == FRAME.to_dict("list")
+
+
+def test_shared_strings_in_runs_and_numbers_that_are_not_finite(saved):
+    parts = edited(
+        ('<c r="A2".*?</c>', '<c r="A2" t="s"><v>1</v></c>'),
+        ('<c r="B2".*?</c>', '<c r="B2"><v>NaN</v></c>'),
+        ('<c r="B3".*?</c>', '<c r="B3"><v>-Infinity</v></c>'),
+    )
+    runs = "<r><t>T</t></r><r><t>P_x0035_3</t></r><rPh><t>guide</t></rPh>"
+    parts["xl/sharedStrings.xml"] = f'<sst xmlns="urn:sheet"><si/><si>{runs}</si></sst>'
+    cells = whole(saved(zipped(parts)))[1]
+    assert_equal([cells["gene"][0], *cells["z"][:2]], ["TP53", np.nan, -np.inf])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("<v>.*?</v>", "<f>1+1</f>"), "if they are formulas"),
+        (('<row r="301"', '<row r="2000000"'), "over 1,048,576 rows"),
+        (('<row r="301"', '<row r="7"'), "row 7 comes after row 300"),
+        (("</sheetData>", ""), "not a readable .xlsx workbook"),
+        (("</sheetData>", " " * 200_000 + "</sheetData>"), "unpacks to over"),
+    ],
+    ids=["unsaved formulas", "too long", "out of order", "cut short", "too large"],
+)
+def test_workbooks_that_are_refused(read, monkeypatch, change, message):
+    monkeypatch.setattr(workbooks, "MOST_WORKBOOK_BYTES", 200_000)
+    with pytest.raises(ValueError, match=message):
+        read(zipped(edited(change)))

@@ -1,6 +1,5 @@
 """Find the lines of a block of text that pandas would not read as this package does."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,10 +29,10 @@ def find_lines(block: bytes, separator: str, width: int) -> Lines | None:
     starts = np.append(0, ends[:-1] + 1)
     if separator == SPACES:
         blank = codes <= _SPACE
-        marks_before = _counter(blank[1:] > blank[:-1])
+        marks = np.flatnonzero(blank[1:] > blank[:-1])
     else:
-        marks_before = _counter(codes == ord(separator))
-    widths = np.diff(marks_before(ends), prepend=0) + (separator != SPACES)
+        marks = np.flatnonzero(codes == ord(separator))
+    widths = np.diff(marks.searchsorted(ends), prepend=0) + (separator != SPACES)
     is_odd = np.zeros(ends.size, dtype=bool)
     if separator == SPACES and not block.isascii():
         # Unicode has more kinds of space than pandas knows.
@@ -44,7 +43,7 @@ def find_lines(block: bytes, separator: str, width: int) -> Lines | None:
         line = ends.searchsorted(opening)
         if quotes.size % 2 or (closing > ends[line]).any():
             return None
-        inside = marks_before(closing) - marks_before(opening)
+        inside = marks.searchsorted(closing) - marks.searchsorted(opening)
         widths -= np.bincount(line, inside, ends.size).astype(int)
         # A quote in the middle of a cell is only a character, and hides no separator.
         is_stray = ~_among(codes[opening - 1], b'\n"' + separator.encode())
@@ -60,19 +59,6 @@ def find_lines(block: bytes, separator: str, width: int) -> Lines | None:
             rows = rows[codes[firsts[rows] + offset] | 0x20 == letter]
         is_odd[rows] = True
     return Lines(starts, ends, is_odd, (codes[firsts] == ord(separator)) | (codes[firsts] > 127))
-
-
-def _counter(is_marked: np.ndarray) -> Callable[[Integers], Integers]:
-    """A function for the number of marks before each of some positions, 64 bytes at a step."""
-    bits = np.packbits(is_marked, bitorder="little")
-    words = np.pad(bits, (0, 8 - bits.size % 8)).view("<u8")
-    totals = np.cumsum(np.bitwise_count(words), dtype=np.int64)
-
-    def before(positions: Integers) -> Integers:
-        word, place = positions >> 6, (positions & 63).astype(np.uint64)
-        return totals[word] - np.bitwise_count(words[word] >> place)
-
-    return before
 
 
 def _among(codes: np.ndarray, characters: bytes) -> np.ndarray:

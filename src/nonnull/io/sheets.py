@@ -1,6 +1,5 @@
 """The table in an Excel workbook."""
 
-import datetime
 import math
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -16,8 +15,6 @@ from nonnull.io.table import SAMPLE_ROWS, TOTALS, Block, Table, Wanted
 from nonnull.io.workbooks import Sheet, Values, sheets_of
 
 _BLOCK_ROWS = 5000
-_EMPTY = ("", None)
-_MISSING = ("", None, "NA")
 
 
 class SheetTable(Table):
@@ -53,9 +50,7 @@ class SheetTable(Table):
     def _block_from(self, rows: list[Values], wanted: Wanted) -> Block:
         """Numbers are taken as they are stored. A row with anything else is read cell by cell."""
         width = len(self.names)
-        cells = [
-            row if len(row) >= width else [*row, *[""] * (width - len(row))] for _, row in rows
-        ]
+        cells = [row for _, row in _padded(rows, width)]
         lines = np.array([line for line, _ in rows], dtype=np.int64)
         numbers = [np.array([_as_number(row[i]) for row in cells]) for i in wanted.numbers]
         texts = [np.array([_as_text(r[i]).strip() for r in cells], object) for i in wanted.texts]
@@ -81,26 +76,23 @@ def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     return named[:1]
 
 
-def _is_ordinary(row: Any, width: int) -> bool:
+def _is_ordinary(row: list[Any], width: int) -> bool:
+    """Whether it has a value for each column, and is neither a comment nor a total."""
     first = row[0]
     if isinstance(first, str) and (is_comment([first]) or first.strip().lower() in TOTALS):
         return False
-    return len(row) == width or all(value in _EMPTY for value in row[width:])
+    return len(row) == width
 
 
-def _as_number(value: Any) -> float:
-    """Infinite if the cell needs a closer look."""
-    if type(value) in (float, int):
-        return float(value)
-    return math.nan if value in _MISSING else math.inf
+def _as_number(value: float | str) -> float:
+    """Infinity marks a cell that needs a closer look."""
+    if isinstance(value, float):
+        return value
+    return math.nan if value in ("", "NA") else math.inf
 
 
-def _as_text(value: Any) -> str:
-    if type(value) is float:
-        return repr(value).removesuffix(".0")
-    if type(value) is datetime.date:
-        return f"{value} 00:00:00"
-    return "" if value is None else str(value)
+def _as_text(value: float | str) -> str:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else value
 
 
 def _as_row(row: Values) -> Row:

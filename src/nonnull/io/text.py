@@ -59,7 +59,6 @@ class TextTable(Table):
                 split_rows(block.decode(), self._separator, first), wanted
             )
 
-        _keep_freed_memory()
         # pandas lets other threads run. Only a few blocks wait at a time, to bound the memory.
         waiting: deque[Future[Block]] = deque()
         with ThreadPoolExecutor(_THREADS) as pool:
@@ -134,14 +133,6 @@ class TextTable(Table):
         if self._separator == SPACES:
             return b'"' in block
         return b" " in block or (self._separator != "\t" and b"\t" in block) or not block.isascii()
-
-
-def _keep_freed_memory() -> None:
-    """Once it has freed a buffer this large, glibc reuses the smaller ones of each block.
-
-    Otherwise it asks the system for them anew, which is a tenth of the time on a large table.
-    """
-    bytes(30 * 2**20)
 
 
 def _after_lines(block: bytes, count: int) -> int:

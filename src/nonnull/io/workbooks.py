@@ -1,33 +1,32 @@
-"""The values in the sheets of an .xlsx file.
+"""The values in the sheets of an .xlsx file, a row at a time.
 
-python-calamine is several times faster than openpyxl, but holds a whole sheet in memory, with
-its empty cells. So it reads the workbooks that are small and dense.
+Only the cells are parsed. `openpyxl.load_workbook` also validates every font, margin and print
+setting, and so refuses sound tables that programs other than Excel wrote.
 """
 
 import io
+import posixpath
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import islice
 from typing import IO, Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
 
 MOST_WORKBOOK_BYTES = 10**9
 MOST_SHEET_ROWS = 2**20
-_MOST_CALAMINE_BYTES = 10**8
-_LAST_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"')
-_ERROR, _TEXT = b' t="e"', b' t="str"'
-# The number of a row, and its values. An empty cell is "" or None.
-Values = tuple[int, Any]
+_ESCAPED_CHARACTER = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+# The number of a row, and its values: a float for a number, and text for any other cell.
+Values = tuple[int, list[Any]]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Nothing is read until `rows` is."""
+    """Nothing is read until `rows` is. It has the empty rows too."""
 
     title: str
     is_visible: bool
@@ -46,102 +45,160 @@ def sheets_of(stream: Stream) -> list[Sheet]:
             "its size, which are the limits; save the sheet as CSV"
         )
     with _reading():
-        prepared = _for_calamine(archive, content) if size <= _MOST_CALAMINE_BYTES else None
-        return _calamine_sheets(prepared) if prepared else _openpyxl_sheets(content)
+        return _Workbook(archive).sheets()
+
+
+class _Workbook:
+    """Tags are matched in any namespace, since Excel's "strict" form has its own."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        # Loaded late, since most tables are text.
+        from openpyxl.utils import cell, datetime
+
+        self._column_number, self._dates = cell.column_index_from_string, datetime
+        self._archive = archive
+        self._paths = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        main = dict(self._links("").values()).get("officeDocument", "xl/workbook.xml")
+        self._book, self._parts = self._tree(main), self._links(main)
+        if self._book.find("{*}sheets") is None:
+            raise ValueError("File contains no valid workbook part")
+        paths = dict(self._parts.values())
+        strings = self._elements(paths.get("sharedStrings", "xl/sharedStrings.xml"), "si")
+        self._strings = list(map(_text_in, strings))
+        self._date_styles = _date_styles(self._tree(paths.get("styles", "xl/styles.xml")))
+        settings = self._book.iterfind("{*}workbookPr")
+        from_1904 = any(setting.get("date1904") in ("1", "true") for setting in settings)
+        self._epoch = datetime.MAC_EPOCH if from_1904 else datetime.WINDOWS_EPOCH
+
+    def sheets(self) -> list[Sheet]:
+        sheets = []
+        for sheet in self._book.iterfind("{*}sheets/{*}sheet"):
+            link = next((value for name, value in sheet.items() if name.endswith("}id")), "")
+            kind, path = self._parts.get(link, ("", ""))
+            if kind == "worksheet" and path.lower() in self._paths:
+                is_visible = sheet.get("state", "visible") == "visible"
+                sheets.append(Sheet(sheet.get("name", ""), is_visible, self._rows(path)))
+        return sheets
+
+    def _open(self, path: str) -> IO[bytes]:
+        """A part that is absent reads as an empty one."""
+        name = self._paths.get(path.lower())
+        return self._archive.open(name) if name else io.BytesIO(b"<absent/>")
+
+    def _tree(self, path: str) -> Element:
+        with self._open(path) as part:
+            return ElementTree.parse(part).getroot()
+
+    def _elements(self, path: str, tag: str) -> Iterator[Element]:
+        """The elements with this tag in a large part. Each is emptied once it has been used."""
+        ending = "}" + tag
+        with self._open(path) as part:
+            for _, element in ElementTree.iterparse(part):
+                if element.tag.endswith(ending) or element.tag == tag:
+                    yield element
+                    element.clear()
+
+    def _links(self, path: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that this one refers to, by the link's id."""
+        folder, name = posixpath.split(path)
+        links = {}
+        for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels")):
+            target = posixpath.join(folder, link.get("Target", "").replace("\\", "/"))
+            kind = posixpath.basename(link.get("Type", ""))
+            links[link.get("Id", "")] = kind, posixpath.normpath(target).lstrip("/")
+        return links
+
+    def _rows(self, path: str) -> Iterator[Values]:
+        """The size that a sheet declares is ignored, since some programs get it wrong."""
+        last_filled = 0
+        for count, (number, values) in enumerate(self._stored_rows(path), start=1):
+            if max(count, number) > MOST_SHEET_ROWS:
+                raise ValueError(f"the sheet has over {MOST_SHEET_ROWS:,} rows; save it as CSV")
+            if not values:
+                continue
+            if number <= last_filled:
+                raise _unreadable(f"row {number} comes after row {last_filled}")
+            yield from ((empty, []) for empty in range(last_filled + 1, number))
+            yield number, values
+            last_filled = number
+
+    def _stored_rows(self, path: str) -> Iterator[Values]:
+        number = 0
+        with _reading():
+            for row in self._elements(path, "row"):
+                number = int(float(row.get("r", number + 1)))
+                yield number, self._values(row)
+
+    def _values(self, row: Element) -> list[Any]:
+        """Up to the last cell that is not empty."""
+        values: list[Any] = []
+        column, value_tag = 0, row.tag.removesuffix("row") + "v"
+        for cell in row:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = self._column_number(letters) if letters else column + 1
+            if (value := self._value(cell, cell.findtext(value_tag))) != "":
+                values += [""] * (column - len(values))
+                values[column - 1] = value
+        return values
+
+    def _value(self, cell: Element, stored: str | None) -> float | str:
+        """A formula gives the value that was saved with it, and an error its text."""
+        kind = cell.get("t", "n")
+        if kind == "inlineStr":
+            return "".join(map(_text_in, cell.iterfind("{*}is")))
+        if not stored:
+            return ""
+        if kind == "s":
+            return self._strings[int(stored)]
+        if kind == "b":
+            return str(stored not in ("0", "false"))
+        with suppress(ValueError):
+            if kind == "n":
+                return self._number(float(stored), cell.get("s"))
+            if kind == "d":
+                return str(self._dates.from_ISO8601(stored))
+        return stored
+
+    def _number(self, number: float, style: str | None) -> float | str:
+        """A date is stored as a number, and must not pass for one: 1.5 may have become 1 May."""
+        if style in self._date_styles:
+            with suppress(OverflowError):
+                return str(self._dates.from_excel(number, self._epoch))
+        return number
+
+
+def _date_styles(styles: Element) -> set[str]:
+    """The numbers of the cell styles that show a date or a time."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+
+    codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+    for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
+        codes[custom.get("numFmtId", "")] = custom.get("formatCode")
+    return {
+        str(number)
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if is_date_format(codes.get(style.get("numFmtId", "")))
+    }
+
+
+def _text_in(string: Element) -> str:
+    """Its text, which may be in several runs, without any phonetic guide."""
+    namespace = string.tag[: string.tag.find("}") + 1]
+    runs = [string, *string.findall(namespace + "r")]
+    text = "".join(run.findtext(namespace + "t", "") for run in runs)
+    return _ESCAPED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text)
 
 
 @contextmanager
 def _reading() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
-            yield
-    # openpyxl lets through whatever a damaged part happens to raise.
+        yield
+    # A damaged part can raise almost anything, in zipfile or in the XML parser.
     except Exception as error:
-        raise ValueError(
-            f"it is not a readable .xlsx workbook ({error}); copy it again, or save it as .xlsx or "
-            "CSV"
-        ) from None
+        raise _unreadable(error) from None
 
 
-def _numbered(rows: Iterator[Any]) -> Iterator[Values]:
-    numbered = enumerate(rows, start=1)
-    while True:
-        with _reading():
-            part = list(islice(numbered, 1000))
-        if not part:
-            return
-        if part[-1][0] > MOST_SHEET_ROWS:
-            raise ValueError(f"the sheet has over {MOST_SHEET_ROWS:,} rows; save it as CSV")
-        yield from part
-
-
-def _openpyxl_sheets(content: IO[bytes]) -> list[Sheet]:
-    import openpyxl
-
-    def rows(sheet: Any) -> Iterator[Any]:
-        # Some programs record a wrong size, and rows past it would be lost.
-        sheet.reset_dimensions()
-        yield from sheet.iter_rows(values_only=True)
-
-    sheets = openpyxl.load_workbook(content, read_only=True, data_only=True).worksheets
-    return [Sheet(s.title, s.sheet_state == "visible", _numbered(rows(s))) for s in sheets]
-
-
-def _calamine_sheets(content: IO[bytes]) -> list[Sheet]:
-    import python_calamine as calamine
-
-    content.seek(0)
-    book = calamine.CalamineWorkbook.from_filelike(content)
-
-    def rows(title: str) -> Iterator[Any]:
-        sheet = book.get_sheet_by_name(title)
-        if sheet.end is None:
-            return
-        width = sheet.end[1] + 1
-        # It keeps the empty rows above the values, but not the empty columns before them.
-        for row in sheet.iter_rows():
-            yield [""] * (width - len(row)) + row
-
-    return [
-        Sheet(s.name, s.visible == calamine.SheetVisibleEnum.Visible, _numbered(rows(s.name)))
-        for s in book.sheets_metadata
-        if s.typ == calamine.SheetTypeEnum.WorkSheet
-    ]
-
-
-def _for_calamine(archive: zipfile.ZipFile, content: IO[bytes]) -> IO[bytes] | None:
-    """None unless every sheet is dense. Errors such as #DIV/0! are made text, or would be lost."""
-    names = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
-    with_errors = set()
-    for name in names:
-        xml = archive.read(name)
-        if not _is_dense(xml):
-            return None
-        if _ERROR in xml:
-            with_errors.add(name)
-    if not with_errors:
-        return content if names else None
-    copy = io.BytesIO()
-    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=0) as rewritten:
-        for name in archive.namelist():
-            part = archive.read(name)
-            rewritten.writestr(name, part.replace(_ERROR, _TEXT) if name in with_errors else part)
-    return copy
-
-
-def _is_dense(xml: bytes) -> bool:
-    """Whether the rectangle around the cells would take no more than a few times their room."""
-    height = start = 0
-    last_columns = {b"A"}
-    while (end := xml.find(b"</row>", start)) >= 0:
-        if (at := xml.rfind(b"<c ", start, end)) >= 0:
-            if not (cell := _LAST_CELL.match(xml, at)):
-                return False
-            last_columns.add(cell[1])
-            height = max(height, int(cell[2]))
-        start = end + 1
-    letters = max(last_columns, key=lambda column: (len(column), column))
-    width = sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
-    is_understood = height > 0 or b"<sheetData" in xml
-    return is_understood and height * width <= max(len(xml) // 8, 10**6)
+def _unreadable(cause: object) -> ValueError:
+    return ValueError(
+        f"it is not a readable .xlsx workbook ({cause}); copy it again, or save it as .xlsx or CSV"
+    )
