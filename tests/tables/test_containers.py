@@ -24,7 +24,7 @@ from numpy.testing import assert_array_equal, assert_equal
 from nonnull.analysis.loading import load
 from nonnull.analysis.matrices.experiment import load_experiment
 from nonnull.formats.options import TableOptions
-from nonnull.io import parquet, streams, table, workbooks
+from nonnull.io import frames, streams, table, workbooks
 from nonnull.io.gene_sets import read_gene_sets
 from nonnull.io.opening import open_table
 from nonnull.io.table import Wanted
@@ -46,10 +46,10 @@ def zipped(files):
     return content.getvalue()
 
 
-def workbook(**frames):
+def workbook(**sheets):
     content = io.BytesIO()
     with pd.ExcelWriter(content, engine="openpyxl") as book:
-        for name, frame in frames.items():
+        for name, frame in sheets.items():
             frame.to_excel(book, sheet_name=name, index=False)
     return content.getvalue()
 
@@ -162,7 +162,7 @@ def whole(source, sheet=None, **wanted):
 @pytest.mark.parametrize("name", CONTAINERS)
 def test_every_container_gives_the_values_and_its_own_hash(saved, monkeypatch, name, piped):
     monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
-    monkeypatch.setattr(parquet, "_BATCH_ROWS", 64)
+    monkeypatch.setattr(frames, "_BATCH_ROWS", 64)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Pipe(CONTAINERS[name])))
     dataset = load("-" if piped else saved(CONTAINERS[name]), TableOptions())
     assert_array_equal(dataset.model.values, np.sort(FRAME.z))

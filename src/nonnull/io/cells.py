@@ -31,7 +31,7 @@ _LIMIT_SIGN = re.compile(f"[{_LESS}{_MORE}]")
 
 
 def to_number(cell: str, decimal: str | None) -> float | None:
-    """NaN if the value is missing, and None if it is text. `decimal` is None while unknown."""
+    """A cell's number: NaN if it is missing, and None if it is text. `decimal` may be unknown."""
     mark = decimal or "."
     if not _PLAIN[mark].fullmatch(cell):
         cell = cell.translate(_TIDY).strip()
@@ -81,7 +81,7 @@ def without_limits(cells: list[str]) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    """With either decimal mark."""
+    """Whether the cell is a number, with either decimal mark."""
     if _is_plain(cell) or _PLAIN[","].fullmatch(cell):
         return True
     values = (to_number(cell, mark) for mark in ".,")
@@ -93,7 +93,7 @@ def is_text(cell: str) -> bool:
 
 
 def mostly_numbers(cells: Sequence[str]) -> bool:
-    """More numbers than text."""
+    """Whether more of the cells are numbers than are text."""
     most = len(cells) // 2 + 1
     numbers = len(list(islice(filter(is_number, cells), most)))
     return numbers == most or (numbers > 0 and numbers > sum(map(is_text, cells)))
@@ -121,6 +121,6 @@ def quoted(text: str) -> str:
 
 
 def some_of(names: list[str]) -> str:
-    """Whole, since one of them is to be typed."""
+    """List the first few names. They are not shortened, since the user is to type one."""
     more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(repr(name[:300]) for name in names[:_MOST_LISTED]) + more

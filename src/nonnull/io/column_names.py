@@ -25,14 +25,15 @@ LABELS = ("identifier", "variant")
 
 
 def plain(name: str) -> str:
-    """Without case, spaces or punctuation."""
+    """The name without case, spaces or punctuation."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
 def role_of(name: str) -> str | None:
-    """MAGeCK puts the condition first, as in `treated|z`."""
+    """What a column of this name usually holds. A condition may come first: `treated|z`."""
     return _ROLES.get(plain(name)) or _ROLES.get(plain(name.rpartition("|")[2]))
 
 
 def condition_of(name: str) -> str:
+    """`treated` for `treated|z`, and "" for a name with no condition."""
     return "" if plain(name) in _ROLES else plain(name.rpartition("|")[0])

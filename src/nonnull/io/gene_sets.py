@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from itertools import chain
 
 from nonnull.io.cells import quoted
-from nonnull.io.containers import opened
-from nonnull.io.opening import name_of
-from nonnull.io.separators import split_rows
-from nonnull.io.signatures import TEXT
-from nonnull.io.streams import Stream
+from nonnull.io.layout import split_rows
+from nonnull.io.opening import name_of, opened
+from nonnull.io.streams import TEXT, Stream
 
 MOST_SETS = 200_000
 MOST_MEMBERS = 20_000_000

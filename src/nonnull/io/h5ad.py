@@ -10,9 +10,8 @@ import pandas as pd
 from nonnull.io.cells import quoted, some_of
 from nonnull.io.column_names import role_of
 from nonnull.io.frames import FrameTable
-from nonnull.io.optional import library
-from nonnull.io.streams import Stream
-from nonnull.io.table import check_row_count
+from nonnull.io.streams import Stream, library
+from nonnull.io.table import SheetChoiceError, check_row_count
 
 _USUAL = "rank_genes_groups"
 _RANKED = ("names", "scores", "logfoldchanges", "pvals", "pvals_adj")
@@ -82,7 +81,7 @@ def _reading() -> Iterator[None]:
 
 
 def _tables(file: Any) -> dict[str, Any]:
-    """By the names that --sheet takes. Those in `uns` go by their keys alone."""
+    """The file's rankings and data frames by their paths, from which "uns/" is left out."""
 
     def within(node: Any, path: str) -> Iterator[tuple[str, Any]]:
         if _is_ranking(node) or _is_frame(node):
@@ -95,6 +94,7 @@ def _tables(file: Any) -> dict[str, Any]:
 
 
 def _is_ranking(node: Any) -> bool:
+    """Whether scanpy's `rank_genes_groups` wrote it: its arrays have a field for each group."""
     parts: list[Any] = [node.get(key) for key in _RANKED[:2]] if hasattr(node, "keys") else [None]
     return all(hasattr(part, "dtype") and part.dtype.names for part in parts)
 
@@ -115,16 +115,18 @@ def _chosen(found: dict[str, Any], sheet: str | None) -> str:
     if asked in found or len(named) == 1:
         return asked if asked in found else named[0]
     if not results:
-        raise ValueError(
+        raise SheetChoiceError(
             f"it holds no results of tests; {_RANK}. If a data frame in its uns, varm or var "
             "has them, name that with --sheet"
         )
     if sheet:
-        raise ValueError(
+        raise SheetChoiceError(
             f"no table is called {quoted(sheet)}; give --sheet one of {some_of(results)}"
         )
     if len(results) > 1:
-        raise ValueError(f"it holds several results: {some_of(results)}; choose one with --sheet")
+        raise SheetChoiceError(
+            f"it holds several results: {some_of(results)}; choose one with --sheet"
+        )
     return results[0]
 
 

@@ -1,14 +1,22 @@
 """The layout of a matrix: a wide table whose header may itself be numbers."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
 from nonnull.io.cells import decimal_mark, is_text, to_number
-from nonnull.io.kinds import Kind
-from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
-from nonnull.io.separators import find_separator, split_rows
+from nonnull.io.layout import (
+    Kind,
+    Layout,
+    Row,
+    filled_width,
+    find_separator,
+    is_blank,
+    is_comment,
+    split_rows,
+)
 
 # What Perseus and Spectronaut write for a value that was not measured.
 NOT_MEASURED = ("Filtered", "filtered", "FILTERED")
@@ -20,8 +28,10 @@ _OPENING_COMMENTS = re.compile(rb"(?:[ \t]*(?:#.*)?\n)*")
 
 
 class MatrixKind(Kind):
-    """`count_samples` says how many of some cells are known names of samples, and `is_label`
-    whether a cell is a usual heading for the names of rows.
+    """How to find the layout of a matrix.
+
+    `count_samples` says how many of some cells are known names of samples, and `is_label` whether
+    a cell is a usual heading for the names of rows.
     """
 
     row = "feature"
@@ -112,7 +122,7 @@ class MatrixKind(Kind):
 
 
 def holds_numbers(cells: tuple[str, ...] | list[str]) -> bool:
-    """More numbers than words."""
+    """Whether the cells are mostly numbers, leaving aside those that are missing."""
     values = sum(map(_is_value, cells))
     return 2 * values > len(cells) or (values > 0 and values >= sum(map(is_word, cells)))
 
@@ -129,7 +139,7 @@ def may_group_thousands(cells: list[str]) -> str | None:
 def _is_value(cell: str) -> bool:
     number = to_number(cell, ".")
     number = to_number(cell, ",") if number is None else number
-    return number is not None and number == number
+    return number is not None and not math.isnan(number)
 
 
 def is_word(cell: str) -> bool:

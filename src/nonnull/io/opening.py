@@ -1,27 +1,37 @@
-"""Open whatever holds a table."""
+"""Open a table: a DataFrame, standard input, a file, or a file inside a zip archive."""
 
 import os
+import re
+import sys
+import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
-from nonnull.io.cells import quoted
-from nonnull.io.containers import opened_part
-from nonnull.io.frames import FrameTable
+from nonnull.io.cells import quoted, some_of
+from nonnull.io.frames import FrameTable, ParquetTable
 from nonnull.io.h5ad import AnnDataTable
-from nonnull.io.kinds import RESULTS, Kind
-from nonnull.io.parquet import ParquetTable
-from nonnull.io.sheets import SheetTable
-from nonnull.io.signatures import HDF5, PARQUET, WORKBOOK
-from nonnull.io.streams import Stream
-from nonnull.io.table import Table
+from nonnull.io.layout import RESULTS, Kind
+from nonnull.io.streams import DAMAGE, HDF5, PARQUET, SAVE_AS_XLSX, WORKBOOK, ZIP, Stream
+from nonnull.io.table import SheetChoiceError, Table
 from nonnull.io.text import TextTable
+from nonnull.io.workbooks import SheetTable
+
+_CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$", re.IGNORECASE)
+_NO_TABLE = re.compile(
+    r"(^|/)(readme|licen[cs]e|md5sums?|sha256sums?)(\.\w+)?$"
+    r"|\.(md|pdf|docx?|html?|png|jpe?g|svg|log|json|ya?ml|md5|tbi|r|py|sh)$",
+    re.IGNORECASE,
+)
+_ZIP_DAMAGE = (*DAMAGE, UnicodeError, NotImplementedError, OverflowError)
 
 
 def name_of(source: Any) -> str:
+    """What to call a table's source in a message."""
     if not isinstance(source, str | os.PathLike):
         return "the data"
     return "standard input" if source == "-" else os.fsencode(source).decode(errors="replace")
@@ -31,19 +41,21 @@ def name_of(source: Any) -> str:
 def open_table(
     source: Any, sheet: str | None, decimal: str | None, skip: int, kind: Kind = RESULTS
 ) -> Iterator[tuple[Table, Callable[[], str]]]:
-    """The table, and a function that gives the file's SHA-256 once it is read, if it is a file."""
+    """Yield the table, and a function for its file's SHA-256 once it is read ("" for no file)."""
     if not isinstance(source, str | os.PathLike):
-        yield FrameTable(_as_frame(source), decimal), str
+        yield FrameTable(_as_frame(source), decimal), lambda: ""
         return
-    with opened_part(source, sheet) as (stream, member, sheet):
+    with ExitStack() as stack:
+        stream, member, sheet = _open_file(source, stack, sheet, "choose one with --sheet")
         try:
             table = _table_in(stream, sheet, decimal, skip, kind)
         except ValueError as error:
             if member is None:
                 raise
-            within = f" (to choose a part of it, give --sheet {member + '/NAME'!r})"
-            has_parts = stream.form in (WORKBOOK, HDF5) and "--sheet" in str(error)
-            raise ValueError(f"in {quoted(member)}: {error}{within * has_parts}") from None
+            message = f"in {quoted(member)}: {error}"
+            if isinstance(error, SheetChoiceError):
+                message += f" (to choose a part of it, give --sheet {member + '/NAME'!r})"
+            raise ValueError(message) from None
         table.sheet = "/".join(filter(None, [member, table.sheet])) or None
         yield table, lambda: stream.sha256
 
@@ -81,3 +93,94 @@ def _as_frame(source: Any) -> pd.DataFrame:
         unnamed = isinstance(frame.columns, pd.RangeIndex) and frame.shape[1] == 1
         return frame.set_axis([""], axis=1) if unnamed else frame
     raise ValueError(f"give a path, a DataFrame or an array, not {type(source).__name__}")
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[Stream]:
+    """Open a file that has no option to choose a part of it, such as a sample sheet."""
+    with ExitStack() as stack:
+        yield _open_file(path, stack, None, "unzip it, and give the right one")[0]
+
+
+def _open_file(
+    path: str | os.PathLike[str], stack: ExitStack, sheet: str | None, advice: str
+) -> tuple[Stream, str | None, str | None]:
+    """Open a file, or in a zip archive the file that `sheet` names. "-" is standard input.
+
+    Returns its stream, its name if the archive offered a choice, and what is left of `sheet`.
+    The `advice` is given if a choice is needed and none was made.
+    """
+    if path == "-" and sys.stdin.isatty():
+        raise ValueError("nothing is piped in; give a file's name")
+    file = sys.stdin.buffer if path == "-" else stack.enter_context(_on_disk(path))
+    stream = Stream(file, stack)
+    if not (archive := _archive(stream)):
+        return stream, None, sheet
+    names = [name for name in archive.namelist() if not _CLUTTER.search(name)]
+    if not names:
+        raise ValueError("the zip archive holds no file; give the table itself")
+    name, sheet = _chosen_member(names, sheet, advice)
+    stream = Stream(stack.enter_context(_member(archive, name)), stack, stream)
+    if _archive(stream):
+        raise ValueError("it is a zip archive inside another; unzip it first")
+    return stream, name if len(names) > 1 else None, sheet
+
+
+def _on_disk(path: str | os.PathLike[str]) -> IO[bytes]:
+    try:
+        return Path(path).expanduser().open("rb")
+    except OSError as error:
+        raise ValueError(f"cannot open it: {error.strerror}; check the path") from None
+
+
+def _archive(stream: Stream) -> zipfile.ZipFile | None:
+    """None unless it is a zip archive. A workbook is a zip file too, and gets its `form` here."""
+    if stream.form != ZIP:
+        return None
+    file = stream.whole()
+    try:
+        archive = zipfile.ZipFile(file)
+    except _ZIP_DAMAGE as error:
+        raise ValueError(
+            f"it is not a readable .xlsx workbook or zip archive ({error}): it is damaged or cut "
+            "short; copy it again"
+        ) from None
+    names = set(archive.namelist())
+    if names & {"xl/workbook.bin", "Index/Document.iwa"} or names >= {"mimetype", "content.xml"}:
+        raise ValueError(f"it is an .xlsb, .ods or Numbers file; {SAVE_AS_XLSX}")
+    if "[Content_Types].xml" in names:
+        stream.form = WORKBOOK
+        return None
+    return archive
+
+
+def _chosen_member(names: list[str], sheet: str | None, advice: str) -> tuple[str, str | None]:
+    """Split "book.xlsx/Results" into a file of the archive and a sheet of that file.
+
+    The file is sought by its exact name, then in any case, then without its folder.
+    """
+    tables = [name for name in names if not _NO_TABLE.search(name)] or names
+    asked = (sheet or "").strip()
+    for spelled in (str, str.casefold, lambda name: name.rpartition("/")[2].casefold()):
+        given = asked if spelled is str else asked.casefold()
+        found = [name for name in names if f"{given}/".startswith(f"{spelled(name)}/")]
+        if len(found) == 1:
+            return found[0], asked[len(spelled(found[0])) + 1 :] or None
+    if len(tables) == 1:
+        return tables[0], sheet
+    if sheet:
+        raise ValueError(
+            f"no one file is called {quoted(sheet)}; give --sheet one of {some_of(tables)}"
+        )
+    raise ValueError(f"the zip archive holds several files: {some_of(tables)}; {advice}")
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    if archive.getinfo(name).flag_bits & 1:
+        raise ValueError("the zip archive has a password; unzip it, and give the table")
+    try:
+        return archive.open(name)
+    except _ZIP_DAMAGE as error:
+        raise ValueError(
+            f"the zip archive cannot be read ({error}); unzip it, or if that fails copy it again"
+        ) from None

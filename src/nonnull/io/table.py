@@ -17,11 +17,20 @@ SAMPLE_ROWS = 5000
 TOTALS = ("total", "totals", "grand total")
 
 
+class SheetChoiceError(ValueError):
+    """The user must say which of the tables in a workbook or an .h5ad file is meant."""
+
+
 @dataclass(frozen=True)
 class Wanted:
-    """The columns to read. In those `numbers` that are `optional`, text counts as missing, and
-    the words in `missing` do so in all. Those in `limits` hold p-values, and may hold <0.001,
-    which is read as 0.001, or >0.05, which is read as 1.
+    """Which columns to read, and how.
+
+    Attributes
+    ----------
+    numbers, texts : the columns to read as numbers, and as text.
+    optional : columns of numbers in which any text counts as missing.
+    missing : further words that count as missing, in every column of numbers.
+    limits : columns in which <0.001 is read as 0.001, and >0.05 as 1.
     """
 
     numbers: list[int]
@@ -33,9 +42,14 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Block:
-    """Some rows, with one array for each column asked for. `faults` are by position.
+    """Some rows of a table.
 
-    `limited` marks the rows that hold a limit, for each of the table's columns that has one.
+    Attributes
+    ----------
+    lines : each row's number in the file.
+    numbers, texts : an array for each column that was `Wanted`.
+    faults : what is wrong with each invalid row, by its position in the block.
+    limited : for each column that has limits such as <0.001, the rows that hold one.
     """
 
     lines: Integers
@@ -46,6 +60,8 @@ class Block:
 
 
 class Table(ABC):
+    """Any input. Its first `SAMPLE_ROWS` rows can be looked at freely, and `blocks` reads all."""
+
     row_word = "line"
     sheet: str | None = None
 
@@ -64,10 +80,10 @@ class Table(ABC):
 
     @abstractmethod
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
-        """All the rows, once."""
+        """Read all the rows. This can be done only once."""
 
     def name_columns(self, names: Iterable[str]) -> None:
-        """For a table whose tool is known, though its header is missing or changed."""
+        """Rename the columns, as when a known tool's header is missing or changed."""
         self.names = [name for name, _ in zip(names, self.names, strict=True)]
         self.plain_names = set(map(plain, self.names))
         self.layout = replace(self.layout, names=self.names)
@@ -79,7 +95,7 @@ class Table(ABC):
         return quoted(self.names[column]) if self.names[column] else f"number {column + 1}"
 
     def decimal(self, column: int) -> str | None:
-        """As stated, or as the column's own cells show, or else as the whole table's do."""
+        """A column's decimal mark: as stated, or as its own cells show, or as the table's do."""
         if column not in self._decimals:
             own = self._stated_decimal or decimal_mark(self.sample_texts(column)[:500])
             self._decimals[column] = own or self.layout.decimal
@@ -92,7 +108,7 @@ class Table(ABC):
         return self._sample_texts[column].copy()
 
     def sample_numbers(self, column: int) -> Floats:
-        """NaN wherever there is no finite number, as for <0.001."""
+        """A column's first values, with NaN wherever there is no finite number."""
         if column not in self._sample_numbers:
             values = to_numbers(self.sample_texts(column), self.decimal(column))
             self._sample_numbers[column] = np.array(values, dtype=float)
@@ -100,7 +116,7 @@ class Table(ABC):
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
     def _block_of(self, rows: Iterable[Row], wanted: Wanted) -> Block:
-        """Cell by cell: slow, and exact about what is wrong where."""
+        """Read rows cell by cell, which is slow but says exactly what is wrong where."""
         width, faults = len(self.names), {}
         needed = set(wanted.numbers) - wanted.optional
         kept: list[Row] = []
@@ -130,7 +146,7 @@ class Table(ABC):
         )
 
     def _mended(self, block: Block, keep: np.ndarray, others: list[Row], wanted: Wanted) -> Block:
-        """The rows to `keep` of a quickly read block, and `others` in their places among them."""
+        """Merge the rows to `keep` of a quickly read block with `others`, read cell by cell."""
         if not others:
             return block
         exact = self._block_of(others, wanted)
@@ -163,7 +179,7 @@ class Table(ABC):
         faults: dict[int, str],
         limited: dict[int, np.ndarray],
     ) -> Floats:
-        """Adds to a block's `faults` and `limited`."""
+        """Convert a column's cells to numbers, adding to the block's `faults` and `limited`."""
         mark = self.decimal(column)
         values = to_numbers(cells, mark)
         for position in (p for p, value in enumerate(values) if value is None):

@@ -4,17 +4,16 @@ import io
 from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nonnull.arrays import Integers
 from nonnull.io.cells import MISSING
-from nonnull.io.kinds import Kind
-from nonnull.io.layout import Row
-from nonnull.io.lines import Lines, find_lines
-from nonnull.io.separators import SPACES, split_rows
+from nonnull.io.layout import SPACES, Kind, Row, split_rows
 from nonnull.io.streams import Stream, count_bytes, last_row_end
 from nonnull.io.table import Block, Table, Wanted, check_row_count
 
@@ -28,6 +27,21 @@ _EXACTLY: dict[str, Any] = (
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     else {}
 )
+_LINE_FEED, _QUOTE, _SPACE = b'\n" '
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """For each line of a block: its start and end, and two reasons to look at it closely.
+
+    A line `is_odd` if pandas would misread it: it has too few or too many fields, or it may be
+    empty, a comment or a total. It `may_be_blank` if its first cell may be empty.
+    """
+
+    starts: Integers
+    ends: Integers
+    is_odd: np.ndarray
+    may_be_blank: np.ndarray
 
 
 class TextTable(Table):
@@ -71,10 +85,13 @@ class TextTable(Table):
             yield from (future.result() for future in waiting)
 
     def _quick_block(self, block: bytes, first: int, wanted: Wanted) -> Block | None:
-        """What `_block_of` would give; or None, unless each line is a row and some are ordinary."""
+        """Read the ordinary lines with pandas, and the odd ones cell by cell.
+
+        The result is what `_block_of` would give. It is None if pandas cannot help.
+        """
         if len(wanted.numbers) > _MOST_PANDAS_COLUMNS:
             return None
-        lines = find_lines(block, self._separator, len(self.names))
+        lines = _find_lines(block, self._separator, len(self.names))
         if lines is None or lines.is_odd.all():
             return None
         ordinary = np.flatnonzero(~lines.is_odd)
@@ -93,6 +110,7 @@ class TextTable(Table):
         if self._may_be_padded(block):
             texts = [np.array(list(map(str.strip, cells)), dtype=object) for cells in texts]
 
+        # Rows that seem blank or have a fault are read again, cell by cell.
         again = lines.may_be_blank[ordinary]
         for values in numbers:
             again &= np.isnan(values)
@@ -130,6 +148,7 @@ class TextTable(Table):
         return frame
 
     def _may_be_padded(self, block: bytes) -> bool:
+        """Whether a cell of text may have white space to strip."""
         if self._separator == SPACES:
             return b'"' in block
         return b" " in block or (self._separator != "\t" and b"\t" in block) or not block.isascii()
@@ -145,7 +164,62 @@ def _after_lines(block: bytes, count: int) -> int:
     return position
 
 
-def _without_odd(block: bytes, lines: Lines) -> bytes:
+def _without_odd(block: bytes, lines: _Lines) -> bytes:
     odd = np.flatnonzero(lines.is_odd)
     starts, ends = [0, *(lines.ends[odd] + 1)], [*lines.starts[odd], len(block)]
     return b"".join(block[start:end] for start, end in zip(starts, ends, strict=True))
+
+
+def _find_lines(block: bytes, separator: str, width: int) -> _Lines | None:
+    """Scan a block whose rows should have `width` fields. None if a row may span lines."""
+    codes = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(codes == _LINE_FEED)
+    starts = np.append(0, ends[:-1] + 1)
+    if separator == SPACES:
+        blank = codes <= _SPACE
+        marks = np.flatnonzero(blank[1:] > blank[:-1])
+    else:
+        marks = np.flatnonzero(codes == ord(separator))
+    widths = np.diff(marks.searchsorted(ends), prepend=0) + (separator != SPACES)
+    is_odd = np.zeros(ends.size, dtype=bool)
+    if separator == SPACES and not block.isascii():
+        # Unicode has more kinds of space than pandas knows.
+        is_odd[ends.searchsorted(np.flatnonzero(codes > 127))] = True
+    if _QUOTE in block:
+        quotes = np.flatnonzero(codes == _QUOTE)
+        opening, closing = quotes[::2], quotes[1::2]
+        line = ends.searchsorted(opening)
+        if quotes.size % 2 or (closing > ends[line]).any():
+            return None
+        inside = marks.searchsorted(closing) - marks.searchsorted(opening)
+        widths -= np.bincount(line, inside, ends.size).astype(int)
+        # A quote in the middle of a cell is only a character, and hides no separator.
+        is_stray = ~_among(codes[opening - 1], b'\n"' + separator.encode())
+        is_odd[line[is_stray & (inside > 0)]] = True
+        # The quote after it may then open a cell, which ends on another line.
+        if _among(codes[closing[is_stray] - 1], b" " + separator.encode()).any():
+            return None
+    firsts = _first_letters(codes, starts, separator)
+    is_odd |= (widths != width) | _among(codes[firsts], b"#/`\n")
+    for word in (b"total", b"grand"):
+        # Narrow the lines down a letter at a time. Setting bit 0x20 gives lower case.
+        rows = np.arange(ends.size)
+        for offset, letter in enumerate(word):
+            rows = rows[codes[firsts[rows] + offset] | 0x20 == letter]
+        is_odd[rows] = True
+    return _Lines(starts, ends, is_odd, (codes[firsts] == ord(separator)) | (codes[firsts] > 127))
+
+
+def _among(codes: np.ndarray, characters: bytes) -> np.ndarray:
+    table = np.zeros(256, dtype=bool)
+    table[list(characters)] = True
+    return table[codes]
+
+
+def _first_letters(codes: np.ndarray, starts: Integers, separator: str) -> Integers:
+    """The position in each line of its first character that is no space and no quote."""
+    padding = b' "' if separator == "\t" else b' "\t'
+    firsts, rows = starts.copy(), np.arange(starts.size)
+    while (rows := rows[_among(codes[firsts[rows]], padding)]).size:
+        firsts[rows] += 1
+    return firsts

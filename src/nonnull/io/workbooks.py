@@ -1,22 +1,30 @@
-"""The values in the sheets of an .xlsx file, a row at a time.
+"""The table in an .xlsx workbook, read a row at a time.
 
 Only the cells are parsed. `openpyxl.load_workbook` also validates every font, margin and print
 setting, and so refuses sound tables that programs other than Excel wrote.
 """
 
 import io
+import math
 import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import IO, Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
+import numpy as np
 
+from nonnull.io.cells import quoted
+from nonnull.io.layout import Kind, Layout, Row, filled_width, is_comment
+from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
+from nonnull.io.table import SAMPLE_ROWS, TOTALS, Block, SheetChoiceError, Table, Wanted
+
+_BLOCK_ROWS = 5000
 MOST_WORKBOOK_BYTES = 10**9
 MOST_SHEET_ROWS = 2**20
 _ESCAPED_CHARACTER = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
@@ -25,7 +33,7 @@ Values = tuple[int, list[Any]]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class _Sheet:
     """Nothing is read until `rows` is. It has the empty rows too."""
 
     title: str
@@ -33,7 +41,102 @@ class Sheet:
     rows: Iterator[Values]
 
 
-def sheets_of(stream: Stream) -> list[Sheet]:
+class SheetTable(Table):
+    """The sheet that is named, or else the one visible sheet that holds numbers."""
+
+    row_word = "row"
+
+    def __init__(
+        self, stream: Stream, sheet: str | None, decimal: str | None, skip: int, kind: Kind
+    ) -> None:
+        found: dict[str, tuple[Layout, list[Row], Iterator[Values]]] = {}
+        for candidate in _sheets(stream, sheet):
+            rest = islice(candidate.rows, skip, None)
+            first = list(islice(rest, SAMPLE_ROWS))
+            cells = list(map(_as_row, first))
+            cells = _padded(cells, max((len(row) for _, row in cells), default=0))
+            if layout := kind.layout(cells):
+                found[candidate.title] = layout, cells, chain(first, rest)
+        if not found:
+            raise ValueError(
+                "no column of numbers was found; if they are formulas, open the workbook and save "
+                "it, which stores their values"
+            )
+        found = {title: f for title, f in found.items() if kind.is_sought(f[0])} or found
+        if len(found) > 1:
+            raise SheetChoiceError(
+                f"several sheets hold numbers: {', '.join(map(quoted, found))}; "
+                "choose one with --sheet"
+            )
+        ((self.sheet, (layout, cells, self._rows)),) = found.items()
+        super().__init__(layout, cells, decimal)
+
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        while rows := list(islice(self._rows, _BLOCK_ROWS)):
+            yield self._block_from(rows, wanted)
+
+    def _block_from(self, rows: list[Values], wanted: Wanted) -> Block:
+        """Numbers are taken as they are stored. A row with anything else is read cell by cell."""
+        width = len(self.names)
+        cells = [row for _, row in _padded(rows, width)]
+        lines = np.array([line for line, _ in rows], dtype=np.int64)
+        numbers = [np.array([_as_number(row[i]) for row in cells]) for i in wanted.numbers]
+        texts = [np.array([_as_text(r[i]).strip() for r in cells], object) for i in wanted.texts]
+        keep = np.array([_is_ordinary(row, width) for row in cells])
+        keep &= lines >= self.layout.first_line
+        keep &= np.isfinite(numbers).any(axis=0) & ~np.isinf(numbers).any(axis=0)
+        others = _padded([_as_row(rows[row]) for row in np.flatnonzero(~keep)], width)
+        return self._mended(Block(lines, numbers, texts), keep, others, wanted)
+
+
+def rows_of_sheets(stream: Stream) -> dict[str, Iterator[Row]]:
+    """Each visible sheet's title, and its rows without their empty ends."""
+    return {sheet.title: map(_as_row, sheet.rows) for sheet in _sheets(stream, None)}
+
+
+def _sheets(stream: Stream, name: str | None) -> list[_Sheet]:
+    """The sheet of that name, or with no name all the visible ones."""
+    archive = _unzipped(stream)
+    with _reading():
+        sheets = _Workbook(archive).sheets()
+    if name is None:
+        return [sheet for sheet in sheets if sheet.is_visible]
+    named = [s for s in sheets if s.title.strip().casefold() == name.strip().casefold()]
+    if not named:
+        titles = ", ".join(quoted(sheet.title) for sheet in sheets)
+        raise SheetChoiceError(f"no sheet is called {quoted(name)}; give --sheet one of {titles}")
+    return named[:1]
+
+
+def _is_ordinary(row: list[Any], width: int) -> bool:
+    """Whether it has a value for each column, and is neither a comment nor a total."""
+    first = row[0]
+    if isinstance(first, str) and (is_comment([first]) or first.strip().lower() in TOTALS):
+        return False
+    return len(row) == width
+
+
+def _as_number(value: float | str) -> float:
+    """Infinity marks a cell that needs a closer look."""
+    if isinstance(value, float):
+        return value
+    return math.nan if value in ("", "NA") else math.inf
+
+
+def _as_text(value: float | str) -> str:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else value
+
+
+def _as_row(row: Values) -> Row:
+    cells = list(map(_as_text, row[1]))
+    return row[0], cells[: filled_width(cells)]
+
+
+def _padded(rows: list[Row], width: int) -> list[Row]:
+    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+
+
+def _unzipped(stream: Stream) -> zipfile.ZipFile:
     content = stream.whole()
     with _reading():
         archive = zipfile.ZipFile(content)
@@ -44,8 +147,7 @@ def sheets_of(stream: Stream) -> list[Sheet]:
             f"the workbook unpacks to over {MOST_WORKBOOK_BYTES / 1e9:g} GB or {MOST_RATIO} times "
             "its size, which are the limits; save the sheet as CSV"
         )
-    with _reading():
-        return _Workbook(archive).sheets()
+    return archive
 
 
 class _Workbook:
@@ -70,14 +172,14 @@ class _Workbook:
         from_1904 = any(setting.get("date1904") in ("1", "true") for setting in settings)
         self._epoch = datetime.MAC_EPOCH if from_1904 else datetime.WINDOWS_EPOCH
 
-    def sheets(self) -> list[Sheet]:
+    def sheets(self) -> list[_Sheet]:
         sheets = []
         for sheet in self._book.iterfind("{*}sheets/{*}sheet"):
             link = next((value for name, value in sheet.items() if name.endswith("}id")), "")
             kind, path = self._parts.get(link, ("", ""))
             if kind == "worksheet" and path.lower() in self._paths:
                 is_visible = sheet.get("state", "visible") == "visible"
-                sheets.append(Sheet(sheet.get("name", ""), is_visible, self._rows(path)))
+                sheets.append(_Sheet(sheet.get("name", ""), is_visible, self._rows(path)))
         return sheets
 
     def _open(self, path: str) -> IO[bytes]:
