@@ -1,11 +1,18 @@
-"""What each of a table's columns means."""
+"""What each of a table's columns means, and how to find the one that is wanted."""
 
+import difflib
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
+import numpy as np
+
 from nonnull.formats.base import Format
-from nonnull.io.column_names import condition_of, plain, role_of
+from nonnull.io.cells import quoted
+from nonnull.io.column_names import LABELS, condition_of, plain, role_of
 from nonnull.io.table import Table
 
 # Beyond the names by which a header is found.
@@ -28,6 +35,12 @@ _MORE_NAMES = {
 _MORE_ROLES = {name: role for role, names in _MORE_NAMES.items() for name in names.split()}
 # As in `treated_z` and `z-score (day 7)`, but not `sumZ` or `sum_z`.
 _NAMED_Z = re.compile(r"(?!(.*_)?(sum|abs|mean|avg|max|min)_)(.*_)?z(_?score)?s?(_.*)?")
+_MOST_LISTED = 24
+# Entrez ids run far past this, and the row numbers of a table of genes do not.
+_MOST_ROW_NUMBER = 100_000
+_FOLD_CHANGE = re.compile(
+    r"(.*?[\W_])??(log2FoldChange|logFC|avg_log2FC|log2FC|logfoldchanges)([\W_].*)?", re.IGNORECASE
+)
 
 
 class Header:
@@ -48,7 +61,7 @@ class Header:
         self._tell_joined_tables_apart()
 
     def _tell_joined_tables_apart(self) -> None:
-        """Where each of several estimates is followed by its own test, those are a condition."""
+        """If several estimates are each followed by their own test, give each run a condition."""
         starts = [index for index in self.having("estimate") if not self.conditions[index]]
         parts = [
             range(start, end)
@@ -61,7 +74,7 @@ class Header:
                     self.conditions[index] = self.conditions[index] or f"part {part.start}"
 
     def having(self, *roles: str, beside: int | None = None) -> list[int]:
-        """With `beside`, only those of the same condition as that column."""
+        """The columns with these roles. With `beside`, only those of that column's condition."""
         return [
             index
             for index, role in enumerate(self.roles)
@@ -70,7 +83,7 @@ class Header:
         ]
 
     def filled(self, *roles: str, beside: int | None = None) -> list[int]:
-        """Those of them that hold numbers, and are not there only to complete a standard header."""
+        """As `having`, without the empty columns that only complete a standard header."""
         return [i for i in self.having(*roles, beside=beside) if self.table.has_numbers(i)]
 
     def named(self, *names: str) -> list[int]:
@@ -83,6 +96,8 @@ class Header:
 
 
 def is_written_by(table: Table, tool: Format) -> bool:
+    """Whether the table has the columns of this format, and passes its further test."""
+
     def has(pattern: str) -> bool:
         if "*" not in pattern:
             return plain(pattern) in table.plain_names
@@ -97,6 +112,7 @@ def usual_role(name: str) -> str | None:
 
 
 def _meaning(name: str, tool: Format) -> tuple[str | None, str]:
+    """A column's role and condition: as its tool defines them, or as its name suggests."""
     for pattern, meaning in tool.roles.items():
         if (condition := _condition_in(name, pattern)) is not None:
             role, _, stated = meaning.partition(" ")
@@ -107,7 +123,7 @@ def _meaning(name: str, tool: Format) -> tuple[str | None, str]:
 
 
 def _condition_in(name: str, pattern: str) -> str | None:
-    """What * stands for, or None if the name does not fit."""
+    """The part of a name that the pattern's * stands for, or None if the name does not fit."""
     if "*" not in pattern:
         return "" if plain(name) == plain(pattern) else None
     before, _, after = _words(pattern).partition("*")
@@ -119,3 +135,129 @@ def _condition_in(name: str, pattern: str) -> str | None:
 @lru_cache(maxsize=4096)
 def _words(name: str) -> str:
     return re.sub(r"(?:[^\w*]|_)+", "_", name.casefold()).strip("_")
+
+
+def find_column(table: Table, wanted: object, flag: str) -> int:
+    """Find the column that the user gave as the option `keyword`.
+
+    It is sought by its name, then by that without case or punctuation, then by its position from 1.
+    """
+    name = str(wanted).strip()
+    for form in (str, str.casefold, plain):
+        found = [i for i, other in enumerate(table.names) if other and form(other) == form(name)]
+        if len(found) == 1 and form(name):
+            return found[0]
+        if found and form(name):
+            places = " or ".join(str(index + 1) for index in found)
+            raise ValueError(
+                f"several columns are called {quoted(name)}; give {flag} its position: {places}"
+            )
+    if name.isdecimal() and 1 <= int(name) <= len(table.names):
+        return int(name) - 1
+    close = difflib.get_close_matches(name, table.names, n=1)
+    advice = f"did you mean {quoted(close[0])}? " if close else ""
+    raise ValueError(
+        f"{flag}: no column is called {quoted(name)}; {advice}"
+        f"the columns are {listed(table, range(len(table.names)))}"
+    )
+
+
+def _with_role(table: Table, role: str) -> list[int]:
+    return [index for index, name in enumerate(table.names) if role_of(name) == role]
+
+
+def value_columns(table: Table) -> list[int]:
+    """The columns of numbers, other than labels and row numbers."""
+    numeric = table.layout.numeric
+    return [i for i in numeric if len(numeric) == 1 or not _is_label(table, i)] or numeric
+
+
+def identifier_column(header: Header, used: set[int]) -> int | None:
+    """The column that names the hypotheses, if one seems to."""
+    if known := header.having("name"):
+        return known[0]
+    table = header.table
+    others = [index for index in range(len(table.names)) if index not in used]
+    texts = [index for index in others if index not in table.layout.numeric]
+    row_names = [texts[0]] if texts and not table.names[texts[0]] else []
+    named = _with_role(table, "identifier")
+    for index in _with_role(table, "variant") + row_names + named + texts[:1]:
+        cells = table.sample_texts(index)
+        is_named = role_of(table.names[index]) in LABELS
+        if index in others and (is_named or len(set(cells)) > max(len(cells) / 5, 4)):
+            return index
+    return None
+
+
+def naming_column(header: Header, used: set[int]) -> int | None:
+    """The `identifier_column`, or else a first column of distinct names that may be numbers."""
+    if (identifier := identifier_column(header, used)) is not None:
+        return identifier
+    table = header.table
+    cells, heading = table.sample_texts(0), plain(table.names[0])
+    if 0 in used or len(set(cells)) < len(cells):
+        return None
+    if 0 not in table.layout.numeric or "entrez" in heading or heading.endswith("id"):
+        return 0
+    are_whole = all(cell.isdecimal() for cell in cells)
+    return 0 if not heading and are_whole and max(map(float, cells)) > _MOST_ROW_NUMBER else None
+
+
+def _is_label(table: Table, index: int) -> bool:
+    if role_of(table.names[index]) in LABELS:
+        return True
+    unnamed = plain(table.names[index]) in ("", "x", "unnamed0")
+    return index == 0 and unnamed and bool((np.diff(table.sample_numbers(0)) == 1).all())
+
+
+def listed(table: Table, columns: Iterable[int]) -> str:
+    """Name some columns in a message, with the position of any whose name is repeated."""
+    labels = []
+    for index in columns:
+        is_repeated = table.names[index] and table.names.count(table.names[index]) > 1
+        labels.append(table.label(index) + (f" (number {index + 1})" if is_repeated else ""))
+    more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
+    return ", ".join(labels[:_MOST_LISTED]) + more
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One of several contrasts side by side, whose columns share a prefix or a suffix.
+
+    `fold_changes` is one of its columns, and `names` has the name that the tool gave to each.
+    """
+
+    fold_changes: int
+    names: dict[int, str]
+
+
+def contrasts_in(table: Table) -> list[Contrast]:
+    """The contrasts that stand side by side in a table, and have p-values of their own."""
+    contrasts = []
+    for index, name in enumerate(table.names):
+        found = _FOLD_CHANGE.fullmatch(name)
+        if not found or not (found[1] or found[3]):
+            continue
+        before, after = found[1] or "", found[3] or ""
+        names = {
+            column: other.removeprefix(before).removesuffix(after)
+            for column, other in enumerate(table.names)
+            if other.startswith(before) and other.endswith(after)
+        }
+        if "p" in map(usual_role, names.values()):
+            contrasts.append(Contrast(index, names))
+    return contrasts
+
+
+@contextmanager
+def seen_alone(table: Table, contrast: Contrast) -> Iterator[None]:
+    """Within the block, the contrast's columns have the tool's own names, and no others do."""
+    written, taken = table.names, set(map(plain, contrast.names.values()))
+    table.name_columns(
+        contrast.names.get(column, f"other {name}" if plain(name) in taken else name)
+        for column, name in enumerate(written)
+    )
+    try:
+        yield
+    finally:
+        table.name_columns(written)

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats
-from nonnull.formats.columns import listed
-from nonnull.formats.header import Header
+from nonnull.formats.header import Header, listed
 from nonnull.io.table import Table
 
 COMPARE = "nonnull compare FILE --samples SHEET --group COLUMN"

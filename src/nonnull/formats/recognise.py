@@ -1,25 +1,68 @@
 """Decide, from the options and the names of the columns, what a table holds."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from nonnull.formats import hints
 from nonnull.formats.base import Format
-from nonnull.formats.columns import find_column, value_columns
-from nonnull.formats.header import Header, is_written_by
+from nonnull.formats.header import (
+    Contrast,
+    Header,
+    contrasts_in,
+    find_column,
+    is_written_by,
+    seen_alone,
+    value_columns,
+)
 from nonnull.formats.options import TableOptions
-from nonnull.formats.reading import TEST_ROLES, Reading
-from nonnull.formats.side_by_side import Contrast, contrasts_in, seen_alone
 from nonnull.formats.tools import FORMATS, galaxy
-from nonnull.formats.value_column import choose_value_column
 from nonnull.io.table import Table
 
+# The families that are read as p-values, and the role of a column of each.
+_TEST_ROLES = {"p": "p", "log10p": "log_p", "chi2": "chi_square", "f": "f"}
 _ESTIMATES = ("estimate", "odds_ratio")
 
 
+@dataclass(frozen=True)
+class Reading:
+    """What a table was found to hold: its family, and the column for each role.
+
+    Attributes
+    ----------
+    columns : those that a row needs. "value", and some of "se", "ratio" (the value over its
+        standard error), "p" and "f" (which give that), "down" (the p-value for that direction),
+        "size" (trials or exposure), "df", "numerator_df" and "frequency"; or the replicates.
+    kind : what the values are, as a role of `Header`.
+    assumed : whether neither the user nor a column gave the noise.
+    p_columns : those that only check the noise and the filtering.
+    extra_columns : the format's, by name; "level"; and for p-values, the estimates "beside" them
+        and the "sign" that gives their direction.
+    """
+
+    header: Header
+    family: str
+    columns: dict[str, int]
+    kind: str | None = None
+    assumed: bool = False
+    p_columns: dict[str, int] = field(default_factory=dict)
+    extra_columns: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def format(self) -> Format:
+        return self.header.tool
+
+    @property
+    def odds_ratios(self) -> bool:
+        return self.kind == "odds_ratio" and self.family in ("gaussian", "t")
+
+    def label(self, role: str) -> str:
+        return self.header.table.label((self.columns | self.p_columns | self.extra_columns)[role])
+
+
 def recognise(table: Table, options: TableOptions) -> Reading:
+    """Find the table's tool, the column to count from, and the columns that go with it."""
     galaxy.name_the_columns(table)
     header = _header_of(table)
     if options.replicate_columns:
@@ -41,6 +84,7 @@ def _header_of(table: Table) -> Header:
 
 
 def _chosen_contrast(header: Header, value: int | None) -> Contrast | None:
+    """If contrasts stand side by side: the one that has the `value` column, or the only one."""
     contrasts = contrasts_in(header.table)
     if value is not None:
         # One contrast's prefix may be the start of another's.
@@ -57,10 +101,10 @@ def _chosen_contrast(header: Header, value: int | None) -> Contrast | None:
 def _reading(
     header: Header, options: TableOptions, value: int | None, columns: dict[str, int]
 ) -> Reading:
-    """From the `value` column that the user named, if any, and the `columns` named with it."""
+    """Complete what the user named: the `value` column, if any, and the `columns` with it."""
     table = header.table
     if value is None:
-        value = choose_value_column(header, options, columns)
+        value = _value_column(header, options, columns)
     if value in columns.values():
         raise ValueError(f"column {table.label(value)} is given two roles; check the options")
     kind, family = header.roles[value], options.stated_family
@@ -88,9 +132,9 @@ def _reading(
     )
     # Alone, --df means a t, but not beside a chi-square or an F.
     has_df_only = family == "t" and options.family is None and kind in ("chi_square", "f")
-    is_test = kind in (*TEST_ROLES.values(), "p_up", "p_down") and (not family or has_df_only)
-    if is_test or family in TEST_ROLES:
-        return _as_p_values(replace(reading, kind=TEST_ROLES.get(family or "", kind)), options)
+    is_test = kind in (*_TEST_ROLES.values(), "p_up", "p_down") and (not family or has_df_only)
+    if is_test or family in _TEST_ROLES:
+        return _as_p_values(replace(reading, kind=_TEST_ROLES.get(family or "", kind)), options)
     return _as_statistics(reading, options) if reading.family in ("gaussian", "t") else reading
 
 
@@ -114,6 +158,7 @@ def _extra_columns(header: Header) -> dict[str, int]:
 
 
 def _first(role: str, columns: list[int]) -> dict[str, int]:
+    """Give the role to the first of the columns, if there is one."""
     return {role: columns[0]} if columns else {}
 
 
@@ -129,6 +174,7 @@ def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:
 
 
 def _as_p_values(reading: Reading, options: TableOptions) -> Reading:
+    """Add what p-values, chi-squares or F statistics need: their df, and their directions."""
     header, columns, kind = reading.header, dict(reading.columns), reading.kind
     value, extra = columns["value"], dict(reading.extra_columns)
     if kind in ("chi_square", "f"):
@@ -155,7 +201,7 @@ def _as_p_values(reading: Reading, options: TableOptions) -> Reading:
 
 
 def _test_df_columns(reading: Reading, options: TableOptions) -> dict[str, int]:
-    """For the degrees of freedom that a chi-square or an F needs, and that were not stated."""
+    """The columns of a chi-square's or an F's degrees of freedom, where those were not stated."""
     header, value, is_f = reading.header, reading.columns["value"], reading.kind == "f"
     roles = (
         {"df": ["df"], "numerator_df": ["numerator_df"]} if is_f else {"df": ["numerator_df", "df"]}
@@ -176,6 +222,7 @@ def _test_df_columns(reading: Reading, options: TableOptions) -> dict[str, int]:
 
 
 def _as_statistics(reading: Reading, options: TableOptions) -> Reading:
+    """Add what z, t or estimates need: their df, and their standard errors."""
     header, value = reading.header, reading.columns["value"]
     # R's tests call the df of their `statistic` its `parameter`.
     from_r = header.named("parameter") if header.named("statistic") else []
@@ -197,11 +244,13 @@ def _as_statistics(reading: Reading, options: TableOptions) -> Reading:
 
 
 def _with_errors(reading: Reading, options: TableOptions) -> Reading:
+    """Find the estimates' standard errors, or else a statistic or p-value that gives them."""
     header, value, tool = reading.header, reading.columns["value"], reading.format
     errors = header.filled("se", beside=value)
     # Elsewhere a `stat` may be of any test.
     trusts_stat = tool.is_of_one_tool and tool.reads == "estimate"
-    ratios = header.filled("z", "t", *["stat"] * trusts_stat, beside=value)
+    roles = ("z", "t", "stat") if trusts_stat else ("z", "t")
+    ratios = header.filled(*roles, beside=value)
     if len(errors) > 1:
         raise hints.choose_among(header.table, errors, "--se", "the standard errors")
     if errors or len(ratios) == 1:
@@ -219,7 +268,7 @@ def _with_errors(reading: Reading, options: TableOptions) -> Reading:
 
 
 def _is_exponentiated(reading: Reading) -> bool:
-    """As R writes odds and hazard ratios: under the same name, with the error of their log."""
+    """Whether the estimates are odds or hazard ratios, which R writes beside their log's error."""
     header, value = reading.header, reading.columns["value"]
     table = header.table
     estimates = table.sample_numbers(value)
@@ -236,3 +285,47 @@ def _is_exponentiated(reading: Reading) -> bool:
         misfits = np.abs(np.abs([estimates, np.log(estimates)]) / errors - scores)
     misfits = misfits[:, np.isfinite(misfits).all(axis=0)]
     return bool(misfits.size and np.median(misfits[1]) < 0.2 * np.median(misfits[0]))
+
+
+def _value_column(header: Header, options: TableOptions, companions: dict[str, int]) -> int:
+    """Choose the column to count from: the most informative that the stated family allows."""
+    tool, table, family = header.tool, header.table, options.stated_family
+    estimates = header.filled("estimate") or header.filled("odds_ratio")
+    with_errors = [
+        index
+        for index in estimates
+        if "se" in companions
+        or tool.errors_from == "ratio"
+        or header.filled("se", beside=index)
+        or (header.conditions[index] and header.filled("t", beside=index))
+    ]
+    from_p = header.filled("estimate") if tool.errors_from == "p" else []
+    from_p = [index for index in from_p if header.filled("p", "log_p", beside=index)]
+    tests = [header.filled(role) for role in ("p_up", "p", "p_down", "log_p", "chi_square", "f")]
+    if tool.reads != "estimate" and not (family or companions):
+        with_errors = from_p = []
+    statistics = [] if tool.reads == "p" else header.filled("z", "t", "stat")
+    preferences = {
+        None: [with_errors, statistics, from_p, *tests],
+        "gaussian": [with_errors, header.filled("z", "stat"), from_p],
+        "t": [with_errors, header.filled("t", "stat"), from_p, header.filled("chi_square", "f")],
+        "p": tests[:4],
+    } | {name: [header.filled(role)] for name, role in _TEST_ROLES.items() if name != "p"}
+    for candidates in preferences.get(family, []):
+        candidates = [index for index in candidates if index not in companions.values()]
+        # The others are further tests, as a conditional one is.
+        main = [index for index in candidates if not header.conditions[index]]
+        if len(main) == 1 or len(candidates) == 1:
+            return (main or candidates)[0]
+        if candidates:
+            raise hints.choose_among(table, candidates, "--column", "the statistics")
+    free = [index for index in value_columns(table) if index not in companions.values()]
+    if not (family or options.sigma):
+        hints.refuse_if_untested(header)
+    if len(free) == 1:
+        return free[0]
+    if len(estimates) == 1 and options.sigma:
+        return estimates[0]
+    if estimates and not family and not header.having("adjusted"):
+        raise hints.no_errors(header, estimates[0])
+    raise hints.no_statistics(header, free, family)
