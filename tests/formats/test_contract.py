@@ -53,9 +53,9 @@ def test_effects_are_counted_in_their_direction_and_not_past_their_size(title, t
         smaller, exact = count("absolute", SIZE / 4, SIZE)
         assert exact == 0 < 0.45 * (UP + DOWN) < smaller
     elif case.gives != "z":
-        with pytest.raises(ValueError, match=r"leave out --thresholds\. No sizes") as refusal:
+        with pytest.raises(ValueError, match=r"leave out \S*thresholds\S*\. No sizes") as refusal:
             count("absolute", 0, 1)
-        assert ("nonnull compare" in str(refusal.value)) == FORMS[title].has_matrix
+        assert ("nonnull.compare(" in str(refusal.value)) == FORMS[title].has_matrix
 
 
 @each_form

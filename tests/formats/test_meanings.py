@@ -9,6 +9,7 @@ from scipy import stats
 from tool_tables import CASES, DOWN, SIZE, UP, N, Study, deseq2, edger, frame, limma
 
 from nonnull import estimate
+from nonnull.spelling import as_flags
 
 REAL, NULL = Study(SIZE), Study(0, seed=1)
 
@@ -42,7 +43,7 @@ def test_other_statistics_count_as_their_p_values_do(columns, options):
     [("Seurat", "avg_log2FC"), ("drugZ", "sumZ"), ("DESeq2, Wald test", "baseMean")],
 )
 def test_a_column_that_is_no_z_needs_its_noise(tool, column):
-    with pytest.raises(ValueError, match="--sigma"):
+    with pytest.raises(ValueError, match="sigma="):
         either(CASES[tool](REAL).table, column=column)
 
 
@@ -50,6 +51,33 @@ def test_hints_offer_only_plausible_columns():
     table = {"depth": REAL.level, "share_pct": NULL.p, "my_fdr": REAL.q, "chance": REAL.p}
     with pytest.raises(ValueError, match=r"candidates are 'chance'\."):
         either(table)
+
+
+@pytest.mark.parametrize(
+    ("table", "before"),
+    [
+        ({"depth": REAL.level, "my chance": REAL.p}, "as in: "),
+        ({"depth": REAL.level, "shift": NULL.z}, "as in: "),
+        ({name: REAL.b + Study(0, seed=i).b / 9 for i, name in enumerate("uvwx")}, "effect, give "),
+    ],
+    ids=["p-values", "z-scores", "replicates"],
+)
+def test_advice_to_a_python_caller_works_as_typed(table, before):
+    with pytest.raises(ValueError, match=before) as refusal:
+        either(table)
+    assert "--" not in str(refusal.value)
+    assert either(table, **eval(f"dict({str(refusal.value).partition(before)[2]})")).n == N
+
+
+@pytest.mark.parametrize(
+    ("title", "column"),
+    [("DESeq2, likelihood-ratio test", "log2FoldChange"), ("SAIGE, SAIGE-GENE+", "BETA_Burden")],
+)
+def test_a_formats_advice_is_worded_for_whoever_asks(title, column):
+    form = either(CASES[title](NULL).table).dataset.format
+    assert f'column="{column}"' in form.no_sizes
+    with as_flags():
+        assert f"--column {column}" in form.no_sizes
 
 
 def test_the_best_hits_are_kept_when_they_are_written_as_limits(tmp_path):
@@ -127,7 +155,7 @@ def test_contrasts_side_by_side_are_read_one_at_a_time(naming):
 def test_bound_contrasts_are_kept_apart_though_r_renamed_their_rows():
     table = pd.concat([deseq2(REAL).assign(contrast="a"), deseq2(NULL).assign(contrast="b")])
     table[""] = [f"gene{i}" for i in range(len(table))]
-    with pytest.raises(ValueError, match="--by contrast"):
+    with as_flags(), pytest.raises(ValueError, match="--by contrast"):
         estimate(table)
 
 

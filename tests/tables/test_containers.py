@@ -28,6 +28,7 @@ from nonnull.io import frames, streams, table, workbooks
 from nonnull.io.gene_sets import read_gene_sets
 from nonnull.io.opening import open_table
 from nonnull.io.table import Wanted
+from nonnull.spelling import as_flags
 
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame({"gene": [f"g{i}" for i in range(300)], "z": RNG.normal(size=300).round(4)})
@@ -192,11 +193,13 @@ def test_a_gene_is_not_taken_for_a_signature(saved):
 def test_choosing_in_an_archive(read):
     book = workbook(first=FRAME[:50], second=FRAME[:60])
     content = zipped({"de/all.csv": CSV, "de/some.csv": OTHER, "book.xlsx": book})
-    with pytest.raises(ValueError, match=r"'de/all.csv', 'de/some.csv', .*choose one with --sheet"):
+    with pytest.raises(ValueError, match=r"'de/all.csv', 'de/some.csv', .*choose one with sheet="):
         read(content)
-    with pytest.raises(ValueError, match=r"give --sheet one of 'de/all.csv'"):
+    with pytest.raises(ValueError, match=r"give sheet= one of 'de/all.csv'"):
         read(content, sheet="none.csv")
-    with pytest.raises(ValueError, match=r"'first', 'second'.*--sheet 'book.xlsx/NAME'"):
+    with pytest.raises(ValueError, match=r"'first', 'second'.*sheet=\"book.xlsx/NAME\""):
+        read(content, sheet="book.xlsx")
+    with as_flags(), pytest.raises(ValueError, match=r"with --sheet .*--sheet 'book.xlsx/NAME'"):
         read(content, sheet="book.xlsx")
     for sheet, name, rows in [
         ("de/all.csv", "de/all.csv", 300),
@@ -330,13 +333,13 @@ def test_an_h5ad_file_gets_advice_that_works(read, saved):
         with pytest.raises(ValueError, match=f'{cause}.*rank_genes_groups.*method="wilcoxon"'):
             read(h5ad(uns=uns))
     several = h5ad(uns={"a": FRAME}, varm={"b": FRAME[:50]})
-    with pytest.raises(ValueError, match="'a', 'varm/b'; choose one with --sheet"):
+    with pytest.raises(ValueError, match="'a', 'varm/b'; choose one with sheet="):
         read(several)
-    with pytest.raises(ValueError, match="give --sheet one of 'a', 'varm/b'"):
+    with pytest.raises(ValueError, match="give sheet= one of 'a', 'varm/b'"):
         read(several, sheet="c")
     assert [read(several, sheet=name).model.n for name in ("uns/a", "varm/b", "b")] == [300, 50, 50]
     unknown = saved(h5ad(uns={"mine": FRAME.rename(columns={"z": "shift"})}))
-    with pytest.raises(ValueError, match="name that with --sheet"):
+    with pytest.raises(ValueError, match="name that with sheet="):
         whole(unknown)
     assert whole(unknown, "mine")[1]["shift"] == FRAME.z.tolist()
 

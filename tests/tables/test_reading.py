@@ -14,6 +14,7 @@ from nonnull.io import streams, table
 from nonnull.io.cells import to_number
 from nonnull.io.opening import open_table
 from nonnull.io.text import TextTable
+from nonnull.spelling import as_flags
 
 Z = np.random.default_rng(0).normal(size=300).round(4)
 CLEAN = "gene,z,note\n" + "".join(f"g{i},{z},x\n" for i, z in enumerate(Z))
@@ -108,6 +109,13 @@ def test_a_bad_row_is_reported_with_its_line(read, row, cause):
     assert "line 302" in dataset.notes.warnings[0]
 
 
+def test_a_fault_found_in_another_thread_is_worded_for_the_caller(read):
+    with pytest.raises(ValueError, match="set decimal="):
+        read(f'{CLEAN}h,"1,5",x\n')
+    with as_flags(), pytest.raises(ValueError, match="set --decimal"):
+        read(f'{CLEAN}h,"1,5",x\n')
+
+
 @pytest.mark.parametrize("cell", ["oops", "#DIV/0!"])
 def test_a_bad_first_cell_is_no_header_and_no_comment(read, cell):
     with pytest.raises(ValueError, match="line 2: "):
@@ -151,7 +159,7 @@ def test_workbooks(tmp_path):
     assert load(path, TableOptions()).model.values == pytest.approx(np.sort(Z))
     with pd.ExcelWriter(path, mode="a") as book:
         frame[:10].to_excel(book, sheet_name="Second", index=False)
-    with pytest.raises(ValueError, match="'First', 'Second'; choose one with --sheet"):
+    with pytest.raises(ValueError, match="'First', 'Second'; choose one with sheet="):
         load(path, TableOptions())
     assert load(path, TableOptions(sheet="second")).model.n == 10
 

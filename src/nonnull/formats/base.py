@@ -18,7 +18,7 @@ Columns = dict[str, Floats]
 
 @dataclass(frozen=True)
 class Skip:
-    """Rows are no hypotheses where `applies` to their cell in a `column`, for a `reason`."""
+    """Leave out, for a `reason`, the rows whose cell in `column` passes the test `applies`."""
 
     column: str
     applies: Callable[[str], bool]
@@ -78,7 +78,8 @@ class Format:
     has_matrix : whether its raw data are a matrix that `nonnull compare` could take.
     mostly_null : whether few rows have effects, so that a wide middle is a fault.
     caveat : goes with every finding.
-    no_sizes : why it gives no sizes, if it does not.
+    why_no_sizes : why it gives no sizes, if it does not. Advice that names one of our options is
+        a function, so that `option` spells it for whoever is asking.
     unfiltered : how to get its whole table.
     """
 
@@ -116,7 +117,7 @@ class Format:
     has_matrix: bool = True
     mostly_null: bool = False
     caveat: str | None = None
-    no_sizes: str | None = None
+    why_no_sizes: str | Callable[[], str] | None = None
     unfiltered: str | None = None
 
     @property
@@ -124,8 +125,13 @@ class Format:
         return ", ".join(filter(None, [self.name, self.form]))
 
     @property
+    def no_sizes(self) -> str | None:
+        """`why_no_sizes`, as text."""
+        return self.why_no_sizes() if callable(self.why_no_sizes) else self.why_no_sizes
+
+    @property
     def is_of_one_tool(self) -> bool:
-        """Then every column is known, and so is every way in which its p-values may differ."""
+        """Whether one known tool wrote it, so that the meaning of every column is known."""
         return self.name is not None and self.form != ANY_TOOL
 
 
@@ -136,7 +142,10 @@ def sample_of(table: Table, name: str) -> Floats | None:
 
 
 def nearly_empty(log_cpm: Floats | None, prior_count: float) -> dict[str, np.ndarray]:
-    """Genes with no reads tie at the least log2 count per million, and so give its scale."""
+    """Mark the genes whose mean count is under `LEAST_MEAN_COUNT`, from their log2 CPM.
+
+    Genes with no reads tie at the least value, which shows what one read is worth.
+    """
     if log_cpm is None:
         return {}
     least = np.nanmin(log_cpm, initial=np.inf)

@@ -14,6 +14,7 @@ from nonnull.formats.base import Format
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import LABELS, condition_of, plain, role_of
 from nonnull.io.table import Table
+from nonnull.spelling import option
 
 # Beyond the names by which a header is found.
 _MORE_NAMES = {
@@ -137,7 +138,7 @@ def _words(name: str) -> str:
     return re.sub(r"(?:[^\w*]|_)+", "_", name.casefold()).strip("_")
 
 
-def find_column(table: Table, wanted: object, flag: str) -> int:
+def find_column(table: Table, wanted: object, keyword: str) -> int:
     """Find the column that the user gave as the option `keyword`.
 
     It is sought by its name, then by that without case or punctuation, then by its position from 1.
@@ -150,14 +151,15 @@ def find_column(table: Table, wanted: object, flag: str) -> int:
         if found and form(name):
             places = " or ".join(str(index + 1) for index in found)
             raise ValueError(
-                f"several columns are called {quoted(name)}; give {flag} its position: {places}"
+                f"several columns are called {quoted(name)}; give {option(keyword)} its position: "
+                + places
             )
     if name.isdecimal() and 1 <= int(name) <= len(table.names):
         return int(name) - 1
     close = difflib.get_close_matches(name, table.names, n=1)
     advice = f"did you mean {quoted(close[0])}? " if close else ""
     raise ValueError(
-        f"{flag}: no column is called {quoted(name)}; {advice}"
+        f"{option(keyword)}: no column is called {quoted(name)}; {advice}"
         f"the columns are {listed(table, range(len(table.names)))}"
     )
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from nonnull.arrays import check_choice, check_flag, check_positive
 from nonnull.families import Family
+from nonnull.spelling import option
 
 FAMILY_NAMES = ("gaussian", "t", "poisson", "binomial", "p", "log10p", "chi2", "f")
 # The families that each option means something to.
@@ -61,21 +62,27 @@ class TableOptions:
         check_flag(self.drop_invalid, "drop_invalid")
         if not isinstance(self.skip, Integral) or self.skip < 0:
             raise ValueError(f"skip must be a whole number of lines, got {self.skip!r}")
-        if any("=" not in rule for rule in self.exclude):
-            raise ValueError("--exclude takes COLUMN=VALUE, as in --exclude type=control")
-        if any("=" not in rule for rule in self.only):
-            raise ValueError("--only takes COLUMN=VALUE, as in --only term=treatment")
+        for name, example in ("exclude", "type=control"), ("only", "term=treatment"):
+            if any("=" not in rule for rule in getattr(self, name)):
+                raise ValueError(
+                    f"{option(name)} takes COLUMN=VALUE, as in {option(name, example)}"
+                )
         if self.replicate_columns and (self.column or self.se or self.df or self.frequency):
-            raise ValueError("--replicate-columns replaces --column, --se, --df and --frequency")
+            raise ValueError(
+                f"{option('replicate_columns')} replaces {option('column')}, {option('se')}, "
+                f"{option('df')} and {option('frequency')}"
+            )
         if len(self.replicate_columns) == 1:
             raise ValueError(
-                "--replicate-columns needs two columns or more; for one, use --column and --sigma"
+                f"{option('replicate_columns')} needs two columns or more; for one, use "
+                f"{option('column')} and {option('sigma')}"
             )
         family = self.stated_family
         for name, families in _APPLIES.items():
             if family and family not in families and getattr(self, name):
-                flag = "--" + name.replace("_", "-")
-                raise ValueError(f"{flag} does not apply to the {family} family; leave one out")
+                raise ValueError(
+                    f"{option(name)} does not apply to the {family} family; leave one out"
+                )
 
     @property
     def stated_family(self) -> str | None:

@@ -19,6 +19,7 @@ from nonnull.formats.header import (
 from nonnull.formats.options import TableOptions
 from nonnull.formats.tools import FORMATS, galaxy
 from nonnull.io.table import Table
+from nonnull.spelling import option
 
 # The families that are read as p-values, and the role of a column of each.
 _TEST_ROLES = {"p": "p", "log10p": "log_p", "chi2": "chi_square", "f": "f"}
@@ -68,7 +69,7 @@ def recognise(table: Table, options: TableOptions) -> Reading:
     if options.replicate_columns:
         return _replicates(header, options)
     columns = _named_companions(table, options)
-    value = None if options.column is None else find_column(table, options.column, "--column")
+    value = None if options.column is None else find_column(table, options.column, "column")
     contrast = _chosen_contrast(header, value)
     if contrast is None:
         return _reading(header, options, value, columns)
@@ -94,7 +95,7 @@ def _chosen_contrast(header: Header, value: int | None) -> Contrast | None:
         return None
     if len(contrasts) > 1:
         choices = [contrast.fold_changes for contrast in contrasts]
-        raise hints.choose_among(header.table, choices, "--column", "the contrast that is wanted")
+        raise hints.choose_among(header.table, choices, "column", "the contrast that is wanted")
     return contrasts[0]
 
 
@@ -110,7 +111,9 @@ def _reading(
     kind, family = header.roles[value], options.stated_family
     if kind == "adjusted":
         raw = [i for i in header.filled("p", "log_p") if i != value]
-        advice = f"as in: --column {hints.as_typed(table, raw[0])}" if raw else "saved again"
+        advice = (
+            f"as in: {option('column', hints.as_typed(table, raw[0]))}" if raw else "saved again"
+        )
         raise ValueError(
             f"column {table.label(value)} holds adjusted p-values, which are not uniform under "
             f"the null; give the raw ones, {advice}"
@@ -118,9 +121,7 @@ def _reading(
     if family == "binomial" and options.trials is None:
         others = [index for index in value_columns(table) if index != value]
         others = [i for i in others if hints.could_be_counts(hints.finite_sample(table, i))]
-        raise hints.choose_among(
-            table, others, "--trials", "the trials (one number for all will do)"
-        )
+        raise hints.choose_among(table, others, "trials", "the trials (one number for all will do)")
     reading = Reading(
         header,
         family or ("t" if kind == "t" else "gaussian"),
@@ -130,7 +131,7 @@ def _reading(
         p_columns=_p_columns(header, [value, *columns.values()]),
         extra_columns=_extra_columns(header),
     )
-    # Alone, --df means a t, but not beside a chi-square or an F.
+    # Alone, a df means a t, but not beside a chi-square or an F.
     has_df_only = family == "t" and options.family is None and kind in ("chi_square", "f")
     is_test = kind in (*_TEST_ROLES.values(), "p_up", "p_down") and (not family or has_df_only)
     if is_test or family in _TEST_ROLES:
@@ -139,9 +140,9 @@ def _reading(
 
 
 def _replicates(header: Header, options: TableOptions) -> Reading:
-    found = [find_column(header.table, n, "--replicate-columns") for n in options.replicate_columns]
+    found = [find_column(header.table, n, "replicate_columns") for n in options.replicate_columns]
     if len(set(found)) < len(found):
-        raise ValueError("--replicate-columns names a column twice; name each once")
+        raise ValueError(f"{option('replicate_columns')} names a column twice; name each once")
     columns = {f"replicate {column}": column for column in found}
     family = options.stated_family or "gaussian"
     return Reading(header, family, columns, p_columns=_p_columns(header, found))
@@ -165,12 +166,12 @@ def _first(role: str, columns: list[int]) -> dict[str, int]:
 def _named_companions(table: Table, options: TableOptions) -> dict[str, int]:
     by_name = isinstance(options.trials, str) and not options.trials.strip().isdecimal()
     given = [
-        ("se", "--se", options.se),
-        ("frequency", "--frequency", options.frequency),
-        ("size", "--exposure", options.exposure),
-        ("size", "--trials", options.trials if by_name else None),
+        ("se", "se", options.se),
+        ("frequency", "frequency", options.frequency),
+        ("size", "exposure", options.exposure),
+        ("size", "trials", options.trials if by_name else None),
     ]
-    return {role: find_column(table, name, flag) for role, flag, name in given if name is not None}
+    return {role: find_column(table, name, key) for role, key, name in given if name is not None}
 
 
 def _as_p_values(reading: Reading, options: TableOptions) -> Reading:
@@ -213,10 +214,11 @@ def _test_df_columns(reading: Reading, options: TableOptions) -> dict[str, int]:
         if found := header.filled(*found_as, beside=value):
             columns[name] = found[0]
         elif is_f or header.tool.chi_square_df is None:
-            what, flags = ("F", "--numerator-df and --df") if is_f else ("chi-square", "--df")
+            what = "F" if is_f else "chi-square"
+            needed = f"{option('numerator_df')} and {option('df')}" if is_f else option("df")
             raise ValueError(
                 f"column {header.table.label(value)} holds {what} statistics; give their degrees "
-                f"of freedom with {flags}"
+                f"of freedom with {needed}"
             )
     return columns
 
@@ -252,7 +254,7 @@ def _with_errors(reading: Reading, options: TableOptions) -> Reading:
     roles = ("z", "t", "stat") if trusts_stat else ("z", "t")
     ratios = header.filled(*roles, beside=value)
     if len(errors) > 1:
-        raise hints.choose_among(header.table, errors, "--se", "the standard errors")
+        raise hints.choose_among(header.table, errors, "se", "the standard errors")
     if errors or len(ratios) == 1:
         source = {"se": errors[0]} if errors else {"ratio": ratios[0]}
     elif tool.errors_from == "p" and reading.p_columns and reading.kind == "estimate":
@@ -318,7 +320,7 @@ def _value_column(header: Header, options: TableOptions, companions: dict[str, i
         if len(main) == 1 or len(candidates) == 1:
             return (main or candidates)[0]
         if candidates:
-            raise hints.choose_among(table, candidates, "--column", "the statistics")
+            raise hints.choose_among(table, candidates, "column", "the statistics")
     free = [index for index in value_columns(table) if index not in companions.values()]
     if not (family or options.sigma):
         hints.refuse_if_untested(header)

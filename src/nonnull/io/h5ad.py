@@ -12,6 +12,7 @@ from nonnull.io.column_names import role_of
 from nonnull.io.frames import FrameTable
 from nonnull.io.streams import Stream, library
 from nonnull.io.table import SheetChoiceError, check_row_count
+from nonnull.spelling import option
 
 _USUAL = "rank_genes_groups"
 _RANKED = ("names", "scores", "logfoldchanges", "pvals", "pvals_adj")
@@ -117,15 +118,15 @@ def _chosen(found: dict[str, Any], sheet: str | None) -> str:
     if not results:
         raise SheetChoiceError(
             f"it holds no results of tests; {_RANK}. If a data frame in its uns, varm or var "
-            "has them, name that with --sheet"
+            f"has them, name that with {option('sheet')}"
         )
     if sheet:
         raise SheetChoiceError(
-            f"no table is called {quoted(sheet)}; give --sheet one of {some_of(results)}"
+            f"no table is called {quoted(sheet)}; give {option('sheet')} one of {some_of(results)}"
         )
     if len(results) > 1:
         raise SheetChoiceError(
-            f"it holds several results: {some_of(results)}; choose one with --sheet"
+            f"it holds several results: {some_of(results)}; choose one with {option('sheet')}"
         )
     return results[0]
 

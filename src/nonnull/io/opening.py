@@ -20,6 +20,7 @@ from nonnull.io.streams import DAMAGE, HDF5, PARQUET, SAVE_AS_XLSX, WORKBOOK, ZI
 from nonnull.io.table import SheetChoiceError, Table
 from nonnull.io.text import TextTable
 from nonnull.io.workbooks import SheetTable
+from nonnull.spelling import either, option
 
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$", re.IGNORECASE)
 _NO_TABLE = re.compile(
@@ -46,7 +47,8 @@ def open_table(
         yield FrameTable(_as_frame(source), decimal), lambda: ""
         return
     with ExitStack() as stack:
-        stream, member, sheet = _open_file(source, stack, sheet, "choose one with --sheet")
+        advice = f"choose one with {option('sheet')}"
+        stream, member, sheet = _open_file(source, stack, sheet, advice)
         try:
             table = _table_in(stream, sheet, decimal, skip, kind)
         except ValueError as error:
@@ -54,7 +56,9 @@ def open_table(
                 raise
             message = f"in {quoted(member)}: {error}"
             if isinstance(error, SheetChoiceError):
-                message += f" (to choose a part of it, give --sheet {member + '/NAME'!r})"
+                part = f"{member}/NAME"
+                example = either(command=f"--sheet {part!r}", python=option("sheet", part))
+                message += f" (to choose a part of it, give {example})"
             raise ValueError(message) from None
         table.sheet = "/".join(filter(None, [member, table.sheet])) or None
         yield table, lambda: stream.sha256
@@ -66,7 +70,9 @@ def _table_in(
     if stream.form == WORKBOOK:
         return SheetTable(stream, sheet, decimal, skip, kind)
     if skip and stream.form in (PARQUET, HDF5):
-        raise ValueError("--skip is for text and workbooks, and this is neither; leave it out")
+        raise ValueError(
+            f"{option('skip')} is for text and workbooks, and this is neither; leave it out"
+        )
     if stream.form == HDF5:
         if kind is not RESULTS:
             raise ValueError(
@@ -77,8 +83,8 @@ def _table_in(
         return AnnDataTable(stream, sheet, decimal)
     if sheet:
         raise ValueError(
-            "--sheet is for .xlsx workbooks, .h5ad files and zip archives of several tables, and "
-            "this is not one; leave it out"
+            f"{option('sheet')} is for .xlsx workbooks, .h5ad files and zip archives of several "
+            "tables, and this is not one; leave it out"
         )
     if stream.form == PARQUET:
         return ParquetTable(stream, decimal)
@@ -170,7 +176,8 @@ def _chosen_member(names: list[str], sheet: str | None, advice: str) -> tuple[st
         return tables[0], sheet
     if sheet:
         raise ValueError(
-            f"no one file is called {quoted(sheet)}; give --sheet one of {some_of(tables)}"
+            f"no one file is called {quoted(sheet)}; give {option('sheet')} one of "
+            + some_of(tables)
         )
     raise ValueError(f"the zip archive holds several files: {some_of(tables)}; {advice}")
 

@@ -11,6 +11,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_limit, to_numbers
 from nonnull.io.column_names import plain
 from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
+from nonnull.spelling import option
 
 MOST_ROWS = 30_000_000
 SAMPLE_ROWS = 5000
@@ -191,7 +192,7 @@ class Table(ABC):
                 continue
             if column in wanted.optional or cell.strip() in wanted.missing:
                 continue
-            kind = "a number whose decimal mark is in doubt (set --decimal)"
+            kind = f"a number whose decimal mark is in doubt (set {option('decimal')})"
             faults.setdefault(
                 position,
                 f"column {self.label(column)} holds {quoted(cell)}, which is "

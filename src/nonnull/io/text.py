@@ -4,6 +4,7 @@ import io
 from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -77,7 +78,8 @@ class TextTable(Table):
         waiting: deque[Future[Block]] = deque()
         with ThreadPoolExecutor(_THREADS) as pool:
             for block in self._rest:
-                waiting.append(pool.submit(parsed, block, self._next_line))
+                # The context tells the thread how to spell an option in a fault.
+                waiting.append(pool.submit(copy_context().run, parsed, block, self._next_line))
                 self._next_line += count_bytes(block, b"\n")
                 check_row_count(self._next_line - self.layout.first_line)
                 if len(waiting) > _THREADS:

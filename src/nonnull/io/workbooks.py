@@ -23,6 +23,7 @@ from nonnull.io.cells import quoted
 from nonnull.io.layout import Kind, Layout, Row, filled_width, is_comment
 from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
 from nonnull.io.table import SAMPLE_ROWS, TOTALS, Block, SheetChoiceError, Table, Wanted
+from nonnull.spelling import option
 
 _BLOCK_ROWS = 5000
 MOST_WORKBOOK_BYTES = 10**9
@@ -66,7 +67,7 @@ class SheetTable(Table):
         if len(found) > 1:
             raise SheetChoiceError(
                 f"several sheets hold numbers: {', '.join(map(quoted, found))}; "
-                "choose one with --sheet"
+                f"choose one with {option('sheet')}"
             )
         ((self.sheet, (layout, cells, self._rows)),) = found.items()
         super().__init__(layout, cells, decimal)
@@ -104,7 +105,9 @@ def _sheets(stream: Stream, name: str | None) -> list[_Sheet]:
     named = [s for s in sheets if s.title.strip().casefold() == name.strip().casefold()]
     if not named:
         titles = ", ".join(quoted(sheet.title) for sheet in sheets)
-        raise SheetChoiceError(f"no sheet is called {quoted(name)}; give --sheet one of {titles}")
+        raise SheetChoiceError(
+            f"no sheet is called {quoted(name)}; give {option('sheet')} one of {titles}"
+        )
     return named[:1]
 
 

@@ -18,7 +18,7 @@ _GLOBAL = Format(
     reads="p",
     rows_are="taxa",
     shares_samples=True,
-    no_sizes="this test is of several groups at once. Use the primary results",
+    why_no_sizes="this test is of several groups at once. Use the primary results",
 )
 FORMS = (
     _GLOBAL,
@@ -33,6 +33,6 @@ FORMS = (
         | {"q_*": "adjusted", "beta.*": "estimate", "W": "stat"},
         reads="estimate",
         unit=NATURAL_LOG_FOLD,
-        no_sizes=None,
+        why_no_sizes=None,
     ),
 )

@@ -36,7 +36,7 @@ FORMS = (
         known_by=("term, sumsq, statistic, p.value",),
         roles={"statistic": "f", "df": "numerator_df"},
         reads="p",
-        no_sizes="an ANOVA has no estimates. Tidy the model itself",
+        why_no_sizes="an ANOVA has no estimates. Tidy the model itself",
     ),
     replace(
         _COMMON,

@@ -20,7 +20,8 @@ FORMS = (
         rows_are="features",
         compares_groups=True,
         shares_samples=True,
-        no_sizes="Cuffdiff's p-values are sampled, and give its fold changes no standard errors",
+        why_no_sizes="Cuffdiff's p-values are sampled, and give its fold changes no standard "
+        "errors",
         unfiltered="Use the .diff file as Cuffdiff wrote it.",
     ),
 )

@@ -20,6 +20,7 @@ from nonnull.formats.base import (
 )
 from nonnull.io.table import Table
 from nonnull.rounding import rounding_of
+from nonnull.spelling import option
 
 _MOST_TESTED_TERMS = 100
 
@@ -109,8 +110,10 @@ LRT = replace(
     roles={"stat": "chi_square"},
     reads="p",
     errors_from=None,
-    no_sizes="its p-values may test several terms at once, as an LRT's do, and its fold changes "
-    "are of one. For the sizes of that one, give --column log2FoldChange with its lfcSE",
+    why_no_sizes=lambda: (
+        "its p-values may test several terms at once, as an LRT's do, and its fold changes are of "
+        f"one. For the sizes of that one, give {option('column', 'log2FoldChange')} with its lfcSE"
+    ),
 )
 SHRUNKEN = replace(
     WALD,

@@ -60,6 +60,7 @@ FORMS = (
         known_by=("logCPM, PValue",),
         reads="p",
         errors_from=None,
-        no_sizes="its p-values test several fold changes at once. Test one coefficient or contrast",
+        why_no_sizes="its p-values test several fold changes at once. Test one coefficient or "
+        "contrast",
     ),
 )

@@ -75,6 +75,6 @@ FORMS = (
         summary="`P.Value`",
         known_by=("AveExpr, F, P.Value", "adj.P.Val, F, P.Value"),
         reads="p",
-        no_sizes="an F test is of several contrasts at once. Give topTable one coefficient",
+        why_no_sizes="an F test is of several contrasts at once. Give topTable one coefficient",
     ),
 )

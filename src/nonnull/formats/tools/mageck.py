@@ -18,7 +18,8 @@ FORMS = (
         roles={"pos|p-value": "p_up", "neg|p-value": "p_down", "*|fdr": "adjusted"}
         | dict.fromkeys(["num", "pos|*", "neg|*"], "other"),
         reads="p",
-        no_sizes="RRA tests ranks, and gives its fold changes no standard errors. Run mageck mle",
+        why_no_sizes="RRA tests ranks, and gives its fold changes no standard errors. "
+        "Run mageck mle",
     ),
     replace(
         _COMMON,
@@ -29,7 +30,7 @@ FORMS = (
         | {"score": "other"},
         reads="p",
         rows_are="guides",
-        no_sizes="MAGeCK gives its guides' fold changes no standard errors",
+        why_no_sizes="MAGeCK gives its guides' fold changes no standard errors",
     ),
     replace(
         _COMMON,

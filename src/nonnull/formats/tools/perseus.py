@@ -52,7 +52,7 @@ FORMS = (
         rows_are="proteins",
         compares_groups=True,
         shares_samples=True,
-        no_sizes="this test has no difference beside it. Run a two-sample test",
+        why_no_sizes="this test has no difference beside it. Run a two-sample test",
         unfiltered="Export the matrix before filtering its rows on Significant.",
     ),
 )

@@ -51,7 +51,7 @@ FORMS = (
         roles={"DF": "numerator_df"},
         signed_by=("OR",),
         caveat=f"{VARIANTS.caveat} A chi-square test gives false findings among rare variants.",
-        no_sizes="this test of PLINK's gives no standard errors. Run it with --logistic",
+        why_no_sizes="this test of PLINK's gives no standard errors. Run it with --logistic",
     ),
     replace(
         _COMMON,
@@ -61,6 +61,6 @@ FORMS = (
         known_by=("SNP, UNADJ", "ID, UNADJ"),
         roles={"ID": "name", "UNADJ": "p", "GC": "p controlled"}
         | dict.fromkeys(["BONF", "HOLM", "SIDAK_*", "FDR_*"], "adjusted"),
-        no_sizes="this file has only p-values. Use the association file beside it",
+        why_no_sizes="this file has only p-values. Use the association file beside it",
     ),
 )

@@ -10,6 +10,7 @@ from dataclasses import replace
 from nonnull.formats.base import Skip
 from nonnull.formats.tools.gwas import VARIANTS
 from nonnull.io.table import Table
+from nonnull.spelling import option
 
 # With --interaction, the effect of the exposure itself.
 _COVARIATE = re.compile(r"\w+-INT_(?!SNP|\d+DF).*")
@@ -61,7 +62,9 @@ FORMS = (
         confirmed_by=_has_tests_of_sets,
         reads="p",
         usual_groups=("GENE_P",),
-        no_sizes="only its burden tests have sizes. For those, give --column BETA",
+        why_no_sizes=lambda: (
+            f"only its burden tests have sizes. For those, give {option('column', 'BETA')}"
+        ),
     ),
     _BURDEN,
     _SINGLE,
@@ -74,6 +77,6 @@ FORMS = (
         roles={"Effect": "other"},
         reads="p",
         groups=("Trait", "Cohort", "Model"),
-        no_sizes="--htp writes no standard errors. Run REGENIE without it",
+        why_no_sizes="--htp writes no standard errors. Run REGENIE without it",
     ),
 )

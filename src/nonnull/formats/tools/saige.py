@@ -6,6 +6,7 @@
 from dataclasses import replace
 
 from nonnull.formats.tools.gwas import VARIANTS
+from nonnull.spelling import option
 
 _CONDITIONAL = {"BETA_c": "estimate", "SE_c": "se", "p.value_c": "p"}
 _CONDITIONAL |= {"BETA_cond": "estimate", "SE_cond": "se", "p.value_cond": "p"}
@@ -33,6 +34,8 @@ FORMS = (
         usual_groups=("Cauchy",),
         rows_are="regions",
         caveat=None,
-        no_sizes="these tests of sets of variants have no sizes. Give --column BETA_Burden",
+        why_no_sizes=lambda: (
+            f"these tests of sets of variants have no sizes. Give {option('column', 'BETA_Burden')}"
+        ),
     ),
 )

@@ -20,8 +20,8 @@ FORMS = (
         compares_groups=True,
         shares_samples=True,
         caveat=CELLS_CAVEAT,
-        no_sizes="scanpy's tests are not of its fold changes, and give them no standard errors. "
-        "Sum the counts of each sample's cells",
+        why_no_sizes="scanpy's tests are not of its fold changes, and give them no standard "
+        "errors. Sum the counts of each sample's cells",
         unfiltered="Run rank_genes_groups with no n_genes, and save it with no cutoffs.",
     ),
 )

@@ -40,7 +40,7 @@ _MARKERS = Format(
     compares_groups=True,
     shares_samples=True,
     caveat=CELLS_CAVEAT,
-    no_sizes="Seurat's tests are not of its fold changes, and give them no standard errors. "
+    why_no_sizes="Seurat's tests are not of its fold changes, and give them no standard errors. "
     "Sum the counts of each sample's cells",
     unfiltered="Run it with logfc.threshold = 0, and FindAllMarkers with return.thresh = 1.",
 )

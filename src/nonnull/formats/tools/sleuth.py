@@ -26,6 +26,6 @@ FORMS = (
         known_by=("target_id, pval, qval", "target_id, mean_obs"),
         reads="p",
         rows_are="targets",
-        no_sizes="this test of sleuth's has no estimates. Its Wald test, sleuth_wt(), has",
+        why_no_sizes="this test of sleuth's has no estimates. Its Wald test, sleuth_wt(), has",
     ),
 )

@@ -22,7 +22,7 @@ _BEST = replace(
     rows_are="phenotypes",
     are_pairs=False,
     caveat=None,
-    no_sizes="each slope is the best of many, and so is too large. Run --mode cis_nominal",
+    why_no_sizes="each slope is the best of many, and so is too large. Run --mode cis_nominal",
 )
 _NAMES = {"phenotype_id": "name", "gene_id": "name"}
 _OF_THE_BEST = ["pval_nominal", "slope", "slope_se", "pval_true_df", "true_df", "beta_*"]

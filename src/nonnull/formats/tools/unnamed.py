@@ -25,8 +25,8 @@ FORMS = (
         summary="whatever it has, if that includes `baseMean` or a fold change with a p-value",
         confirmed_by=_is_of_levels,
         shares_samples=True,
-        no_sizes="it has no standard errors, and its test is not known. Use all the columns that "
-        "the tool wrote, under their own names",
+        why_no_sizes="it has no standard errors, and its test is not known. Use all the columns "
+        "that the tool wrote, under their own names",
     ),
     Format(
         name="genomic",
