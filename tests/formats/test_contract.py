@@ -1,6 +1,7 @@
 """What every tool's reader must do."""
 
 import runpy
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,6 +17,16 @@ from nonnull.formats.tools import FORMATS
 
 FORMS = {form.title: form for form in FORMATS}
 each_form = pytest.mark.parametrize("title", CASES)
+
+
+@cache
+def with_effects(title):
+    return CASES[title](Study(SIZE))
+
+
+def in_memory(case):
+    """Quicker to read than a file, for questions that are not about reading."""
+    return case.table.replace("#NA", np.nan)
 
 
 def saved(case, folder, names=str):
@@ -39,13 +50,13 @@ def test_no_effects_give_no_count_and_no_warning(title, tmp_path):
 
 @each_form
 def test_effects_are_counted_in_their_direction_and_not_past_their_size(title, tmp_path):
-    case = CASES[title](Study(SIZE))
-    path = saved(case, tmp_path)
+    case = with_effects(title)
+    frame = in_memory(case)
 
-    def count(side, *thresholds):
-        return estimate(path, side=side, thresholds=thresholds, **case.options).count
+    def count(side, *thresholds, table=frame):
+        return estimate(table, side=side, thresholds=thresholds, **case.options).count
 
-    assert UP + DOWN - 2 <= count("absolute", 0)[0] <= UP + DOWN
+    assert UP + DOWN - 2 <= count("absolute", 0, table=saved(case, tmp_path))[0] <= UP + DOWN
     if case.gives != "count":
         assert UP - 2 <= count("above", 0)[0] <= UP
         assert DOWN - 2 <= count("below", 0)[0] <= DOWN
@@ -60,20 +71,20 @@ def test_effects_are_counted_in_their_direction_and_not_past_their_size(title, t
 
 @each_form
 def test_a_table_that_r_has_read_and_written_is_the_same(title, tmp_path):
-    case = CASES[title](Study(SIZE))
+    case = with_effects(title)
     asked = {"side": "absolute", "thresholds": 0} | case.options
-    expected = estimate(case.table.replace("#NA", np.nan), **asked)
+    expected = estimate(in_memory(case), **asked)
     found = estimate(saved(case, tmp_path, as_r_names_it), **asked)
     assert (found.dataset.format.title, found.count[0]) == (title, expected.count[0])
     assert [w for w in calls_for_action(found) if "times as wide" not in w] == []
 
 
 @each_form
-def test_sizes_support_a_plan(title, tmp_path):
-    case = CASES[title](Study(SIZE))
+def test_sizes_support_a_plan(title):
+    case = with_effects(title)
     pilot = {"pilot_replicates": 11, "groups": 2, "trust_pilot_size": True}
     request = Request(**pilot, side="absolute", replicates=[400])
-    arguments = saved(case, tmp_path), TableOptions(**case.options), request
+    arguments = in_memory(case), TableOptions(**case.options), request
     if case.gives in ("count", "directions"):
         with pytest.raises(ValueError, match="cannot support a plan"):
             plan_table(*arguments)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from nonnull.analysis.loading import load
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
-from nonnull.io.cells import to_number
+from nonnull.io.cells import is_number, to_number
 from nonnull.io.opening import open_table
 from nonnull.io.text import TextTable
 from nonnull.spelling import as_flags
@@ -173,6 +173,11 @@ def test_excluding_rows(read):
 @given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(".,"))
 def test_any_number_survives_its_spelling(value, mark):
     assert to_number(f" {value!r} ".replace(".", mark).replace("-", "\u2212"), mark) == value
+
+
+@pytest.mark.parametrize("cell", ["-Infinity", "INF", "1E5", "1,5e-3", "1 000", "\u22121"])
+def test_these_are_numbers(cell):
+    assert is_number(cell) and not is_number(f"g{cell}")
 
 
 def test_a_comma_before_three_digits_is_never_guessed():

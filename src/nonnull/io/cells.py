@@ -24,6 +24,8 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+,\d*|([ '\xa0\u202f]\d{3})+(,\d*)?)", re.ASCII),
 }
 _INFINITE = re.compile(r"[+-]?(inf|infinity|\u221e)", re.IGNORECASE)
+# All but the "e" of an exponent, and those of "infinity".
+_LETTER_IN_NO_NUMBER = re.compile(r"[a-dghj-mo-su-xz]", re.IGNORECASE | re.ASCII)
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _LESS, _MORE = "<\u2264\u2a7d\uff1c", ">\u2265\u2a7e\uff1e"
 _LIMIT = re.compile(rf"\s*(?:([{_LESS}])|[{_MORE}])=?")
@@ -84,6 +86,8 @@ def is_number(cell: str) -> bool:
     """Whether the cell is a number, with either decimal mark."""
     if _is_plain(cell) or _PLAIN[","].fullmatch(cell):
         return True
+    if _LETTER_IN_NO_NUMBER.search(cell):
+        return False
     values = (to_number(cell, mark) for mark in ".,")
     return any(value is not None and not math.isnan(value) for value in values)
 
