@@ -13,6 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import pandas as pd
 from simulated_tables import TABLES, deseq2, write
 
 ROWS = 30_000
@@ -34,7 +35,8 @@ def measured(*command):
 
 
 def reading(path):
-    return measured("-c", f"import pandas, scipy.stats; pandas.read_csv({str(path)!r})")
+    read = "read_excel" if path.suffix == ".xlsx" else "read_csv"
+    return measured("-c", f"import pandas, scipy.stats; pandas.{read}({str(path)!r})")
 
 
 def estimating(path, options):
@@ -57,9 +59,12 @@ def print_ratios(path, only, repeats):
         print(f"{name:20}{base:6.2f} s{ratios}", flush=True)
 
 
-def print_large(path, rows):
-    write(path, deseq2, rows)
-    print(f"DESeq2, {rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB")
+def print_deseq2(path, rows):
+    text = path.with_suffix(".csv")
+    write(text, deseq2, rows)
+    if path.suffix == ".xlsx":
+        pd.read_csv(text).to_excel(path, index=False)
+    print(f"DESeq2, {path.suffix}, {rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB")
     print("reading: {:.1f} s, {:.2f} GB".format(*reading(path)))
     for name in ("text", "json"):
         print("{}: {:.1f} s, {:.2f} GB".format(name, *estimating(path, QUESTIONS[name])))
@@ -72,5 +77,7 @@ parser.add_argument("--large", type=int, default=10**7, help="rows in the large 
 arguments = parser.parse_args()
 with tempfile.TemporaryDirectory() as folder:
     print_ratios(Path(folder, "table.csv"), arguments.only, arguments.repeats)
+    if arguments.only in "workbook":
+        print_deseq2(Path(folder, "table.xlsx"), ROWS)
     if arguments.large:
-        print_large(Path(folder, "table.csv"), arguments.large)
+        print_deseq2(Path(folder, "table.csv"), arguments.large)
