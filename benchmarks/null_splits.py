@@ -14,8 +14,8 @@ from joblib import Parallel, delayed
 
 import nonnull
 from nonnull.formats.options import TableOptions
+from nonnull.planning.request import Request
 from nonnull.tables.plan import plan_table
-from nonnull.tables.plan_request import Request
 
 SIZES = {"yeast48_clean": (3, 10), "pickrell": (3, 10), "bottomly": (3, 5)}
 SPLITS = {"limma": 200, "DESeq2": 40}

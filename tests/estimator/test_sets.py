@@ -10,7 +10,7 @@ from scipy import stats
 from nonnull import Gaussian
 from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.simes import simes_counts, simes_sets
-from nonnull.tables.models import Statistics
+from nonnull.tables.models.statistics import Statistics
 
 SIDES = st.sampled_from(["above", "below", "absolute"])
 SEEDS = st.integers(0, 9999)

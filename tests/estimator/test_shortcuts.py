@@ -9,8 +9,8 @@ import nonnull
 from nonnull.bounds.simes import simes_count_at, simes_counts
 from nonnull.bounds.tail_tests import FamilyTests
 from nonnull.families import ShiftedT, tabulated
-from nonnull.tables.models import Estimates, RoundingErrors
-from nonnull.tables.models.uneven_t import UnevenTests
+from nonnull.tables.models.estimates import Estimates, RoundingErrors
+from nonnull.tables.models.statistics import UnevenTests
 
 
 def test_remembered_values_are_right_after_the_table_fills(monkeypatch):

@@ -9,8 +9,8 @@ from nonnull import Binomial, Gaussian, Poisson, StudentT, plan
 from nonnull.families import ShiftedT
 from nonnull.formats.options import TableOptions
 from nonnull.planning.power import FollowUp
+from nonnull.planning.request import Request
 from nonnull.tables.plan import plan_table
-from nonnull.tables.plan_request import Request
 
 
 def from_table(table, **request):

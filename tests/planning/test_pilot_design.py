@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 from nonnull.formats.options import TableOptions
+from nonnull.planning.request import Request
 from nonnull.tables.loading import load
-from nonnull.tables.plan_request import Request, pilot_of
+from nonnull.tables.pilot import pilot_of
 
 QUICK = "--replicates 40 --rows correlated"
 EFFECTS = np.repeat([12.0, 0], [60, 540])

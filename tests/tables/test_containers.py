@@ -22,11 +22,12 @@ import zstandard
 from numpy.testing import assert_array_equal, assert_equal
 
 from nonnull.formats.options import TableOptions
-from nonnull.io import parquet, streams, table, workbooks
+from nonnull.io import frames, streams, table, workbooks
 from nonnull.io.gene_sets import read_gene_sets
 from nonnull.io.opening import open_table
 from nonnull.io.table import Wanted
 from nonnull.matrices.experiment import read_experiment
+from nonnull.spelling import as_flags
 from nonnull.tables.loading import load
 
 RNG = np.random.default_rng(0)
@@ -46,10 +47,10 @@ def zipped(files):
     return content.getvalue()
 
 
-def workbook(**frames):
+def workbook(**sheets):
     content = io.BytesIO()
     with pd.ExcelWriter(content, engine="openpyxl") as book:
-        for name, frame in frames.items():
+        for name, frame in sheets.items():
             frame.to_excel(book, sheet_name=name, index=False)
     return content.getvalue()
 
@@ -102,6 +103,7 @@ def ranking(long, method="wilcoxon"):
     }
 
 
+BOOK = workbook(only=FRAME)
 CONTAINERS = {
     "bzip2, level 1": bz2.compress(CSV, 1),
     "bzip2, in two parts": bz2.compress(CSV[:999], 5) + bz2.compress(CSV[999:], 5),
@@ -112,7 +114,7 @@ CONTAINERS = {
     "zip": zipped({"a/": "", "a/t.csv": CSV, "__MACOSX/a/._t.csv": "x", "a/.DS_Store": "x"}),
     "zip with notes": zipped({"README.txt": "1\n2\n3\n", "t.csv": CSV, "volcano.png": "x"}),
     "gzip in zip": zipped({"t.csv.gz": gzip.compress(CSV)}),
-    "workbook in zip": zipped({"t.xlsx": workbook(only=FRAME)}),
+    "workbook in zip": zipped({"t.xlsx": BOOK}),
     "parquet": FRAME.to_parquet(row_group_size=70, write_page_checksum=True),
     "parquet with an index": FRAME.set_index("gene").to_parquet(),
     "parquet of float32": FRAME.astype({"z": "f4"}).to_parquet(),
@@ -161,7 +163,7 @@ def whole(source, sheet=None, **wanted):
 @pytest.mark.parametrize("name", CONTAINERS)
 def test_every_container_gives_the_values_and_its_own_hash(saved, monkeypatch, name, piped):
     monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
-    monkeypatch.setattr(parquet, "_BATCH_ROWS", 64)
+    monkeypatch.setattr(frames, "_BATCH_ROWS", 64)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Pipe(CONTAINERS[name])))
     dataset = load("-" if piped else saved(CONTAINERS[name]), TableOptions())
     assert_array_equal(dataset.model.values, np.sort(FRAME.z))
@@ -191,11 +193,13 @@ def test_a_gene_is_not_taken_for_a_signature(saved):
 def test_choosing_in_an_archive(read):
     book = workbook(first=FRAME[:50], second=FRAME[:60])
     content = zipped({"de/all.csv": CSV, "de/some.csv": OTHER, "book.xlsx": book})
-    with pytest.raises(ValueError, match=r"'de/all.csv', 'de/some.csv', .*choose one with --sheet"):
+    with pytest.raises(ValueError, match=r"'de/all.csv', 'de/some.csv', .*choose one with sheet="):
         read(content)
-    with pytest.raises(ValueError, match=r"give --sheet one of 'de/all.csv'"):
+    with pytest.raises(ValueError, match=r"give sheet= one of 'de/all.csv'"):
         read(content, sheet="none.csv")
-    with pytest.raises(ValueError, match=r"'first', 'second'.*--sheet 'book.xlsx/NAME'"):
+    with pytest.raises(ValueError, match=r"'first', 'second'.*sheet=\"book.xlsx/NAME\""):
+        read(content, sheet="book.xlsx")
+    with as_flags(), pytest.raises(ValueError, match=r"with --sheet .*--sheet 'book.xlsx/NAME'"):
         read(content, sheet="book.xlsx")
     for sheet, name, rows in [
         ("de/all.csv", "de/all.csv", 300),
@@ -329,13 +333,13 @@ def test_an_h5ad_file_gets_advice_that_works(read, saved):
         with pytest.raises(ValueError, match=f'{cause}.*rank_genes_groups.*method="wilcoxon"'):
             read(h5ad(uns=uns))
     several = h5ad(uns={"a": FRAME}, varm={"b": FRAME[:50]})
-    with pytest.raises(ValueError, match="'a', 'varm/b'; choose one with --sheet"):
+    with pytest.raises(ValueError, match="'a', 'varm/b'; choose one with sheet="):
         read(several)
-    with pytest.raises(ValueError, match="give --sheet one of 'a', 'varm/b'"):
+    with pytest.raises(ValueError, match="give sheet= one of 'a', 'varm/b'"):
         read(several, sheet="c")
     assert [read(several, sheet=name).model.n for name in ("uns/a", "varm/b", "b")] == [300, 50, 50]
     unknown = saved(h5ad(uns={"mine": FRAME.rename(columns={"z": "shift"})}))
-    with pytest.raises(ValueError, match="name that with --sheet"):
+    with pytest.raises(ValueError, match="name that with sheet="):
         whole(unknown)
     assert whole(unknown, "mine")[1]["shift"] == FRAME.z.tolist()
 
@@ -368,12 +372,7 @@ def test_gene_sets_in_an_archive(saved):
     assert read_gene_sets(saved(zipped({"s.gmt": "A\t\tx\ty\n"}))) == {"A": ["x", "y"]}
 
 
-@pytest.mark.parametrize("library", ["openpyxl", "python_calamine"])
-def test_both_readers_of_workbooks_see_every_kind_of_cell(tmp_path, monkeypatch, library):
-    other = "_calamine_sheets" if library == "openpyxl" else "_openpyxl_sheets"
-    monkeypatch.delattr(workbooks, other)
-    if library == "openpyxl":
-        monkeypatch.setattr(workbooks, "_MOST_CALAMINE_BYTES", 0)
+def test_every_kind_of_cell_in_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     rows = [("gene", "z"), *[("g", 0.5)] * 9, (7157, 2), (datetime.datetime(2020, 3, 1), "1.5")]
     rows += [(None, None), ("a", "#N/A"), ("b", "#DIV/0!"), ("c", True), (" d ", None)]
@@ -392,9 +391,68 @@ def test_both_readers_of_workbooks_see_every_kind_of_cell(tmp_path, monkeypatch,
     }
 
 
-def test_a_far_cell_does_not_fill_the_memory(tmp_path, monkeypatch):
-    monkeypatch.delattr(workbooks, "_calamine_sheets")
-    book = openpyxl.load_workbook(io.BytesIO(workbook(only=FRAME)))
+def test_a_far_cell_does_not_fill_the_memory(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(BOOK))
     book.active["XFD9000"] = " "
     book.save(tmp_path / "book.xlsx")
     assert whole(tmp_path / "book.xlsx")[1] == FRAME.to_dict("list")
+
+
+def edited(*changes):
+    """`BOOK`, with each pattern replaced in all its parts."""
+    with zipfile.ZipFile(io.BytesIO(BOOK)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for pattern, replacement in changes:
+        assert any(re.search(pattern, part) for part in parts.values())
+        parts = {name: re.sub(pattern, replacement, part) for name, part in parts.items()}
+    return parts
+
+
+OTHER_WRITERS = {
+    "strict": [
+        ("schemas.openxmlformats.org/spreadsheetml/2006", "purl.oclc.org/ooxml/spreadsheetml"),
+        ("schemas.openxmlformats.org/officeDocument/2006", "purl.oclc.org/ooxml/officeDocument"),
+    ],
+    "invalid fill": [("<fill>.*?</fill>", "<fill/>")],
+    "invalid margin": [('left="0.75"', 'left="0,75"')],
+    "unknown setting": [("<workbookView ", '<workbookView WindowWidth="1" ')],
+    "declared too small": [('<dimension ref="[^"]*"', '<dimension ref="A1"')],
+    "declared too large": [('<dimension ref="[^"]*"', '<dimension ref="A1:XFD1048576"')],
+    "no references": [(r' r="\w+"', "")],
+    "relative links": [('"/xl/worksheets', '"worksheets')],
+    "formulas": [("<v>", "<f>1+1</f><v>")],
+}
+
+
+@pytest.mark.parametrize("name", OTHER_WRITERS)
+def test_workbooks_as_other_programs_write_them(saved, name):
+    assert whole(saved(zipped(edited(*OTHER_WRITERS[name]))))[1] == FRAME.to_dict("list")
+
+
+def test_shared_strings_in_runs_and_numbers_that_are_not_finite(saved):
+    parts = edited(
+        ('<c r="A2".*?</c>', '<c r="A2" t="s"><v>1</v></c>'),
+        ('<c r="B2".*?</c>', '<c r="B2"><v>NaN</v></c>'),
+        ('<c r="B3".*?</c>', '<c r="B3"><v>-Infinity</v></c>'),
+    )
+    runs = "<r><t>T</t></r><r><t>P_x0035_3</t></r><rPh><t>guide</t></rPh>"
+    parts["xl/sharedStrings.xml"] = f'<sst xmlns="urn:sheet"><si/><si>{runs}</si></sst>'
+    cells = whole(saved(zipped(parts)))[1]
+    assert_equal([cells["gene"][0], *cells["z"][:2]], ["TP53", np.nan, -np.inf])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("<v>.*?</v>", "<f>1+1</f>"), "if they are formulas"),
+        (('<row r="301"', '<row r="2000000"'), "over 1,048,576 rows"),
+        (('<row r="301"', '<row r="7"'), "row 7 comes after row 300"),
+        (("</sheetData>", ""), "not a readable .xlsx workbook"),
+        (("</sheetData>", " " * 200_000 + "</sheetData>"), "unpacks to over"),
+    ],
+    ids=["unsaved formulas", "too long", "out of order", "cut short", "too large"],
+)
+def test_workbooks_that_are_refused(read, monkeypatch, change, message):
+    monkeypatch.setattr(workbooks, "MOST_WORKBOOK_BYTES", 200_000)
+    with pytest.raises(ValueError, match=message):
+        read(zipped(edited(change)))

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
-from nonnull.io.cells import to_number
+from nonnull.io.cells import is_number, to_number
 from nonnull.io.opening import open_table
 from nonnull.io.text import TextTable
+from nonnull.spelling import as_flags
 from nonnull.tables.loading import load
 
 Z = np.random.default_rng(0).normal(size=300).round(4)
@@ -108,6 +109,13 @@ def test_a_bad_row_is_reported_with_its_line(read, row, cause):
     assert "line 302" in dataset.notes.warnings[0]
 
 
+def test_a_fault_found_in_another_thread_is_worded_for_the_caller(read):
+    with pytest.raises(ValueError, match="set decimal="):
+        read(f'{CLEAN}h,"1,5",x\n')
+    with as_flags(), pytest.raises(ValueError, match="set --decimal"):
+        read(f'{CLEAN}h,"1,5",x\n')
+
+
 @pytest.mark.parametrize("cell", ["oops", "#DIV/0!"])
 def test_a_bad_first_cell_is_no_header_and_no_comment(read, cell):
     with pytest.raises(ValueError, match="line 2: "):
@@ -151,7 +159,7 @@ def test_workbooks(tmp_path):
     assert load(path, TableOptions()).model.values == pytest.approx(np.sort(Z))
     with pd.ExcelWriter(path, mode="a") as book:
         frame[:10].to_excel(book, sheet_name="Second", index=False)
-    with pytest.raises(ValueError, match="'First', 'Second'; choose one with --sheet"):
+    with pytest.raises(ValueError, match="'First', 'Second'; choose one with sheet="):
         load(path, TableOptions())
     assert load(path, TableOptions(sheet="second")).model.n == 10
 
@@ -165,6 +173,11 @@ def test_excluding_rows(read):
 @given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(".,"))
 def test_any_number_survives_its_spelling(value, mark):
     assert to_number(f" {value!r} ".replace(".", mark).replace("-", "\u2212"), mark) == value
+
+
+@pytest.mark.parametrize("cell", ["-Infinity", "INF", "1E5", "1,5e-3", "1 000", "\u22121"])
+def test_these_are_numbers(cell):
+    assert is_number(cell) and not is_number(f"g{cell}")
 
 
 def test_a_comma_before_three_digits_is_never_guessed():

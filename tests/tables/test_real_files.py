@@ -4,8 +4,8 @@ from scipy import stats
 
 from nonnull import estimate
 from nonnull.formats.options import TableOptions
+from nonnull.planning.request import Request
 from nonnull.tables.plan import plan_table
-from nonnull.tables.plan_request import Request
 
 
 def test_deseq2_is_still_useful(shared):

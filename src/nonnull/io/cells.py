@@ -24,6 +24,8 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+,\d*|([ '\xa0\u202f]\d{3})+(,\d*)?)", re.ASCII),
 }
 _INFINITE = re.compile(r"[+-]?(inf|infinity|\u221e)", re.IGNORECASE)
+# All but the "e" of an exponent, and those of "infinity".
+_LETTER_IN_NO_NUMBER = re.compile(r"[a-dghj-mo-su-xz]", re.IGNORECASE | re.ASCII)
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _LESS, _MORE = "<\u2264\u2a7d\uff1c", ">\u2265\u2a7e\uff1e"
 _LIMIT = re.compile(rf"\s*(?:([{_LESS}])|[{_MORE}])=?")
@@ -31,7 +33,7 @@ _LIMIT_SIGN = re.compile(f"[{_LESS}{_MORE}]")
 
 
 def to_number(cell: str, decimal: str | None) -> float | None:
-    """NaN if the value is missing, and None if it is text. `decimal` is None while unknown."""
+    """A cell's number: NaN if it is missing, and None if it is text. `decimal` may be unknown."""
     mark = decimal or "."
     if not _PLAIN[mark].fullmatch(cell):
         cell = cell.translate(_TIDY).strip()
@@ -81,9 +83,11 @@ def without_limits(cells: list[str]) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    """With either decimal mark."""
+    """Whether the cell is a number, with either decimal mark."""
     if _is_plain(cell) or _PLAIN[","].fullmatch(cell):
         return True
+    if _LETTER_IN_NO_NUMBER.search(cell):
+        return False
     values = (to_number(cell, mark) for mark in ".,")
     return any(value is not None and not math.isnan(value) for value in values)
 
@@ -93,7 +97,7 @@ def is_text(cell: str) -> bool:
 
 
 def mostly_numbers(cells: Sequence[str]) -> bool:
-    """More numbers than text."""
+    """Whether more of the cells are numbers than are text."""
     most = len(cells) // 2 + 1
     numbers = len(list(islice(filter(is_number, cells), most)))
     return numbers == most or (numbers > 0 and numbers > sum(map(is_text, cells)))
@@ -121,6 +125,6 @@ def quoted(text: str) -> str:
 
 
 def some_of(names: list[str]) -> str:
-    """Whole, since one of them is to be typed."""
+    """List the first few names. They are not shortened, since the user is to type one."""
     more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(repr(name[:300]) for name in names[:_MOST_LISTED]) + more

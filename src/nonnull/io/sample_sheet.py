@@ -9,14 +9,12 @@ from itertools import islice
 
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
-from nonnull.io.containers import opened
-from nonnull.io.layout import Row, filled_width, is_blank, is_comment
-from nonnull.io.parquet import ParquetTable
-from nonnull.io.separators import SPACES, split_rows
-from nonnull.io.sheets import rows_of_sheets
-from nonnull.io.signatures import HDF5, PARQUET, WORKBOOK
-from nonnull.io.streams import Stream
+from nonnull.io.frames import ParquetTable
+from nonnull.io.layout import SPACES, Row, filled_width, is_blank, is_comment, split_rows
+from nonnull.io.opening import opened
+from nonnull.io.streams import HDF5, PARQUET, WORKBOOK, Stream
 from nonnull.io.table import Wanted
+from nonnull.io.workbooks import rows_of_sheets
 
 MOST_LINES = 20_000
 _MOST_BYTES = 32 * 10**6

@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nonnull.formats.columns import find_column
-from nonnull.formats.header import Header
+from nonnull.formats.header import Header, find_column
 from nonnull.formats.options import TableOptions
 from nonnull.io.column_names import plain
 from nonnull.report import table_messages as say

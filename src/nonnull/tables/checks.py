@@ -8,9 +8,9 @@ from scipy.special import ndtr, ndtri
 
 from nonnull.arrays import Floats
 from nonnull.families.gaussian import stated_sigma
+from nonnull.formats.header import contrasts_in
 from nonnull.formats.hints import as_typed
-from nonnull.formats.reading import Reading
-from nonnull.formats.side_by_side import contrasts_in
+from nonnull.formats.recognise import Reading
 from nonnull.report import table_messages as say
 from nonnull.results.counts import Spread
 from nonnull.results.messages import Message

@@ -10,7 +10,7 @@ from scipy.special import chdtri, ndtri
 from nonnull.arrays import Floats
 from nonnull.families import Binomial, Gaussian, Poisson, StudentT
 from nonnull.formats.options import TableOptions
-from nonnull.formats.reading import Reading
+from nonnull.formats.recognise import Reading
 from nonnull.io.table import check_row_count
 from nonnull.report import table_messages as say
 from nonnull.rounding import rounding_of

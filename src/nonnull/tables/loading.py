@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from nonnull.errors import naming_errors
-from nonnull.formats.columns import find_column, naming_column
+from nonnull.formats.header import find_column, naming_column
 from nonnull.formats.hints import as_typed
 from nonnull.formats.options import TableOptions
-from nonnull.formats.reading import Reading
-from nonnull.formats.recognise import recognise
+from nonnull.formats.recognise import Reading, recognise
 from nonnull.io.cells import quoted
 from nonnull.io.opening import name_of, open_table
 from nonnull.report import table_messages as say

@@ -12,7 +12,7 @@ from nonnull.families.gaussian import stated_sigma
 from nonnull.families.recovery import df_giving
 from nonnull.families.student import MOST_DF
 from nonnull.formats.options import TableOptions
-from nonnull.formats.reading import Reading
+from nonnull.formats.recognise import Reading
 from nonnull.report import table_messages as say
 from nonnull.results.counts import Spread
 from nonnull.results.messages import Message

@@ -9,7 +9,7 @@ from nonnull.arrays import Floats
 from nonnull.families.student import MOST_DF
 from nonnull.formats import hints
 from nonnull.formats.options import TableOptions
-from nonnull.formats.reading import Reading
+from nonnull.formats.recognise import Reading
 from nonnull.io.table import check_row_count
 from nonnull.report import table_messages as say
 from nonnull.results.messages import Message
@@ -29,7 +29,7 @@ _CHECKED_ROWS = 200_000
 def from_tests(reading: Reading, values: Values, options: TableOptions) -> RowModel:
     tool = reading.format
     reason = tool.no_sizes if options.column is None else None
-    no_sizes = say.no_sizes(reason, hints.COMPARE if tool.has_matrix else None)
+    no_sizes = say.no_sizes(reason, hints.compare_call() if tool.has_matrix else None)
     p, messages = _p_values(reading, values, options)
     usable, remarks = usable_p_values(p)
     messages += remarks

@@ -9,10 +9,9 @@ import pandas as pd
 
 from nonnull.arrays import Integers
 from nonnull.features.names import PackedNames
-from nonnull.formats.columns import find_column, identifier_column
-from nonnull.formats.header import Header
+from nonnull.formats.header import Header, find_column, identifier_column
 from nonnull.formats.options import TableOptions
-from nonnull.formats.reading import Reading
+from nonnull.formats.recognise import Reading
 from nonnull.io.cells import quoted
 from nonnull.io.table import Wanted
 from nonnull.progress import progress
