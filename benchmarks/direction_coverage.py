@@ -50,11 +50,9 @@ def simulate(trials):
             for trial in range(trials):
                 effects = rng.choice(values, N, p=weights)
                 table = table_of(model, effects, rng)
-                shown = nonnull.estimate(table, thresholds=SIZES, **options).as_shown.brief()
-                counts = np.array([shown[key] for key in ("up", "down", "count")])
-                own = (
-                    np.array([shown[f"{key}_among"] for key in ("up", "down", "count")]) == "table"
-                )
+                shown = nonnull.estimate(table, thresholds=SIZES, **options).shown.counts
+                counts = np.array([way.count for way in shown.directions.values()])
+                own = ~np.array([way.of_population for way in shown.directions.values()])
                 truth = np.where(
                     own, beyond(effects, np.ones(N)), beyond(values, N * np.array(weights))
                 )

@@ -132,7 +132,7 @@ def test_lists_count_both_ways_and_name_each_direction():
     shown = result.to_dict()["directions"]
     assert result.sets["count"].tolist() == [0, 0]
     assert 80 < shown["sets"][0]["count"][0] <= 100 and shown["sets"][1]["count"] == [0]
-    features = result.as_shown.features
+    features = result.shown_features
     assert features["direction"].tolist() == np.where(Z > 0, "up", "down").tolist()
     assert features["p_value"].to_numpy() == pytest.approx(2 * stats.norm.sf(abs(Z)))
     assert features["in_top_list_0"].sum() == shown["top_lists"][0]["length"] > 290

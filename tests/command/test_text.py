@@ -1,5 +1,7 @@
 """The short text: what it says, in what order, and what it leaves out."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +9,11 @@ from scipy import stats
 
 import nonnull
 from nonnull.cli import main
-from nonnull.report.counts import Words
+from nonnull.report import table_messages, tables
 from nonnull.report.document import Document
+from nonnull.report.wording import size_label
+from nonnull.results.counts import Terms
+from nonnull.results.messages import Kind, Message
 from nonnull.tables import counting, directions
 
 
@@ -63,15 +68,21 @@ def test_independent_rows_are_told_what_to_give_and_it_works(capsys, tmp_path):
 
 
 def test_caveats_belong_to_the_finding_in_every_form(deseq2):
-    result = nonnull.estimate(deseq2, side="below", thresholds=[0])
-    notes = result.dataset.notes
-    notes.caveats.append("Mind the batches.")
-    notes.approximate = "Sizes are approximate: the errors are derived."
-    notes.no_sizes = "There are no sizes."
-    notes.remark("Nothing needs doing.")
-    document = result.document()
+    result = nonnull.estimate(deseq2, side="below", thresholds=[0]).one_side.result
+    said = (
+        table_messages.caveat_of_format("Mind the batches."),
+        Message(Kind.REMARK, "", "Nothing needs doing."),
+    )
+    account = replace(result.basis.account, messages=(*result.basis.account.messages, *said))
+    notes = {"approximate": "the errors are derived", "no_sizes": "There are no sizes."}
+    result = replace(result, basis=replace(result.basis, account=account, **notes))
+    document = tables.counts_document(result, None, draw=None)
     short = " ".join(document.text().split())
-    for text in (short.partition("At least this many")[0], result.sentence, document.html()):
+    for text in (
+        short.partition("At least this many")[0],
+        tables.sentence(result),
+        document.html(),
+    ):
         assert "Mind the batches. Sizes are approximate: the errors are derived." in text
     assert short.count("There are no sizes.") == 1 and "Nothing needs doing." not in short
     assert "Nothing needs doing." in document.text(verbose=True)
@@ -90,7 +101,7 @@ def test_caveats_belong_to_the_finding_in_every_form(deseq2):
     ],
 )
 def test_a_threshold_is_shown_with_its_ratio(unit, base, threshold, label):
-    assert Words("genes", unit, base).size(threshold) == label
+    assert size_label(Terms("genes", unit, base), threshold) == label
 
 
 def test_each_mark_chooses_its_forms():

@@ -36,14 +36,18 @@ def saved(case, folder, names=str):
 
 
 def calls_for_action(result):
-    return [w for w in result.warnings if w not in result.dataset.notes.remarks]
+    return [w for w in result.warnings if w not in result.one_side.dataset.account.remarks]
 
 
 @each_form
 def test_no_effects_give_no_count_and_no_warning(title, tmp_path):
     case = CASES[title](Study(0))
     result = estimate(saved(case, tmp_path), side="absolute", **case.options)
-    assert (result.dataset.format.title, result.rows, result.n) == (title, "correlated", case.n)
+    assert (result.one_side.dataset.format.title, result.rows, result.n) == (
+        title,
+        "correlated",
+        case.n,
+    )
     assert not result.count.any()
     assert calls_for_action(result) == []
 
@@ -75,7 +79,7 @@ def test_a_table_that_r_has_read_and_written_is_the_same(title, tmp_path):
     asked = {"side": "absolute", "thresholds": 0} | case.options
     expected = estimate(in_memory(case), **asked)
     found = estimate(saved(case, tmp_path, as_r_names_it), **asked)
-    assert (found.dataset.format.title, found.count[0]) == (title, expected.count[0])
+    assert (found.one_side.dataset.format.title, found.count[0]) == (title, expected.count[0])
     assert [w for w in calls_for_action(found) if "times as wide" not in w] == []
 
 

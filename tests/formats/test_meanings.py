@@ -20,7 +20,7 @@ def either(table, thresholds=0, **options):
 
 
 def what_was_read(result):
-    return " ".join(result.dataset.notes.read)
+    return " ".join(result.one_side.dataset.account.read)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_advice_to_a_python_caller_works_as_typed(table, before):
     [("DESeq2, likelihood-ratio test", "log2FoldChange"), ("SAIGE, SAIGE-GENE+", "BETA_Burden")],
 )
 def test_a_formats_advice_is_worded_for_whoever_asks(title, column):
-    form = either(CASES[title](NULL).table).dataset.format
+    form = either(CASES[title](NULL).table).one_side.dataset.format
     assert f'column="{column}"' in form.no_sizes
     with as_flags():
         assert f"--column {column}" in form.no_sizes
@@ -108,7 +108,10 @@ def test_permutation_p_values_are_not_taken_for_a_t():
 )
 def test_a_gwas_is_known_by_its_variants(labels, tool):
     result = estimate(labels | {"beta": REAL.b, "se": REAL.se}, thresholds=0, side="above")
-    assert (result.dataset.format.name, "linkage" in result.sentence) == (tool, tool is not None)
+    assert (result.one_side.dataset.format.name, "linkage" in result.sentence) == (
+        tool,
+        tool is not None,
+    )
 
 
 def test_odds_ratios_say_their_units():
@@ -120,7 +123,7 @@ def test_odds_ratios_say_their_units():
 def test_galaxys_headerless_table_is_deseq2s(tmp_path):
     deseq2(REAL)[:N].to_csv(tmp_path / "table.tabular", sep="\t", header=False, index=False)
     found, expected = either(tmp_path / "table.tabular", [0, 1]), either(deseq2(REAL), [0, 1])
-    assert found.dataset.format.name == "DESeq2"
+    assert found.one_side.dataset.format.name == "DESeq2"
     assert found.count.tolist() == expected.count.tolist()
 
 
@@ -148,7 +151,10 @@ def test_contrasts_side_by_side_are_read_one_at_a_time(naming):
     for of, part in parts.items():
         column = naming.format("log2FoldChange", of)
         result = either(table, [0, 1], column=column, rows="auto")
-        assert (result.rows, result.dataset.source["columns"][0]) == ("correlated", column)
+        assert (result.rows, result.one_side.dataset.account.source["columns"][0]) == (
+            "correlated",
+            column,
+        )
         assert result.count.tolist() == either(part, [0, 1]).count.tolist()
 
 

@@ -167,7 +167,7 @@ def test_every_container_gives_the_values_and_its_own_hash(saved, monkeypatch, n
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Pipe(CONTAINERS[name])))
     dataset = load("-" if piped else saved(CONTAINERS[name]), TableOptions())
     assert_array_equal(dataset.model.values, np.sort(FRAME.z))
-    assert dataset.source["sha256"] == hashlib.sha256(CONTAINERS[name]).hexdigest()
+    assert dataset.account.source["sha256"] == hashlib.sha256(CONTAINERS[name]).hexdigest()
 
 
 @pytest.mark.parametrize("name", CONTAINERS)

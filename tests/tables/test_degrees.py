@@ -35,7 +35,7 @@ def test_null_t_statistics_give_their_df_and_no_effects(df, name):
     t = np.random.default_rng(0).standard_t(df, 2000)
     p = written(2 * stats.t.sf(abs(t), df), ".3g")
     result = estimate({name: t.round(3), "P.Value": p}, thresholds=0, method="ks")
-    assert result.dataset.model.family.df == pytest.approx(df, rel=0.01)
+    assert result.one_side.dataset.model.family.df == pytest.approx(df, rel=0.01)
     assert "degrees of freedom" in result.sentence
     assert result.count[0] == 0
 
@@ -46,7 +46,7 @@ def test_df_comes_from_rounded_p_values(df, name, form):
     t, p = null_tests(df)
     dataset = loaded({name: t.round(3), "P.Value": written(p, form)})
     assert dataset.model.family.df == pytest.approx(df, rel=0.02)
-    assert (dataset.notes.relaxed, dataset.notes.warnings) == (False, [])
+    assert (dataset.relaxed, dataset.account.warnings) == (False, ())
 
 
 @pytest.mark.parametrize("tail", [stats.t.sf, stats.t.cdf])
@@ -71,7 +71,7 @@ def test_df_that_differs_by_row_gives_no_effects(df, name):
 def test_a_few_rows_with_more_df_leave_only_the_weaker_model():
     t, p = null_tests(np.repeat([4, 40], [N - 200, 200]))
     dataset = loaded({"t": t, "p": p})
-    assert (dataset.model.family.df, dataset.notes.relaxed) == (4, True)
+    assert (dataset.model.family.df, dataset.relaxed) == (4, True)
 
 
 @pytest.mark.parametrize("name", ["df", "parameter"])
@@ -92,7 +92,7 @@ def test_rounding_and_a_floor_are_not_taken_for_heavy_tails(form, p_form):
     ):
         dataset = loaded(columns | {"p": p})
         assert dataset.model.family == Gaussian()
-        assert "p-values" not in " ".join(dataset.notes.warnings)
+        assert "p-values" not in " ".join(dataset.account.warnings)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_stated_noise_is_used_and_checked(options, warned, df):
     t, p = null_tests(df)
     dataset = loaded({"stat": t, "p": p}, **options)
     assert getattr(dataset.model.family, "df", None) == options.get("df")
-    assert ("as few as 2 degrees" in " ".join(dataset.notes.warnings)) == warned
+    assert ("as few as 2 degrees" in " ".join(dataset.account.warnings)) == warned
 
 
 @pytest.mark.parametrize(("sigma", "warned"), [(None, True), (1.1, False)])
@@ -112,7 +112,7 @@ def test_genomic_control_is_no_t(sigma, warned):
     z, p = null_tests(1e9)
     dataset = loaded({"beta": 1.1 * z * SE, "se": SE, "p": written(p, ".3g")}, sigma=sigma)
     assert isinstance(dataset.model.family, Gaussian)
-    assert ("weaker than the statistic" in " ".join(dataset.notes.warnings)) == warned
+    assert ("weaker than the statistic" in " ".join(dataset.account.warnings)) == warned
     assert dataset.model.values.std() / dataset.model.family.sigma == pytest.approx(1, abs=0.04)
 
 
@@ -124,7 +124,7 @@ def test_what_cannot_be_confirmed_is_said():
         ({"z": z, "p": p[::-1]}, "are of another test"),
         ({"z": z, "p": stray}, "In 1 row(s)"),
     ):
-        notes = loaded(columns).notes
+        notes = loaded(columns).account
         assert said in " ".join(notes.warnings + notes.read)
 
 

@@ -240,4 +240,4 @@ def test_no_count_is_below_holms(seed, share, rows):
     result = estimate({"beta": beta, "se": se}, thresholds=[0, 1, 3], rows=rows)
     p = np.sort(stats.norm.sf((beta - result.thresholds[:, None]) / se))
     holm = np.cumprod(p * np.arange(60, 0, -1) <= HOLM_SHARE * 0.05, axis=1).sum(axis=1)
-    assert result.dataset.doubt or (result.count >= holm).all()
+    assert result.one_side.dataset.doubt or (result.count >= holm).all()

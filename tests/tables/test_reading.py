@@ -72,7 +72,7 @@ def read(request, tmp_path, monkeypatch):
 def test_every_form_gives_the_clean_values(read, form):
     dataset = read(FORMS[form])
     assert dataset.model.values == pytest.approx(np.sort(Z), abs=1e-15)
-    assert (dataset.source["rows"], dataset.notes.warnings) == (300, [])
+    assert (dataset.account.source["rows"], dataset.account.warnings) == (300, ())
 
 
 def test_the_hash_is_of_the_stored_bytes(read):
@@ -84,8 +84,8 @@ def test_only_a_needed_value_leaves_a_row_out(read):
     dataset = read(
         CLEAN + "".join(f"h{i},{word},x\n" for i, word in enumerate(spellings)) + ",1,\n"
     )
-    assert (dataset.source["used"], dataset.source["missing"]) == (301, 8)
-    assert "8 that lack a needed value" in dataset.notes.read[0]
+    assert (dataset.account.source["used"], dataset.account.source["missing"]) == (301, 8)
+    assert "8 that lack a needed value" in dataset.account.read[0]
 
 
 @pytest.mark.parametrize(
@@ -105,8 +105,8 @@ def test_a_bad_row_is_reported_with_its_line(read, row, cause):
     with pytest.raises(ValueError, match=f"line 302: .*{cause}"):
         read(f"{CLEAN}{row}\nh,1,x\n")
     dataset = read(f"{CLEAN}{row}\nh,1,x\n", drop_invalid=True)
-    assert (dataset.source["used"], dataset.source["invalid"]) == (301, 1)
-    assert "line 302" in dataset.notes.warnings[0]
+    assert (dataset.account.source["used"], dataset.account.source["invalid"]) == (301, 1)
+    assert "line 302" in dataset.account.warnings[0]
 
 
 def test_a_fault_found_in_another_thread_is_worded_for_the_caller(read):

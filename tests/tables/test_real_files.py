@@ -64,7 +64,7 @@ def test_the_worst_null_split_gets_no_large_finding_and_no_promise(shared, tool)
     assert result.count[0] < result.n / 100 < 2000 < result.count_if_independent[0]
     assert result.count[0] == 0 or "Do not rely" in result.sentence
     request = Request(pilot_replicates=5, groups=2, side="absolute")
-    planned = plan_table(result.dataset.path, TableOptions(), request).to_dict()
+    planned = plan_table(result.one_side.dataset.subject, TableOptions(), request).to_dict()
     assert max(planned["discoveries"]) == 0 < max(planned["discoveries_if_independent"])
 
 
@@ -116,11 +116,13 @@ def test_a_count_lies_between_the_tools_own_bonferroni_and_fdr_lists(shared, nam
     tool, column, options = PUBLIC[name]
     result = public_table(shared, name, thresholds=0, **options)
     assert (result.to_dict()["input"]["format"], result.rows) == (tool, "correlated")
-    table = pd.read_csv(result.dataset.path, sep="," if ".csv" in name else "\t", index_col=False)
+    table = pd.read_csv(
+        result.one_side.dataset.subject, sep="," if ".csv" in name else "\t", index_col=False
+    )
     p = (table.query("group == 1") if options else table)[column].dropna()
     named, listed = (p < 0.05 / p.size).sum(), (stats.false_discovery_control(p) < 0.1).sum()
     assert result.count[0] > 0 and 0.9 * named <= result.count[0] <= listed
-    assert set(result.warnings) <= set(result.dataset.notes.remarks)
+    assert set(result.warnings) <= set(result.one_side.dataset.account.remarks)
 
 
 @pytest.mark.parametrize(
@@ -133,7 +135,7 @@ def test_a_count_lies_between_the_tools_own_bonferroni_and_fdr_lists(shared, nam
 )
 def test_tables_that_need_no_options_for_both_directions(shared, name, tool, n):
     result = public_table(shared, name, side=None, thresholds=0)
-    assert (result.dataset.format.name, result.n) == (tool, n)
+    assert (result.one_side.dataset.format.name, result.n) == (tool, n)
     assert result.directions[["up", "down"]].to_numpy().all()
 
 

@@ -92,7 +92,9 @@ def _check_datasets(datasets: list[Dataset], alpha: float) -> None:
                 if not path.is_file():
                     raise ValueError(f"{key}: there is no file {path}")
             check = _check_matrix if dataset.is_matrix else _check_table
-            check(dataset, dataset.options(alpha))
+            # The config's keys are named after the command's flags.
+            with as_flags():
+                check(dataset, dataset.options(alpha))
 
 
 def _check_table(dataset: Dataset, options: Plain) -> None:
