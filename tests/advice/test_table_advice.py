@@ -114,7 +114,7 @@ ESTIMATE = [
     ),
     # Which rows.
     ({"z": spoilt(Z, "oops")}, "", "Correct that", ["--drop-invalid"]),
-    (TWO_TISSUES, "", "several analyses", ["as shown"]),
+    (TWO_TISSUES, "", "several analyses", ["--only tissue=a"]),
     (
         {"gene": GENES * 2, "run": ["a"] * N + ["b"] * N, "z": [*Z, *NULL]},
         "",
@@ -208,7 +208,7 @@ PLAN = [
     (WELLS, f"{REPLICATES} --pilot-replicates 2", "drop", ["without --pilot-replicates"]),
     (WELLS, REPLICATES, "only limit sigma", ["--sigma 0.41"]),
     (EDGER, "--pilot-replicates 6 --null 1", "tested against 0", ["without --null"]),
-    (TWO_TISSUES, "--pilot-replicates 6", "several analyses", ["as shown", "--by tissue"]),
+    (TWO_TISSUES, "--pilot-replicates 6", "several analyses", ["--only tissue=a", "--by tissue"]),
     (
         TWO_TISSUES,
         "--pilot-replicates 6 --by tissue --total 600",

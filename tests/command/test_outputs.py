@@ -143,7 +143,6 @@ def test_an_input_that_has_gone_does_not_hide_another():
         result.save_report("samples.csv")
 
 
-@pytest.mark.xfail(strict=True, reason="results keep their inputs' names as given")
 @pytest.mark.parametrize("name", ["table.csv", "matrix.csv", "samples.csv", "sets.gmt"])
 def test_an_input_is_kept_after_a_change_of_folder(monkeypatch, name):
     options = {"samples": "samples.csv", "control": "a", "sets": "sets.gmt", "thresholds": 0}

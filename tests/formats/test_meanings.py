@@ -158,11 +158,10 @@ def test_contrasts_side_by_side_are_read_one_at_a_time(naming):
         assert result.count.tolist() == either(part, [0, 1]).count.tolist()
 
 
-def test_bound_contrasts_are_kept_apart_though_r_renamed_their_rows():
+def test_bound_contrasts_are_told_apart_though_r_renamed_their_rows():
     table = pd.concat([deseq2(REAL).assign(contrast="a"), deseq2(NULL).assign(contrast="b")])
     table[""] = [f"gene{i}" for i in range(len(table))]
-    with as_flags(), pytest.raises(ValueError, match="--by contrast"):
-        estimate(table)
+    assert 'by="contrast"' in estimate(table, thresholds=0).warnings[0]
 
 
 def test_a_tools_significant_rows_get_no_count_however_strong():

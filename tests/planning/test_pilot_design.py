@@ -8,6 +8,7 @@ from scipy import stats
 
 from nonnull.formats.options import TableOptions
 from nonnull.planning.request import Request
+from nonnull.results.messages import Kind
 from nonnull.tables.loading import load
 from nonnull.tables.pilot import pilot_of
 
@@ -42,6 +43,10 @@ def design(table, sizes, **request):
     return pilot_of(load(table, TableOptions()), Request(pilot_replicates=sizes, **request))
 
 
+def kinds(pilot):
+    return [message.kind for message in pilot.messages]
+
+
 def advised(message):
     """The sizes that a message offers, after the one that it questions."""
     return re.findall(
@@ -68,7 +73,7 @@ def advised(message):
 )
 def test_nothing_is_said_of_a_table_that_is_rightly_described(table, sizes, request_):
     found = design(table, sizes, **request_)
-    assert (found.note, found.warning, found.caveat) == (None, None, None)
+    assert found.messages == ()
 
 
 @pytest.mark.parametrize(
@@ -83,8 +88,8 @@ def test_nothing_is_said_of_a_table_that_is_rightly_described(table, sizes, requ
 )
 def test_an_ordinary_explanation_is_given_with_no_warning(table, sizes, paired, covariates):
     found = design(table, sizes, groups=2)
-    assert (found.paired, found.covariates, found.warning) == (paired, covariates, None)
-    assert "degrees of freedom" in found.note
+    assert (found.paired, found.covariates, kinds(found)) == (paired, covariates, [Kind.ASSUMPTION])
+    assert "degrees of freedom" in found.messages[0].text
 
 
 @pytest.mark.parametrize(
@@ -158,5 +163,5 @@ def test_real_tables(shared, name, right, wrong):
     dataset = load(shared / f"data/tables/{name}.csv.gz", TableOptions())
     for sizes in right:
         found = pilot_of(dataset, Request(pilot_replicates=sizes))
-        assert (found.note, found.warning) == (None, None)
-    assert pilot_of(dataset, Request(pilot_replicates=wrong)).warning
+        assert found.messages == ()
+    assert Kind.WARNING in kinds(pilot_of(dataset, Request(pilot_replicates=wrong)))

@@ -30,7 +30,7 @@ def reached(script, *modules):
         (["render.py"], "report/plots/style.py matplotlib", "solver/base.py"),
         (["try_plans.py"], "planning/power.py", "report/plots/style.py report/page.py"),
         (["try_matrices.py"], "linear/scores.py bounds/simes.py", "study/pages.py"),
-        (["estimate_table.py"], "formats/limma.py report/plots/counts.py", "study/sweep.py"),
+        (["estimate_table.py"], "formats/tools/limma.py report/plots/counts.py", "study/sweep.py"),
     ],
     ids=lambda value: "-".join(value) if isinstance(value, list) else "",
 )

@@ -206,7 +206,7 @@ def test_choosing_in_an_archive(read):
         ("Some.csv", "de/some.csv", 100),
         ("book.xlsx/second", "book.xlsx/second", 60),
     ]:
-        source = read(content, sheet=sheet).source
+        source = read(content, sheet=sheet).account.source
         assert (source["sheet"], source["rows"]) == (name, rows)
 
 
@@ -277,7 +277,10 @@ def test_a_large_h5ad_file_is_neither_refused_nor_hashed(read, monkeypatch):
     monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
     monkeypatch.setattr(streams, "MOST_BYTES", 50_000)
     monkeypatch.setattr(streams, "MOST_HASHED_BYTES", 50_000)
-    assert read(content).source["sha256"] == load(FRAME, TableOptions()).source["sha256"]
+    assert (
+        read(content).account.source["sha256"]
+        == load(FRAME, TableOptions()).account.source["sha256"]
+    )
 
 
 def test_the_types_of_parquet(saved):

@@ -128,7 +128,7 @@ def test_ensembl_versions_and_the_choice_of_column():
     assert estimate(table).within(ids[IS_REAL])[0] == 60
     assert estimate(table).within(ids[IS_REAL] + ".12")[0] == 60
     sets = {"real": GENES[IS_REAL][:9]}
-    with pytest.raises(ValueError, match=r"such as 'g\d+'.*such as 'ENSG0+\.5'.*--names"):
+    with pytest.raises(ValueError, match=r"such as 'g\d+'.*such as 'ENSG0+\.5'.*names="):
         estimate(table, sets=sets)
     assert estimate(table, sets=sets, names="symbol").sets["count"][0] == 9
 
@@ -151,9 +151,9 @@ def test_a_table_in_doubt_gives_nothing():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: estimate(rows="independent").within("g1"), "give --rows correlated"),
-        (lambda: estimate(rows="auto", sets={"a": "g1"}), "give --rows correlated"),
-        (lambda: estimate({"z": Z, "k": SIZES}, frequency="k").top_list(), "--frequency"),
+        (lambda: estimate(rows="independent").within("g1"), 'give rows="correlated"'),
+        (lambda: estimate(rows="auto", sets={"a": "g1"}), 'give rows="correlated"'),
+        (lambda: estimate({"z": Z, "k": SIZES}, frequency="k").top_list(), "frequency="),
         (lambda: estimate().within(["x", "y"]), "'x', 'y'.*'g0', 'g1'"),
         (lambda: estimate().within(np.ones((2, 2))), "flat collection"),
         (lambda: estimate().within([["g1"], ["g2"]]), "flat collection"),

@@ -76,7 +76,7 @@ def test_every_form_gives_the_clean_values(read, form):
 
 
 def test_the_hash_is_of_the_stored_bytes(read):
-    assert read(FORMS["gzip"]).source["sha256"] == hashlib.sha256(FORMS["gzip"]).hexdigest()
+    assert read(FORMS["gzip"]).account.source["sha256"] == hashlib.sha256(FORMS["gzip"]).hexdigest()
 
 
 def test_only_a_needed_value_leaves_a_row_out(read):
@@ -165,7 +165,10 @@ def test_workbooks(tmp_path):
 
 
 def test_excluding_rows(read):
-    assert read(CLEAN + "c,bad,Control \n" * 5, exclude=["NOTE=control"]).source["excluded"] == 5
+    assert (
+        read(CLEAN + "c,bad,Control \n" * 5, exclude=["NOTE=control"]).account.source["excluded"]
+        == 5
+    )
     with pytest.raises(ValueError, match="matches no row"):
         read(CLEAN, exclude=["note=contrl"])
 

@@ -151,7 +151,6 @@ def test_null_genotypes_give_nothing(shared, name, n):
     ("name", "by", "groups"),
     [("seurat_all_markers.csv", "cluster", 7), ("maaslin3.tsv", "name,model", 14)],
 )
-def test_several_analyses_are_never_pooled(shared, name, by, groups):
-    with pytest.raises(ValueError, match=f"--by {by},"):
-        public_table(shared, name)
+def test_several_analyses_are_never_pooled_in_silence(shared, name, by, groups):
+    assert f'by="{by}",' in " ".join(public_table(shared, name, thresholds=0).warnings)
     assert len(public_table(shared, name, by=by, thresholds=0)) == groups

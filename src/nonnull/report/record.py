@@ -10,7 +10,7 @@ import pandas as pd
 from nonnull import __version__
 from nonnull.report import matrices, tables
 from nonnull.report.wording import size_label
-from nonnull.results.by_group import ByGroup
+from nonnull.results.by_group import ByGroup, for_each
 from nonnull.results.counts import (
     Alternatives,
     Basis,
@@ -35,7 +35,7 @@ def by_group_record(
     kind: str, groups: ByGroup[T], each: Callable[[T], Record], finding: str, warnings: list[str]
 ) -> Record:
     about = {"by": groups.by, "alpha": groups.alpha, "joint": True, "finding": finding}
-    return record(kind, about | {"warnings": warnings, "groups": dict(groups.map(each))})
+    return record(kind, about | {"warnings": warnings, "groups": dict(for_each(groups, each))})
 
 
 def table_keys(result: TableResult, others: Alternatives, lists: ListCounts | None) -> Record:

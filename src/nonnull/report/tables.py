@@ -221,7 +221,7 @@ def _add_sensitivity(
     )
 
     def draw(ax: "Axes") -> None:
-        from nonnull.report.plots.counts import plot_sensitivity
+        from nonnull.report.plots.rows import plot_sensitivity
 
         label = f"{terms.rows_are.capitalize()} that {beyond}, at least"
         plot_sensitivity(ax, moves, spread.stated, spread.width, label)

@@ -32,14 +32,16 @@ class ByGroup(Mapping[str, T]):
     def __repr__(self) -> str:
         return f"{type(self).__name__}(by={self.by!r}, groups={list(self)!r})"
 
-    def map(self, function: Callable[[T], U]) -> "ByGroup[U]":
-        found = {}
-        for index, (name, one) in enumerate(self.items()):
-            progress.info(f"Group {index + 1} of {len(self)}")
-            found[name] = function(one)
-        return ByGroup(self.by, self.alpha, found)
 
-    def stacked(self, table_of: Callable[[T], pd.DataFrame]) -> pd.DataFrame:
-        """The groups' tables, one under another, after a column that names the group."""
-        tables = pd.concat(dict(self.map(table_of)), names=["group"])
-        return tables.reset_index(level=0).reset_index(drop=True)
+def for_each(groups: ByGroup[T], function: Callable[[T], U]) -> ByGroup[U]:
+    found = {}
+    for index, (name, one) in enumerate(groups.items()):
+        progress.info(f"Group {index + 1} of {len(groups)}")
+        found[name] = function(one)
+    return ByGroup(groups.by, groups.alpha, found)
+
+
+def stacked(groups: ByGroup[T], table_of: Callable[[T], pd.DataFrame]) -> pd.DataFrame:
+    """The groups' tables, one under another, after a column that names the group."""
+    tables = pd.concat(dict(for_each(groups, table_of)), names=["group"])
+    return tables.reset_index(level=0).reset_index(drop=True)

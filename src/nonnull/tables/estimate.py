@@ -12,6 +12,7 @@ from nonnull.families import FAMILIES, Family
 from nonnull.features.sets import Sets, members_of
 from nonnull.formats.options import TableOptions
 from nonnull.io.files import input_paths
+from nonnull.results.by_group import for_each
 from nonnull.tables.dataset import Dataset
 from nonnull.tables.directions import has_directions
 from nonnull.tables.loading import load
@@ -209,7 +210,7 @@ def pose(
     if side is None and len({dataset.signed for dataset in loaded.values()}) > 1:
         # Only either way can be asked of them all.
         side, question = "absolute", replace(question, side="absolute")
-    return EstimatesByGroup(loaded.by, loaded.alpha, loaded.map(posed), inputs)
+    return EstimatesByGroup(loaded.by, loaded.alpha, for_each(loaded, posed), inputs)
 
 
 def _options_for(family: Family) -> dict[str, Any]:

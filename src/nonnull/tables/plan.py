@@ -19,7 +19,7 @@ from nonnull.report import plans as report
 from nonnull.report import table_messages as say
 from nonnull.report.document import Document
 from nonnull.report.tables import which_to_believe
-from nonnull.results.by_group import ByGroup
+from nonnull.results.by_group import ByGroup, for_each, stacked
 from nonnull.results.messages import Kind
 from nonnull.results.plans import Settings, TablePlanResult
 from nonnull.spelling import option
@@ -47,7 +47,9 @@ def plan_table(
     loaded = load(table, options, request.alpha, request.rows)
     if isinstance(loaded, Dataset):
         return _planned(loaded, request)
-    return PlannedGroups(loaded.by, loaded.alpha, loaded.map(partial(_planned, request=request)))
+    return PlannedGroups(
+        loaded.by, loaded.alpha, for_each(loaded, partial(_planned, request=request))
+    )
 
 
 def _planned(dataset: Dataset, request: Request) -> "PlannedTable":
@@ -222,13 +224,13 @@ class PlannedTable:
 class PlannedGroups(ByGroup[PlannedTable]):
     @property
     def findings(self) -> list[str]:
-        return [by_group.plans_finding(self.map(lambda one: one.result))]
+        return [by_group.plans_finding(for_each(self, lambda one: one.result))]
 
     def to_frame(self, *, projections: bool = True) -> pd.DataFrame:
-        return self.stacked(lambda one: one.to_frame(projections=projections))
+        return stacked(self, lambda one: one.to_frame(projections=projections))
 
     def to_dict(self) -> dict[str, Any]:
-        accounts = self.map(lambda one: one.result.basis.account)
+        accounts = for_each(self, lambda one: one.result.basis.account)
         warnings = by_group.warnings_once(accounts, Kind.WARNING, Kind.REMARK)
         said = self.findings[0], warnings
         return record.by_group_record("plans_by_group", self, PlannedTable.to_dict, *said)
@@ -244,4 +246,4 @@ class PlannedGroups(ByGroup[PlannedTable]):
             for name, one in self.items()
             if full and one.result.answer.most
         }
-        return by_group.plans_document(self.map(lambda one: one.result), designs, self.plot)
+        return by_group.plans_document(for_each(self, lambda one: one.result), designs, self.plot)

@@ -16,7 +16,7 @@ from nonnull.report import record
 from nonnull.report import tables as report
 from nonnull.report.by_group import GroupCounts
 from nonnull.report.document import Document
-from nonnull.results.by_group import ByGroup
+from nonnull.results.by_group import ByGroup, for_each, stacked
 from nonnull.results.messages import Kind
 from nonnull.tables.answer import Answer
 from nonnull.tables.dataset import Dataset
@@ -291,11 +291,11 @@ class EstimatesByGroup(ByGroup[Estimate], Reported):
 
     @property
     def features(self) -> pd.DataFrame:
-        return self._one_side.stacked(lambda one: one.features)
+        return stacked(self._one_side, lambda one: one.features)
 
     @property
     def shown_features(self) -> pd.DataFrame:
-        return self._shown.stacked(lambda one: one.features)
+        return stacked(self._shown, lambda one: one.features)
 
     @property
     def sets(self) -> pd.DataFrame | None:
@@ -316,23 +316,23 @@ class EstimatesByGroup(ByGroup[Estimate], Reported):
         return plot_group_counts(_worded(self._shown), ax)
 
     def document(self, *, full: bool = True, top_lists: bool = False) -> Document:
-        each = self._shown.map(lambda one: one.lists_to_show(are_wanted=full or top_lists))
+        each = for_each(self._shown, lambda one: one.lists_to_show(are_wanted=full or top_lists))
         lists = {name: found for name, found in each.items() if found}
         return _worded(self._shown).document(self.plot, lists, top_lists)
 
     @cached_property
     def _one_side(self) -> ByGroup[Answer]:
-        return self.map(lambda one: one.one_side)
+        return for_each(self, lambda one: one.one_side)
 
     @cached_property
     def _shown(self) -> ByGroup[Answer]:
         """The groups are shown by direction only if all of them can be."""
-        shown = self.map(lambda one: one.shown)
+        shown = for_each(self, lambda one: one.shown)
         return shown if all(one.counts.directions for one in shown.values()) else self._one_side
 
 
 def _worded(answers: ByGroup[Answer]) -> GroupCounts:
-    return GroupCounts(answers.map(lambda one: one.result))
+    return GroupCounts(for_each(answers, lambda one: one.result))
 
 
 def _stacked_counts(
@@ -352,4 +352,4 @@ def _stacked_counts(
 
     if any(table_of(one) is None for one in answers.values()):
         return None
-    return answers.stacked(withheld_if_in_doubt)
+    return stacked(answers, withheld_if_in_doubt)

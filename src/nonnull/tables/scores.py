@@ -114,7 +114,8 @@ def _has_null_peak(x: Floats) -> bool:
     far_down, down, up, far_up = np.histogram(x, [-2, -1, 0, 1, 2])[0]
     if min(down, up) < max(x.size / 20, _FEWEST_IN_PEAK):
         return False
-    return bool(2 * min(far_down / down, far_up / up) < 1 < 4 * (far_down + far_up) / (down + up))
+    # Effects may fill one side. A quantity with a floor has next to nothing on the other.
+    return bool(1 / 4 < min(far_down / down, far_up / up) < 1 / 2)
 
 
 def _from_estimates(reading: Reading, values: Values, options: TableOptions) -> RowModel:

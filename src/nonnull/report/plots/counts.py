@@ -1,11 +1,10 @@
-"""Counts of effects: against the threshold, by group, and against the noise."""
+"""Counts of effects: against the threshold, and by group."""
 
 import textwrap
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
@@ -13,7 +12,6 @@ from nonnull.arrays import Floats, Integers
 from nonnull.report.by_group import GroupCounts
 from nonnull.report.page import printable
 from nonnull.report.plots.style import (
-    BLACK,
     BLUE,
     GREEN,
     GREY,
@@ -200,14 +198,3 @@ def plot_group_counts(groups: GroupCounts, ax: Axes | None = None) -> Axes:
     beyond = groups.claim if answered else "can be counted"
     literal_xlabel(ax, f"At least so many {groups.first.basis.terms.rows_are} {beyond}")
     return ax
-
-
-def plot_sensitivity(
-    ax: Axes, moves: pd.DataFrame, stated: float, width: float, label: str
-) -> None:
-    ax.plot(moves["sigma"], moves["count"], clip_on=False, marker="D", color=RED)
-    ax.axvline(stated, color=BLACK, linestyle=":", label="As stated")
-    ax.axvline(width, color=GREY, linestyle="--", label="Width of most statistics")
-    ax.set(xlabel="Noise, sigma", ylabel=textwrap.fill(label, 34))
-    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
-    ax.legend()

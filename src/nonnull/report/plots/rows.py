@@ -1,12 +1,14 @@
-"""Histograms of statistics."""
+"""The statistics' histogram, and what the count owes to their stated noise."""
 
+import textwrap
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from nonnull.arrays import Floats
-from nonnull.report.plots.style import BLACK, BLUE, GREY, ORANGE, literal_xlabel
+from nonnull.report.plots.style import BLACK, BLUE, GREY, ORANGE, RED, literal_xlabel
 
 
 def histogram(
@@ -56,3 +58,14 @@ def plot_rows(
     ax.set_ylim(bottom, top)
     if cdfs:
         ax.legend()
+
+
+def plot_sensitivity(
+    ax: Axes, moves: pd.DataFrame, stated: float, width: float, label: str
+) -> None:
+    ax.plot(moves["sigma"], moves["count"], clip_on=False, marker="D", color=RED)
+    ax.axvline(stated, color=BLACK, linestyle=":", label="As stated")
+    ax.axvline(width, color=GREY, linestyle="--", label="Width of most statistics")
+    ax.set(xlabel="Noise, sigma", ylabel=textwrap.fill(label, 34))
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+    ax.legend()

@@ -131,8 +131,7 @@ def _check_matrix(dataset: Dataset, options: Plain) -> None:
         if key in options:
             check_choice(options[key], key, list(allowed))
     if "thresholds" in options:
-        with as_flags():
-            checked_thresholds(options["thresholds"], options.get("side", "absolute"))
+        checked_thresholds(options["thresholds"], options.get("side", "absolute"))
     checked_relabellings(options.get("relabellings"), options["alpha"])
 
 
