@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from nonnull.matrices import frames
+from nonnull.io import matrix as matrix_io
 from nonnull.matrices.experiment import read_experiment
 from nonnull.matrices.metadata import Column
 from nonnull.results.messages import Account
@@ -113,7 +113,7 @@ def test_the_record_of_the_files(load):
     assert source["sha256"] == hashlib.sha256(MATRIX.encode()).hexdigest()
     assert source["samples"]["sha256"] == hashlib.sha256(SHEET.encode()).hexdigest()
     assert (source["rows"], source["columns"], source["samples"]["rows"]) == (3, 4, 4)
-    assert found.paths == ("counts", "sheet")
+    assert (found.source["name"], found.source["samples"]["name"]) == ("counts", "sheet")
 
 
 @pytest.mark.parametrize("corner", ["gene,", "Analyte,", ",", ""])
@@ -244,7 +244,7 @@ def test_a_file_is_never_matched_by_position(load):
 
 
 def test_arrays():
-    assert read_experiment(VALUES, GROUPS).values is VALUES
+    assert np.shares_memory(read_experiment(VALUES, GROUPS).values, VALUES)
     for values in (VALUES.tolist(), sparse.coo_matrix(VALUES), pd.DataFrame(VALUES)):
         assert_usual(read_experiment(values, GROUPS), "0123", [0, 1, 2])
     masked = read_experiment(np.ma.masked_equal(VALUES.astype(int), 0), GROUPS)
@@ -289,11 +289,11 @@ def test_limits_come_before_a_dense_copy(shape):
 
 
 def test_progress_and_limits_in_a_file(load, monkeypatch, caplog):
-    monkeypatch.setattr(frames, "_VALUES_BETWEEN_REPORTS", 10)
+    monkeypatch.setattr(matrix_io, "_VALUES_BETWEEN_REPORTS", 10)
     with caplog.at_level(logging.INFO, "nonnull.progress"):
         load()
     assert caplog.messages == ["Read 3 rows of the matrix"]
-    monkeypatch.setattr(frames, "MOST_FEATURES", 2)
+    monkeypatch.setattr(matrix_io, "MOST_FEATURES", 2)
     with pytest.raises(ValueError, match="counts: it has over 2 features"):
         load()
 

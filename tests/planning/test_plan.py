@@ -29,7 +29,8 @@ def test_a_promise_is_the_dense_program_and_a_binomial_quantile(replicates):
     radius = dkw_radius(600, 0.05 * 2 / 3)
     band = np.vstack([cdf, -cdf]), np.append((ranks - 1) / 600 + radius, radius - ranks / 600)
     power = bonferroni_power(effects, replicates, 600)
-    least = optimize.linprog(power, *band, np.ones((1, effects.size)), [1]).fun
+    total = np.ones((1, effects.size)), [1]
+    least = optimize.linprog(power, *band, *total, options={"presolve": False}).fun
     expected = stats.binom.ppf(0.05 / 3, 600, least)
     assert expected - 1 <= plan(x, replicates=replicates, method="ks").discoveries[0] <= expected
 

@@ -1,13 +1,15 @@
 """The role of each column of a matrix, and what the tools that write one do to its names."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
 
+from nonnull.io.arrays import ArrayTable
 from nonnull.io.column_names import LABELS, plain, role_of
-from nonnull.io.table import TOTALS
+from nonnull.io.matrix import is_word, top_cells
+from nonnull.io.table import TOTALS, Table
 
 _HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
 _STAR = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
@@ -50,32 +52,6 @@ _STEP_ENDING = re.compile(
 )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Header:
-    """What is known of a matrix before its values are read.
-
-    Attributes
-    ----------
-    has_names : False if the `headings` are only stand-ins.
-    numeric : the columns that hold numbers, or nothing but missing values.
-    first_cells : gives the top of a column as text. It is None for an array, which is all values.
-    index : the rows' own labels, if they stand apart from the columns.
-    """
-
-    headings: list[str]
-    has_names: bool
-    numeric: list[int]
-    first_cells: Callable[[int], list[str]] | None = None
-    index: pd.Index | None = None
-    in_file: bool = False
-
-    def top(self, column: int) -> list[str]:
-        return self.first_cells(column) if self.first_cells else []
-
-    def label(self, column: int) -> str:
-        return self.headings[column] or f"column {column + 1}"
-
-
 @dataclass(frozen=True)
 class MatrixFormat:
     """The role of each column.
@@ -97,61 +73,76 @@ class MatrixFormat:
 
 
 def recognise_matrix(
-    header: Header, matched: Collection[int] = (), quantity: str | None = None
+    table: Table, matched: Collection[int] = (), quantity: str | None = None
 ) -> MatrixFormat:
     """`matched` are the columns that a sample sheet names, and `quantity` is what they hold."""
-    if header.first_cells is None:
-        return MatrixFormat(header.numeric, None, [], [], None)
-    headings = header.headings
+    if isinstance(table, ArrayTable):
+        return MatrixFormat(numeric_columns(table), None, [], [], None)
+    headings = table.names
     by_quantity = quantities(headings)
     if not matched:
         quantity = next(iter(by_quantity), None)
     samples = set(matched) | set(by_quantity[quantity] if quantity else ())
     rest = [i for i in range(len(headings)) if i not in samples]
-    names = _name_column(header, rest)
+    names = _name_column(table, rest)
     rest = [i for i in rest if i != names]
     if not quantity:
-        numeric = set(header.numeric)
-        samples |= {i for i in rest if i in numeric and not _describes_rows(header, i)}
+        numeric = set(numeric_columns(table))
+        samples |= {i for i in rest if i in numeric and not _describes_rows(table, i)}
     flags = [i for i in rest if quantity and plain(headings[i]) in _FLAGS]
-    others = [i for i in rest if i not in samples and (headings[i] or any(header.top(i)))]
+    others = [i for i in rest if i not in samples and (headings[i] or any(top_cells(table, i)))]
     return MatrixFormat(sorted(samples), names, flags, others, quantity)
 
 
-def _name_column(header: Header, candidates: list[int]) -> int | None:
-    index, headings, numeric = header.index, header.headings, set(header.numeric)
+def numeric_columns(table: Table) -> list[int]:
+    """Those that hold numbers or, in a file, a heading and nothing but missing values."""
+    numeric = set(table.layout.numeric)
+    return [
+        i
+        for i, heading in enumerate(table.names)
+        if i in numeric
+        or (table.in_file and heading and not any(map(is_word, top_cells(table, i))))
+    ]
+
+
+def heading_of(table: Table, column: int) -> str:
+    return table.names[column] or f"column {column + 1}"
+
+
+def _name_column(table: Table, candidates: list[int]) -> int | None:
+    index, headings, numeric = table.index, table.names, set(numeric_columns(table))
     if index is not None and (index.name or not pd.api.types.is_integer_dtype(index)):
         return None
     usable = [
         i
         for i in candidates
-        if (i not in numeric or is_identifier(headings[i]) or (i == 0 and _starts_with_ids(header)))
-        and any(header.top(i))
+        if (i not in numeric or is_identifier(headings[i]) or (i == 0 and _starts_with_ids(table)))
+        and any(top_cells(table, i))
     ]
     return min(
-        usable, key=lambda i: (_is_position(headings[i]), _numbers_rows(header, i)), default=None
+        usable, key=lambda i: (_is_position(headings[i]), _numbers_rows(table, i)), default=None
     )
 
 
-def _starts_with_ids(header: Header) -> bool:
+def _starts_with_ids(table: Table) -> bool:
     """Whether a first column of numbers names the rows, as Entrez's identifiers do."""
-    heading, cells = header.headings[0], header.top(0)
-    if not header.has_names or _is_annotation(heading):
+    heading, cells = table.names[0], top_cells(table, 0)
+    if not table.layout.header_fits or _is_annotation(heading):
         return False
-    if heading in _UNNAMED and (heading != "X" or _numbers_rows(header, 0)):
+    if heading in _UNNAMED and (heading != "X" or _numbers_rows(table, 0)):
         return True
     is_distinct = all(map(str.isdecimal, cells)) and len(set(cells)) > 0.98 * len(cells)
-    return header.in_file and is_distinct and len(header.numeric) == len(header.headings)
+    return table.in_file and is_distinct and len(numeric_columns(table)) == len(table.names)
 
 
-def _numbers_rows(header: Header, column: int) -> bool:
-    is_unnamed = column == 0 and header.has_names and header.headings[0] in _UNNAMED
-    return is_unnamed and all(map(str.isdecimal, header.top(0)))
+def _numbers_rows(table: Table, column: int) -> bool:
+    is_unnamed = column == 0 and table.layout.header_fits and table.names[0] in _UNNAMED
+    return is_unnamed and all(map(str.isdecimal, top_cells(table, 0)))
 
 
-def _describes_rows(header: Header, column: int) -> bool:
-    heading = header.headings[column]
-    return _is_annotation(heading) or plain(heading) in _FLAGS or _numbers_rows(header, column)
+def _describes_rows(table: Table, column: int) -> bool:
+    heading = table.names[column]
+    return _is_annotation(heading) or plain(heading) in _FLAGS or _numbers_rows(table, column)
 
 
 def is_identifier(heading: str) -> bool:

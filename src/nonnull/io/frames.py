@@ -80,6 +80,8 @@ class ColumnTable(Table):
 class FrameTable(ColumnTable):
     """A DataFrame. Its index is the first column, unless it is numbers."""
 
+    in_file = False
+
     def __init__(self, frame: pd.DataFrame, decimal: str | None, labels: int = 0) -> None:
         check_row_count(len(frame))
         columns = [frame.iloc[:, index] for index in range(frame.shape[1])]

@@ -1,12 +1,15 @@
-"""The layout of a matrix: a wide table whose header may itself be numbers."""
+"""A matrix: a wide table whose header may itself be numbers, and that is read as one array."""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from itertools import pairwise
 
-from nonnull.io.cells import decimal_mark, is_text, to_number
+import numpy as np
+
+from nonnull.arrays import Floats
+from nonnull.io.cells import decimal_mark, is_text, quoted, to_number
 from nonnull.io.layout import (
     Kind,
     Layout,
@@ -17,7 +20,15 @@ from nonnull.io.layout import (
     is_comment,
     split_rows,
 )
+from nonnull.io.table import TOTALS, Table, Wanted
+from nonnull.progress import progress
+from nonnull.spelling import option
 
+MOST_SAMPLES = 2_000
+MOST_FEATURES = 2_000_000
+MOST_VALUES = 100_000_000
+TOP_ROWS = 200
+_VALUES_BETWEEN_REPORTS = 5_000_000
 # What Perseus and Spectronaut write for a value that was not measured.
 NOT_MEASURED = ("Filtered", "filtered", "FILTERED")
 _HEAD_BYTES = 100_000
@@ -121,19 +132,93 @@ class MatrixKind(Kind):
         return best
 
 
+def check_size(features: int, samples: int) -> None:
+    if samples > MOST_SAMPLES:
+        raise ValueError(
+            f"it has {samples:,} samples, and the limit is {MOST_SAMPLES:,}. If they are features, "
+            "transpose it; if they are single cells, add up the cells of each sample first"
+        )
+    if features > MOST_FEATURES:
+        raise ValueError(
+            f"it has over {MOST_FEATURES:,} features, which is the limit; "
+            "keep fewer, by a rule that does not look at the groups"
+        )
+    if features * samples > MOST_VALUES:
+        raise ValueError(
+            f"it has over {MOST_VALUES:,} values, which is the limit; with {samples:,} samples, "
+            f"keep at most {MOST_VALUES // samples:,} features, by a rule that does not look at "
+            "the groups"
+        )
+
+
+def top_cells(table: Table, column: int) -> list[str]:
+    return table.sample_texts(column)[:TOP_ROWS]
+
+
+def read_columns(
+    table: Table,
+    numbers: list[int],
+    texts: list[int],
+    check_rows: Callable[[int], None],
+    summaries: Collection[str],
+) -> tuple[Floats, list[np.ndarray]]:
+    """The `numbers` as one array, and each of the `texts` as an array of str.
+
+    `check_rows` is told how many rows there are at least, before they take up memory. Totals, and
+    the rows that are named among the `summaries`, may hold anything.
+    """
+    check_rows(table.rows)
+    if table.in_file and not table.stated_decimal:
+        _refuse_grouped_thousands([cell for i in numbers[:20] for cell in top_cells(table, i)])
+    # The first column tells a total from a fault.
+    with_first = texts if 0 in texts + numbers else [*texts, 0]
+    parts: list[Floats] = []
+    words: list[list[str]] = [[] for _ in texts]
+    rows = reported = 0
+    for block in table.blocks(Wanted(numbers, with_first, frozenset(), NOT_MEASURED)):
+        if isinstance(block.numbers, np.ndarray):
+            # A matrix in memory comes whole, and is not copied.
+            return block.numbers.T, block.texts[: len(texts)]
+        cells = [[cell.strip() for cell in column] for column in block.texts]
+        first = cells[with_first.index(0)] if 0 in with_first else [""] * block.lines.size
+        for position, fault in sorted(block.faults.items()):
+            if first[position] not in summaries and first[position].lower() not in TOTALS:
+                raise ValueError(
+                    f"{table.row_word} {block.lines[position]}: {fault}; correct it, and write NA "
+                    "or nothing for a missing value"
+                )
+        rows += block.lines.size
+        check_rows(rows)
+        parts.append(np.array(block.numbers))
+        for kept, column in zip(words, cells, strict=False):
+            kept += column
+        if (rows - reported) * len(numbers) >= _VALUES_BETWEEN_REPORTS:
+            progress.info(f"Read {rows:,} rows of the matrix")
+            reported = rows
+    values = np.empty((rows, len(numbers)))
+    # Each part is freed as it is copied, so the matrix is not held twice.
+    while parts:
+        part = parts.pop().T
+        values[rows - len(part) : rows] = part
+        rows -= len(part)
+    return values, [np.array(column, dtype=object) for column in words]
+
+
 def holds_numbers(cells: tuple[str, ...] | list[str]) -> bool:
     """Whether the cells are mostly numbers, leaving aside those that are missing."""
     values = sum(map(_is_value, cells))
     return 2 * values > len(cells) or (values > 0 and values >= sum(map(is_word, cells)))
 
 
-def may_group_thousands(cells: list[str]) -> str | None:
-    """A cell such as 1.234, if the cells look like whole numbers with points between thousands."""
+def _refuse_grouped_thousands(cells: list[str]) -> None:
+    """1.234 among short whole numbers may be a whole number itself."""
     pointed = [cell for cell in cells if "." in cell and _is_value(cell)]
-    if not pointed or not all(map(_THOUSANDS.fullmatch, pointed)):
-        return None
     whole = [len(cell) for cell in cells if cell.isdecimal() and cell != "0"]
-    return pointed[0] if len(whole) >= 3 and max(whole) <= 3 else None
+    if pointed and all(map(_THOUSANDS.fullmatch, pointed)) and len(whole) >= 3 and max(whole) <= 3:
+        raise ValueError(
+            f"{quoted(pointed[0])} may be a whole number with a point between its thousands; if "
+            f"so, save the file without such points, and if not, set {option('decimal', '.')}"
+        )
 
 
 def _is_value(cell: str) -> bool:

@@ -44,7 +44,7 @@ def open_table(
 ) -> Iterator[tuple[Table, Callable[[], str]]]:
     """Yield the table, and a function for its file's SHA-256 once it is read ("" for no file)."""
     if not isinstance(source, str | os.PathLike):
-        yield FrameTable(_as_frame(source), decimal), lambda: ""
+        yield _in_memory(source, decimal, kind), lambda: ""
         return
     with ExitStack() as stack:
         advice = f"choose one with {option('sheet')}"
@@ -60,8 +60,18 @@ def open_table(
                 example = either(command=f"--sheet {part!r}", python=option("sheet", part))
                 message += f" (to choose a part of it, give {example})"
             raise ValueError(message) from None
+        table.source = name_of(source)
         table.sheet = "/".join(filter(None, [member, table.sheet])) or None
         yield table, lambda: stream.sha256
+
+
+def _in_memory(source: Any, decimal: str | None, kind: Kind) -> Table:
+    if kind is RESULTS:
+        return FrameTable(_as_frame(source), decimal)
+    # Loaded late, since scipy.sparse is slow to load.
+    from nonnull.io.arrays import matrix_in_memory
+
+    return matrix_in_memory(source, decimal)
 
 
 def _table_in(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_limit, to_numbers
@@ -54,17 +55,28 @@ class Block:
     """
 
     lines: Integers
-    numbers: list[Floats]
+    numbers: list[Floats] | Floats
     texts: list[np.ndarray]
     faults: dict[int, str] = field(default_factory=dict)
     limited: dict[int, np.ndarray] = field(default_factory=dict)
 
 
 class Table(ABC):
-    """Any input. Its first `SAMPLE_ROWS` rows can be looked at freely, and `blocks` reads all."""
+    """Any input. Its first `SAMPLE_ROWS` rows can be looked at freely, and `blocks` reads all.
+
+    Attributes
+    ----------
+    source, sheet : what to call it in a message, and which part of a workbook or archive it is.
+    rows : how many it has, or 0 if that is not known until they are read.
+    index : the rows' own labels, where a matrix in memory keeps them apart from its columns.
+    """
 
     row_word = "line"
+    source = "the data"
     sheet: str | None = None
+    in_file = True
+    rows = 0
+    index: pd.Index | None = None
 
     def __init__(self, layout: Layout, rows: Iterable[Row], decimal: str | None) -> None:
         self.layout = layout
@@ -72,7 +84,7 @@ class Table(ABC):
         self.plain_names = set(map(plain, self.names))
         # What the file itself says about the analysis, such as scanpy's method.
         self.facts: dict[str, str] = {}
-        self._stated_decimal = decimal
+        self.stated_decimal = decimal
         self._decimals: dict[int, str | None] = {}
         self._sample_texts: dict[int, list[str]] = {}
         self._sample_numbers: dict[int, Floats] = {}
@@ -98,7 +110,7 @@ class Table(ABC):
     def decimal(self, column: int) -> str | None:
         """A column's decimal mark: as stated, or as its own cells show, or as the table's do."""
         if column not in self._decimals:
-            own = self._stated_decimal or decimal_mark(self.sample_texts(column)[:500])
+            own = self.stated_decimal or decimal_mark(self.sample_texts(column)[:500])
             self._decimals[column] = own or self.layout.decimal
         return self._decimals[column]
 

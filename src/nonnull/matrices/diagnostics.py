@@ -146,7 +146,9 @@ def _about_groups(fitted: FittedExperiment, has_effects: bool) -> list[Message]:
     if matrix.n < _LEAST_ROWS:
         return []
     noise = np.ma.masked_invalid(matrix.residual_noise)
-    ratio = np.exp(abs(np.ma.log(noise[is_treated].mean() / noise[~is_treated].mean())) / 2)
+    # A group with no residual to show its noise is masked, and compares with nothing.
+    treated, control = (np.ma.log(noise[group].mean()) for group in (is_treated, ~is_treated))
+    ratio = np.exp(abs(treated - control) / 2)
     if ratio > _UNEQUAL_NOISE:
         messages.append(say.unequal_noise(ratio))
     effects = matrix.fit.effect[matrix.fit.has_estimate]

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -11,17 +12,16 @@ import pandas as pd
 
 from nonnull.arrays import Floats, check_choice
 from nonnull.errors import naming_errors
-from nonnull.formats.matrices import SUMMARY_ROWS, is_identifier
+from nonnull.formats.matrices import SUMMARY_ROWS, heading_of, is_identifier, numeric_columns
+from nonnull.io.arrays import as_text, as_texts, is_anndata, row_labels
 from nonnull.io.cells import quoted
-from nonnull.io.opening import name_of
-from nonnull.matrices.frames import check_size, open_frame, read_columns, row_labels
-from nonnull.matrices.matching import MatchedFrame, best_match, match_samples
+from nonnull.io.matrix import MatrixKind, check_size, read_columns
+from nonnull.io.opening import name_of, open_table
+from nonnull.io.table import Table
+from nonnull.matrices.matching import MatchedTable, best_match, match_samples
 from nonnull.matrices.metadata import (
     SampleSheet,
-    as_text,
-    as_texts,
     find_sample_sheet,
-    is_anndata,
     listed,
 )
 from nonnull.matrices.samples import Samples, choose_samples
@@ -76,18 +76,21 @@ def read_experiment(
     def count_samples(cells: list[str]) -> int:
         return 0 if sample_sheet is None else len(best_match(sample_sheet, cells).rows)
 
-    with open_frame(values, sheet, decimal, skip, count_samples) as frame:
-        matched = match_samples(frame, sample_sheet)
+    with ExitStack() as stack:
+        with naming_errors(name_of(values)):
+            kind = MatrixKind(count_samples, is_identifier)
+            table, file_hash = stack.enter_context(open_table(values, sheet, decimal, skip, kind))
+        matched = match_samples(table, sample_sheet)
         chosen, columns, about_groups = choose_samples(
             matched, groups, control, treated, block, covariates
         )
-        with naming_errors(frame.name):
+        with naming_errors(table.source):
             matrix, features, flags = _read_rows(matched, columns)
             rows, quantity = len(matrix), matched.format.quantity
             matrix, features, about_rows = _drop_other_rows(matrix, features, flags)
             matrix, about_values = _mark_missing(matrix, features, chosen.names, bool(quantity))
             features, about_names = _unique_names(features, matrix, chosen.names)
-        sha256 = frame.sha256() or None
+        sha256 = file_hash() or None
 
     # Groups that are keyed by sample serve as a sheet, but are not recorded as one.
     has_sheet = samples is not None or is_anndata(values)
@@ -97,15 +100,15 @@ def read_experiment(
         samples=chosen,
         are_intensities=quantity is not None,
         source={
-            "name": frame.name,
+            "name": table.source,
             "sha256": sha256,
-            "sheet": frame.worksheet,
+            "sheet": table.sheet,
             "rows": rows,
             "columns": len(matched.names),
             "quantity": quantity,
             "samples": _sheet_source(sample_sheet) if sample_sheet and has_sheet else None,
         },
-        about_samples=(*matched.frame.messages, *matched.messages, *about_groups),
+        about_samples=(*_describe_layout(table), *matched.messages, *about_groups),
         about_features=(*_describe_columns(matched), *about_rows, *about_values, *about_names),
     )
 
@@ -133,35 +136,45 @@ def _sheet_source(sheet: SampleSheet) -> dict[str, Any]:
 
 
 def _read_rows(
-    matched: MatchedFrame, columns: list[int]
+    matched: MatchedTable, columns: list[int]
 ) -> tuple[Floats, np.ndarray, dict[str, np.ndarray]]:
     """The values in these columns, the rows' names, and each column of flags by its heading."""
-    frame, flags, names = matched.frame, matched.format.flags, matched.format.names
+    table, flags, names = matched.table, matched.format.flags, matched.format.names
     values, texts = read_columns(
-        frame,
+        table,
         columns,
         flags if names is None else [*flags, names],
         lambda rows: check_size(rows, len(matched.names)),
+        SUMMARY_ROWS,
     )
-    features = row_labels(frame, len(values)) if names is None else texts.pop()
-    return values, features, {frame.headings[i]: t for i, t in zip(flags, texts, strict=True)}
+    features = row_labels(table, len(values)) if names is None else texts.pop()
+    return values, features, {table.names[i]: t for i, t in zip(flags, texts, strict=True)}
 
 
-def _describe_columns(matched: MatchedFrame) -> list[Message]:
-    frame, found, messages = matched.frame, matched.format, []
+def _describe_layout(table: Table) -> list[Message]:
+    messages = [say.titles_skipped(table.layout.titles)] if table.layout.titles else []
+    if table.in_file and not table.layout.header_fits:
+        messages.append(say.no_header())
+    return messages
+
+
+def _describe_columns(matched: MatchedTable) -> list[Message]:
+    table, found, messages = matched.table, matched.format, []
     if found.quantity:
         messages.append(say.quantity_chosen(quoted(found.quantity)))
-    if matched.sheet is None and frame.in_file:
+    if matched.sheet is None and table.in_file:
         messages.append(say.samples_found(listed(matched.names)))
-    if found.names is not None and (heading := frame.headings[found.names]):
-        if found.names in frame.numeric and not is_identifier(heading):
+    if found.names is not None and (heading := table.names[found.names]):
+        if found.names in numeric_columns(table) and not is_identifier(heading):
             messages.append(say.numbers_taken_for_names(quoted(heading)))
         elif found.others:
             messages.append(say.features_named_by(quoted(heading)))
-    if found.names is None and frame.index is None and frame.in_file:
+    if found.names is None and table.index is None and table.in_file:
         messages.append(say.features_numbered())
     if found.others:
-        messages.append(say.other_columns("samples", listed(map(frame.label, found.others))))
+        messages.append(
+            say.other_columns("samples", listed(heading_of(table, i) for i in found.others))
+        )
     return messages
 
 

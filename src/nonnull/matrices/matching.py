@@ -6,28 +6,33 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.formats.matrices import (
+    SUMMARY_ROWS,
     MatrixFormat,
     as_r_names_it,
     before_first_dot,
     file_stem,
     folder,
+    heading_of,
+    numeric_columns,
     quantities,
     recognise_matrix,
 )
+from nonnull.io.arrays import ArrayTable, as_texts, row_labels
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
-from nonnull.matrices.frames import TOP_ROWS, Frame, check_size, read_columns, row_labels
+from nonnull.io.matrix import TOP_ROWS, check_size, read_columns, top_cells
+from nonnull.io.table import Table
 from nonnull.matrices.metadata import (
     NO_LABEL,
     SAMPLE_HEADINGS,
     Column,
     SampleSheet,
-    as_texts,
     listed,
     repeated,
 )
@@ -36,14 +41,14 @@ from nonnull.results.messages import Message
 
 
 @dataclass(frozen=True, eq=False)
-class MatchedFrame:
-    """A frame with a column for each sample, and the samples' names and metadata.
+class MatchedTable:
+    """A table with a column for each sample, and the samples' names and metadata.
 
     The `names`, and the rows of the `sheet`, are in the order of `format.samples`. `name_column`
     is the sheet's column that the names come from.
     """
 
-    frame: Frame
+    table: Table
     format: MatrixFormat
     names: list[str]
     sheet: SampleSheet | None
@@ -60,52 +65,54 @@ class Match:
     quantity: str | None
 
 
-def match_samples(frame: Frame, sheet: SampleSheet | None) -> MatchedFrame:
+def match_samples(table: Table, sheet: SampleSheet | None) -> MatchedTable:
     """Match by name, or by position if neither side is a file and the columns have no names."""
     if sheet is None:
-        return _without_sheet(frame)
-    match = best_match(sheet, frame.headings)
-    if (frame.has_names or not frame.in_file) and _is_transposed(frame, sheet, match):
-        with naming_errors(frame.name):
-            frame = _transposed(frame, sheet)
-        match = best_match(sheet, frame.headings)
-    if not frame.has_names:
-        if frame.in_file or sheet.path:
+        return _without_sheet(table)
+    match = best_match(sheet, table.names)
+    messages: list[Message] = []
+    if (table.layout.header_fits or not table.in_file) and _is_transposed(table, sheet, match):
+        with naming_errors(table.source):
+            table, messages = _transposed(table, sheet)
+        match = best_match(sheet, table.names)
+    if not table.layout.header_fits:
+        if table.in_file or sheet.path:
             raise ValueError(
-                f"{frame.name}: its columns have no names, and samples in a file are matched by "
+                f"{table.source}: its columns have no names, and samples in a file are matched by "
                 f"name; give it a header with the names that {sheet.name} has"
             )
-        if not keys_are_positions(sheet, frame):
-            return _by_position(frame, sheet)
-        match = Match(0, pair_up(sheet.columns[0].cells, dict(enumerate(frame.headings))), None)
-    return _by_name(frame, sheet, match)
+        if not keys_are_positions(sheet, table):
+            return _by_position(table, sheet)
+        match = Match(0, pair_up(sheet.columns[0].cells, dict(enumerate(table.names))), None)
+    matched = _by_name(table, sheet, match)
+    return replace(matched, messages=messages + matched.messages)
 
 
-def _without_sheet(frame: Frame) -> MatchedFrame:
+def _without_sheet(table: Table) -> MatchedTable:
     """Every column of numbers that does not describe the features is a sample."""
-    found = recognise_matrix(frame)
-    names = list(map(frame.label, found.samples))
-    check_distinct(names, frame.name)
+    found = recognise_matrix(table)
+    names = [heading_of(table, i) for i in found.samples]
+    check_distinct(names, table.source)
     copies = _renamed_repeats(names, names)
     messages = [say.samples_look_repeated(listed(copies))] if copies else []
-    return MatchedFrame(frame, found, names, None, None, messages)
+    return MatchedTable(table, found, names, None, None, messages)
 
 
-def _by_position(frame: Frame, sheet: SampleSheet) -> MatchedFrame:
-    found = recognise_matrix(frame)
-    names, name_column = [frame.headings[i] for i in found.samples], None
-    check_length(sheet.name, len(sheet), frame, names)
+def _by_position(table: Table, sheet: SampleSheet) -> MatchedTable:
+    found = recognise_matrix(table)
+    names, name_column = [table.names[i] for i in found.samples], None
+    check_length(sheet.name, len(sheet), table, names)
     if sheet.has_index:
         names, name_column = sheet.columns[0].cells, 0
         check_distinct(names, sheet.name)
     messages = [say.matched_by_position(sheet.name)]
-    return MatchedFrame(frame, found, names, sheet, name_column, messages)
+    return MatchedTable(table, found, names, sheet, name_column, messages)
 
 
-def _by_name(frame: Frame, sheet: SampleSheet, match: Match) -> MatchedFrame:
-    found = recognise_matrix(frame, match.rows, match.quantity)
-    headings = {i: frame.label(i) for i in found.samples}
-    _check_match(frame, sheet, match, headings)
+def _by_name(table: Table, sheet: SampleSheet, match: Match) -> MatchedTable:
+    found = recognise_matrix(table, match.rows, match.quantity)
+    headings = {i: heading_of(table, i) for i in found.samples}
+    _check_match(table, sheet, match, headings)
     sheet = sheet.take(list(match.rows.values()))
     names = sheet.columns[match.name_column]
     pairs = zip(headings.values(), names.cells, strict=True)
@@ -114,48 +121,41 @@ def _by_name(frame: Frame, sheet: SampleSheet, match: Match) -> MatchedFrame:
     if sheet.path or example:
         heading = quoted(names.heading) if names.heading else None
         messages.append(say.matched_by_name(sheet.name, heading, example))
-    return MatchedFrame(frame, found, names.cells, sheet, match.name_column, messages)
+    return MatchedTable(table, found, names.cells, sheet, match.name_column, messages)
 
 
-def _is_transposed(frame: Frame, sheet: SampleSheet, match: Match) -> bool:
+def _is_transposed(table: Table, sheet: SampleSheet, match: Match) -> bool:
     """Whether the sheet names most of the first rows, and few of the columns."""
-    if 2 * len(match.rows) >= len(sheet) and len(match.rows) + 1 >= len(frame.numeric) / 2:
+    if 2 * len(match.rows) >= len(sheet) and len(match.rows) + 1 >= len(numeric_columns(table)) / 2:
         return False
-    if (column := recognise_matrix(frame).names) is not None:
-        names = frame.top(column)
-    elif frame.index is not None and not isinstance(frame.index, pd.RangeIndex):
-        names = as_texts(frame.index[:TOP_ROWS])
+    if (column := recognise_matrix(table).names) is not None:
+        names = top_cells(table, column)
+    elif table.index is not None and not isinstance(table.index, pd.RangeIndex):
+        names = as_texts(table.index[:TOP_ROWS])
     else:
         return False
     return 2 * len(best_match(sheet, names).rows) > len(names) > 1
 
 
-def _transposed(frame: Frame, sheet: SampleSheet) -> Frame:
-    names = recognise_matrix(frame).names
+def _transposed(table: Table, sheet: SampleSheet) -> tuple[Table, list[Message]]:
+    names = recognise_matrix(table).names
     # Such a table often carries some of the sheet's columns too, and an age is no feature.
     described = set(filter(None, sheet.headings))
-    features = [i for i in frame.numeric if i != names and frame.headings[i] not in described]
+    features = [i for i in numeric_columns(table) if i != names and table.names[i] not in described]
     if not features:
         raise ValueError(
             "it has no column of numbers that the sample sheet lacks; is it the sheet?"
         )
-    values, texts = read_columns(
-        frame, features, [] if names is None else [names], lambda n: check_size(len(features), n)
-    )
-    messages, used = [*frame.messages, say.transposed()], {names, *features}
-    if others := [h for i, h in enumerate(frame.headings) if h and i not in used]:
+    wanted = features, [] if names is None else [names]
+    values, texts = read_columns(table, *wanted, partial(check_size, len(features)), SUMMARY_ROWS)
+    messages, used = [say.transposed()], {names, *features}
+    if others := [h for i, h in enumerate(table.names) if h and i not in used]:
         messages.append(say.other_columns("features", listed(others)))
-    return replace(
-        frame,
-        data=values.T,
-        rows=len(features),
-        headings=as_texts(texts[0] if texts else row_labels(frame, len(values))),
-        has_names=True,
-        numeric=list(range(len(values))),
-        first_cells=None,
-        index=pd.Index([frame.headings[i] for i in features], dtype=object),
-        messages=tuple(messages),
-    )
+    index = pd.Index([table.names[i] for i in features], dtype=object)
+    samples = as_texts(texts[0] if texts else row_labels(table, len(values)))
+    turned = ArrayTable(values.T, index, samples)
+    turned.source, turned.in_file = table.source, table.in_file
+    return turned, messages
 
 
 def best_match(sheet: SampleSheet, headings: list[str]) -> Match:
@@ -242,21 +242,21 @@ def _unique(places: dict[str, int], form: Callable[[str], str]) -> dict[str, int
     return {k: place for k, place in zip(keys, places.values(), strict=True) if counts[k] == 1}
 
 
-def _check_match(frame: Frame, sheet: SampleSheet, match: Match, headings: dict[int, str]) -> None:
+def _check_match(table: Table, sheet: SampleSheet, match: Match, headings: dict[int, str]) -> None:
     """Each of the samples' `headings` needs one row, and each row with a group needs a heading."""
     names = sheet.columns[match.name_column].cells
     if not match.rows and len(set(names) - {""}) <= len(sheet) / 2:
         raise ValueError(
-            f"{sheet.name}: no column holds the names of the samples in {frame.name}; add one, "
+            f"{sheet.name}: no column holds the names of the samples in {table.source}; add one, "
             f"with {listed(headings.values())}"
         )
     check_distinct(filter(None, names), sheet.name)
     of_samples = set(headings.values())
-    check_distinct((h for h in frame.headings if h in of_samples), frame.name)
+    check_distinct((h for h in table.names if h in of_samples), table.source)
     unlisted = [heading for i, heading in headings.items() if i not in match.rows]
     if copies := _renamed_repeats(unlisted, (headings[i] for i in match.rows)):
         raise ValueError(
-            f"{frame.name}: {listed(copies)} is not in {sheet.name}, and looks like a repeated "
+            f"{table.source}: {listed(copies)} is not in {sheet.name}, and looks like a repeated "
             "sample name that pandas or R renamed; give each sample a name of its own, in both"
         )
     absent = sorted(set(range(len(sheet))) - set(match.rows.values()))
@@ -269,7 +269,7 @@ def _check_match(frame: Frame, sheet: SampleSheet, match: Match, headings: dict[
             "fill it in, or remove the row"
         )
     if absent or unlisted:
-        raise _mismatch(frame.name, sheet.name, [names[row] for row in absent], unlisted)
+        raise _mismatch(table.source, sheet.name, [names[row] for row in absent], unlisted)
 
 
 def _renamed_repeats(headings: Iterable[str], among: Iterable[str]) -> list[str]:
@@ -305,13 +305,13 @@ def _outline(name: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", plain(file_stem(name)))
 
 
-def keys_are_positions(sheet: SampleSheet, frame: Frame) -> bool:
+def keys_are_positions(sheet: SampleSheet, table: Table) -> bool:
     """Whether the sheet's index is 0, 1, 2, ... in some order, as unnamed columns are."""
     keys = sheet.columns[0].cells
-    if not sheet.has_index or sorted(keys) != sorted(frame.headings):
+    if not sheet.has_index or sorted(keys) != sorted(table.names):
         return False
     # After sort_values, an array's columns may or may not have been put in the same order.
-    if not isinstance(frame.data, pd.DataFrame) and keys != frame.headings:
+    if isinstance(table, ArrayTable) and keys != table.names:
         raise ValueError(
             f"the index of {sheet.name} is shuffled, and the array's columns have no names, so its "
             "order is in doubt; use .sort_index() to go by the index, or .reset_index(drop=True) "
@@ -328,13 +328,13 @@ def check_distinct(names: Iterable[str], where: str) -> None:
         )
 
 
-def check_length(argument: str, length: int, frame: Frame, names: list[str]) -> None:
+def check_length(argument: str, length: int, table: Table, names: list[str]) -> None:
     """Labels that are taken by position must be as many as the samples' `names`."""
     if length == len(names):
         return
-    shown = f" ({listed(names, 4)})" if frame.has_names else ""
+    shown = f" ({listed(names, 4)})" if table.layout.header_fits else ""
     advice = "give one for each column, in their order"
-    if length == frame.rows:
+    if length == table.rows:
         advice = (
             "it seems to be transposed, since it has that many rows. Give a row for each feature, "
             "as with values.T"

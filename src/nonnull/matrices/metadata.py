@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nonnull.errors import naming_errors
+from nonnull.io.arrays import as_text, as_texts, is_anndata
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
 from nonnull.io.opening import name_of
@@ -153,13 +153,6 @@ def naming_the_sheet(path: str | None) -> AbstractContextManager[None]:
     return nullcontext() if path is None else naming_errors(name_of(path))
 
 
-def is_anndata(values: Any) -> bool:
-    return not isinstance(values, pd.DataFrame) and all(
-        hasattr(type(values), name) or name in getattr(values, "__dict__", ())
-        for name in ("X", "obs", "var_names")
-    )
-
-
 def is_keyed(labels: Any) -> bool:
     """Whether each label comes with the name of its sample."""
     if isinstance(labels, pd.Series):
@@ -175,24 +168,6 @@ def _has_default_index(labelled: pd.Series | pd.DataFrame) -> bool:
     index = labelled.index
     is_plain = isinstance(index, pd.RangeIndex) and index.name is None
     return is_plain and index.equals(pd.RangeIndex(len(index)))
-
-
-def as_text(label: Any) -> str:
-    """Empty if it is missing. 1.0 is `1`, since one missing value turns integers into floats."""
-    if isinstance(label, str):
-        return str(label).strip()
-    if isinstance(label, bytes):
-        return label.decode(errors="replace").strip()
-    if isinstance(label, tuple):
-        return "|".join(map(as_text, label))
-    if isinstance(label, float | np.floating):
-        return "" if np.isnan(label) else repr(float(label)).removesuffix(".0")
-    is_missing = label is None or label is pd.NA or label is pd.NaT or label is np.ma.masked
-    return "" if is_missing else str(label)
-
-
-def as_texts(labels: Any) -> list[str]:
-    return [as_text(label) for label in (labels.tolist() if hasattr(labels, "tolist") else labels)]
 
 
 def repeated(names: Iterable[str]) -> list[str]:

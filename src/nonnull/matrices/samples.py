@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from nonnull.errors import naming_errors
+from nonnull.io.arrays import as_text, as_texts
 from nonnull.io.cells import quoted, to_number
 from nonnull.io.column_names import plain
-from nonnull.matrices.frames import check_size
+from nonnull.io.matrix import check_size
 from nonnull.matrices.matching import (
-    MatchedFrame,
+    MatchedTable,
     best_match,
     check_distinct,
     check_length,
@@ -26,8 +27,6 @@ from nonnull.matrices.metadata import (
     NO_LABEL,
     Column,
     SampleSheet,
-    as_text,
-    as_texts,
     is_categorical,
     is_keyed,
     listed,
@@ -69,16 +68,16 @@ class Samples:
 
 
 def choose_samples(
-    matched: MatchedFrame, groups: Any, control: Any, treated: Any, block: Any, covariates: Any
+    matched: MatchedTable, groups: Any, control: Any, treated: Any, block: Any, covariates: Any
 ) -> tuple[Samples, list[int], list[Message]]:
-    """The samples, and their columns in the frame.
+    """The samples, and their columns in the table.
 
     They are chosen before any value is read, so a sample that is left out can hold anything.
     """
     sheet, names = matched.sheet, matched.names
     labels = _group_labels(matched, groups, control, treated)
-    with naming_errors(matched.frame.name):
-        check_size(matched.frame.rows, len(names))
+    with naming_errors(matched.table.source):
+        check_size(matched.table.rows, len(names))
         if not names:
             raise ValueError("it has no samples; give a column of numbers for each")
     blocks = None if block is None else _labels(matched, block, "block", option("block"))
@@ -104,7 +103,7 @@ def choose_samples(
     return samples, [matched.format.samples[i] for i in used], messages + about_groups
 
 
-def _group_labels(matched: MatchedFrame, groups: Any, control: Any, treated: Any) -> list[str]:
+def _group_labels(matched: MatchedTable, groups: Any, control: Any, treated: Any) -> list[str]:
     if matched.sheet is not None and matched.sheet.group_column is not None:
         return matched.sheet.columns[matched.sheet.group_column].cells
     if groups is not None:
@@ -117,7 +116,7 @@ def _group_labels(matched: MatchedFrame, groups: Any, control: Any, treated: Any
     return [ONE_GROUP] * len(matched.names)
 
 
-def _further_columns(matched: MatchedFrame, block: Any) -> list[Column]:
+def _further_columns(matched: MatchedTable, block: Any) -> list[Column]:
     if (sheet := matched.sheet) is None:
         return []
     spent = {matched.name_column, sheet.group_column}
@@ -126,7 +125,7 @@ def _further_columns(matched: MatchedFrame, block: Any) -> list[Column]:
     return [column for i, column in enumerate(sheet.columns) if column.heading and i not in spent]
 
 
-def _labels(matched: MatchedFrame, given: Any, argument: str, named_by: str) -> list[str]:
+def _labels(matched: MatchedTable, given: Any, argument: str, named_by: str) -> list[str]:
     """A label for each sample, from a column's name, a mapping or a sequence."""
     if isinstance(given, str):
         return _sheet_column(matched, given, named_by).cells
@@ -142,7 +141,7 @@ def _labels(matched: MatchedFrame, given: Any, argument: str, named_by: str) -> 
     return as_texts(given)
 
 
-def _sheet_column(matched: MatchedFrame, heading: str, named_by: str) -> Column:
+def _sheet_column(matched: MatchedTable, heading: str, named_by: str) -> Column:
     if matched.sheet is None:
         raise ValueError(
             f"{named_by} names the column {quoted(heading)}, but there is no sample sheet; "
@@ -151,7 +150,7 @@ def _sheet_column(matched: MatchedFrame, heading: str, named_by: str) -> Column:
     return matched.sheet.columns[matched.sheet.find(heading, named_by)]
 
 
-def _covariates(matched: MatchedFrame, given: Any) -> list[Column]:
+def _covariates(matched: MatchedTable, given: Any) -> list[Column]:
     named_by = option("covariates")
     if isinstance(given, str):
         is_heading = matched.sheet is not None and given in matched.sheet.headings
@@ -183,50 +182,51 @@ def _are_headings(given: list[Any], samples: list[str]) -> bool:
     return len(given) != len(samples) or len(set(given)) == len(given)
 
 
-def _covariates_in_frame(matched: MatchedFrame, table: SampleSheet) -> list[Column]:
-    keys = 0 if table.has_index else None
-    if matched.frame.has_names:
-        match = best_match(table, matched.names)
+def _covariates_in_frame(matched: MatchedTable, given: SampleSheet) -> list[Column]:
+    keys = 0 if given.has_index else None
+    if matched.table.layout.header_fits:
+        match = best_match(given, matched.names)
         # Whole numbers in a covariate can chance to be the names of some samples.
-        is_text = not all(map(str.isdecimal, table.columns[match.name_column].cells))
+        is_text = not all(map(str.isdecimal, given.columns[match.name_column].cells))
         if is_text and 2 * len(match.rows) > len(matched.names):
             keys = match.name_column
     if keys is None:
-        _check_positional(matched, "covariates", len(table))
-        return table.columns
-    columns = _aligned(matched, table, keys)
-    return [column for i, column in enumerate(columns) if i != keys and i >= table.has_index]
+        _check_positional(matched, "covariates", len(given))
+        return given.columns
+    columns = _aligned(matched, given, keys)
+    return [column for i, column in enumerate(columns) if i != keys and i >= given.has_index]
 
 
-def _aligned(matched: MatchedFrame, table: SampleSheet, key_column: int) -> list[Column]:
-    """The table's columns in the samples' order, with empty cells for a sample that it lacks."""
-    frame, names, keys = matched.frame, matched.names, table.columns[key_column].cells
-    check_distinct(keys, table.name)
-    if not frame.has_names and matched.name_column is None and not keys_are_positions(table, frame):
-        _check_positional(matched, table.name, len(table))
-        return table.columns
-    headings = [frame.headings[column] for column in matched.format.samples]
+def _aligned(matched: MatchedTable, given: SampleSheet, key_column: int) -> list[Column]:
+    """The given columns in the samples' order, with empty cells for a sample that they lack."""
+    table, names, keys = matched.table, matched.names, given.columns[key_column].cells
+    check_distinct(keys, given.name)
+    are_unnamed = not table.layout.header_fits and matched.name_column is None
+    if are_unnamed and not keys_are_positions(given, table):
+        _check_positional(matched, given.name, len(given))
+        return given.columns
+    headings = [table.names[column] for column in matched.format.samples]
     rows = pair_up(keys, dict(enumerate(headings))) | pair_up(keys, dict(enumerate(names)))
     if not rows:
         raise ValueError(
-            f"{table.name} is keyed by {listed(keys, 3)}, but the samples are called "
+            f"{given.name} is keyed by {listed(keys, 3)}, but the samples are called "
             f"{listed(names, 3)}; use their names, or give a plain list in their order"
         )
     places = range(len(names))
     return [
         replace(column, cells=[column.cells[rows[i]] if i in rows else "" for i in places])
-        for column in table.columns
+        for column in given.columns
     ]
 
 
-def _check_positional(matched: MatchedFrame, argument: str, length: int) -> None:
-    if matched.frame.in_file:
+def _check_positional(matched: MatchedTable, argument: str, length: int) -> None:
+    if matched.table.in_file:
         raise ValueError(
-            f"the samples of {matched.frame.name} are matched by name, never by position; give "
+            f"the samples of {matched.table.source} are matched by name, never by position; give "
             f"{argument} as a column of the sample sheet ({option('samples')}), or keyed by "
             "sample name"
         )
-    check_length(argument, length, matched.frame, matched.names)
+    check_length(argument, length, matched.table, matched.names)
 
 
 def _choose_groups(

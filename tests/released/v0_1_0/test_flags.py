@@ -26,9 +26,7 @@ INNER_KEYS = {
     "requirement": "hypotheses budget",
 }
 KS = "--method ks --thresholds"
-# A column of an unknown name was taken for z-scores, whatever it held. Its noise is now stated.
-A = "rows.csv --column a --sigma 1"
-PLAN = f"plan {A} --pilot-replicates 2 --replicates 2:8:6"
+PLAN = "plan rows.csv --column a --pilot-replicates 2 --replicates 2:8:6"
 # A command, and part of what it answered.
 ANSWERS = [
     # Estimates with standard errors now need --noise exact for that model.
@@ -47,12 +45,12 @@ ANSWERS = [
     ),
     (f"estimate rows.csv --column a --family t --df 30 --side below {KS} 1", "count", [521]),
     (
-        f"estimate {A} --side absolute --noise at_most --alpha 0.2 {KS} 1",
+        f"estimate rows.csv --column a --side absolute --noise at_most --alpha 0.2 {KS} 1",
         "count",
         [134],
     ),
     (
-        f"estimate {A} --noise exact --solver cvxpy --simultaneous {KS} 1",
+        f"estimate rows.csv --column a --noise exact --solver cvxpy --simultaneous {KS} 1",
         "count",
         [128],
     ),
@@ -126,7 +124,7 @@ def test_flags_and_keys(run, words, key, expected):
 
 
 def test_outputs_and_exit_statuses(run, folder):
-    question = f"estimate {A} {KS} 0"
+    question = f"estimate rows.csv --column a {KS} 0"
     assert run(f"{question} --format csv")[1].startswith("threshold,fraction,count\n0.0,")
     assert "at least" in run(f"{question} --format text --plot a.svg --report a.html")[1]
     assert "<svg" in (folder / "a.svg").read_text()

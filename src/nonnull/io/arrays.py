@@ -1,0 +1,162 @@
+"""A matrix in memory as a `Table`: a DataFrame, an AnnData, or a dense, masked or sparse array."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from nonnull.arrays import Floats
+from nonnull.io.cells import decimal_mark, quoted, to_number
+from nonnull.io.layout import Layout
+from nonnull.io.matrix import NOT_MEASURED, TOP_ROWS, check_size, holds_numbers, is_word
+from nonnull.io.table import Block, Table, Wanted
+
+
+def matrix_in_memory(values: Any, decimal: str | None) -> Table:
+    if isinstance(values, pd.DataFrame):
+        return _FrameMatrix(values, decimal)
+    if not is_anndata(values):
+        return ArrayTable(values)
+    if (array := values.X) is None:
+        raise ValueError("its X is empty; put the layer to compare there")
+    # One that is backed by a file has no transpose until it is read.
+    array = array.to_memory() if hasattr(array, "to_memory") else array
+    array = array if issparse(array) else np.asanyarray(array)
+    return ArrayTable(array.T, pd.Index(values.var_names), as_texts(values.obs.index))
+
+
+class ArrayTable(Table):
+    """Every column holds values, so there are no cells to recognise it by."""
+
+    in_file = False
+
+    def __init__(
+        self, array: Any, index: pd.Index | None = None, names: list[str] | None = None
+    ) -> None:
+        if not issparse(array):
+            try:
+                array = np.asanyarray(array)
+            except ValueError:
+                raise ValueError("its rows differ in length; use NaN for a missing value") from None
+        if array.ndim != 2:
+            got = f"shape {array.shape}" if array.ndim else type(array.item()).__name__
+            raise ValueError(
+                "give a path, a DataFrame, an AnnData, or an array with a row for each feature and "
+                f"a column for each sample; got {got}"
+            )
+        check_size(*array.shape)
+        self._array, self.index, self.rows = array, index, array.shape[0]
+        columns = list(range(array.shape[1]))
+        layout = Layout(names or list(map(str, columns)), 0, columns, None, names is not None, 0)
+        super().__init__(layout, [], None)
+
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        texts = [np.full(self.rows, "", dtype=object) for _ in wanted.texts]
+        yield Block(np.arange(self.rows), self._values(wanted.numbers).T, texts)
+
+    def _values(self, columns: list[int]) -> Floats:
+        array = self._array
+        if len(columns) < array.shape[1]:
+            array = (array.tocsc() if issparse(array) else array)[:, columns]
+        if array.dtype.kind in "cMmV":
+            raise ValueError(f"it must hold real numbers, not {array.dtype}")
+        if issparse(array):
+            return array.astype(float).toarray()
+        try:
+            if np.ma.is_masked(array):
+                array = array.astype(float).filled(np.nan)
+            return np.asarray(array, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"it must hold numbers only ({error}); to name the features, give a DataFrame"
+            ) from None
+
+
+class _FrameMatrix(Table):
+    """Unlike a table of results, its index stays apart, and its numbers are taken as they are."""
+
+    in_file = False
+
+    def __init__(self, frame: pd.DataFrame, decimal: str | None) -> None:
+        self._frame, self.index, self.rows = frame, frame.index, len(frame)
+        columns, positions = frame.columns, pd.RangeIndex(frame.shape[1])
+        has_names = not (isinstance(columns, pd.RangeIndex) and columns.equals(positions))
+        numeric = [
+            column
+            for column, dtype in enumerate(frame.dtypes)
+            if dtype.kind in "iufc" or (dtype.kind in "OU" and self._may_be_numbers(column))
+        ]
+        super().__init__(Layout(as_texts(columns), 0, numeric, None, has_names, 0), [], decimal)
+
+    def sample_texts(self, column: int) -> list[str]:
+        return as_texts(self._frame.iloc[:TOP_ROWS, column])
+
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        frame, columns = self._frame, wanted.numbers
+        chosen = frame if len(columns) == frame.shape[1] else frame.iloc[:, columns]
+        if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in chosen.dtypes):
+            values = chosen.to_numpy(float)
+        else:
+            values = np.column_stack([self._numbers(column) for column in columns])
+        texts = [np.array(as_texts(frame.iloc[:, column]), object) for column in wanted.texts]
+        yield Block(np.arange(self.rows), values.T, texts)
+
+    def _may_be_numbers(self, column: int) -> bool:
+        cells = self.sample_texts(column)
+        return holds_numbers(cells) or not any(map(is_word, cells))
+
+    def _numbers(self, column: int) -> Floats:
+        series = self._frame.iloc[:, column]
+        if series.dtype.kind in "iuf":
+            return series.to_numpy(float, na_value=np.nan)
+        cells = as_texts(series)
+        mark = self.stated_decimal or decimal_mark(cells[:1000])
+        numbers = [np.nan if cell in NOT_MEASURED else to_number(cell, mark) for cell in cells]
+        if None in numbers:
+            row = numbers.index(None)
+            raise ValueError(
+                f"row {quoted(as_text(series.index[row]))}: column {quoted(self.names[column])} "
+                f"holds {quoted(cells[row])}, which is not a number; correct it, and use NaN for "
+                "a missing value"
+            )
+        return np.array(numbers, dtype=float)
+
+
+def row_labels(table: Table, rows: int) -> np.ndarray:
+    """The index, or else positions. Integers stay integers, and any other label becomes text."""
+    index = table.index
+    if index is None:
+        return np.arange(rows, dtype=np.int64)
+    if index.nlevels == 1 and not index.hasnans:
+        if pd.api.types.is_integer_dtype(index):
+            return index.to_numpy(np.int64)
+        if index.inferred_type == "string":
+            return index.to_numpy(object)
+    return np.array(as_texts(index), dtype=object)
+
+
+def is_anndata(values: Any) -> bool:
+    return not isinstance(values, pd.DataFrame) and all(
+        hasattr(type(values), name) or name in getattr(values, "__dict__", ())
+        for name in ("X", "obs", "var_names")
+    )
+
+
+def as_text(label: Any) -> str:
+    """Empty if it is missing. 1.0 is `1`, since one missing value turns integers into floats."""
+    if isinstance(label, str):
+        return str(label).strip()
+    if isinstance(label, bytes):
+        return label.decode(errors="replace").strip()
+    if isinstance(label, tuple):
+        return "|".join(map(as_text, label))
+    if isinstance(label, float | np.floating):
+        return "" if np.isnan(label) else repr(float(label)).removesuffix(".0")
+    is_missing = label is None or label is pd.NA or label is pd.NaT or label is np.ma.masked
+    return "" if is_missing else str(label)
+
+
+def as_texts(labels: Any) -> list[str]:
+    return [as_text(label) for label in (labels.tolist() if hasattr(labels, "tolist") else labels)]
