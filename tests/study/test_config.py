@@ -48,7 +48,7 @@ def test_a_dataset_has_every_option_of_the_library(tmp_path):
     options = {field.name for kind in (TableOptions, Question) for field in fields(kind)}
     of_a_table = set(signature(nonnull.estimate).parameters) - {"table"}
     of_a_matrix = set(signature(nonnull.compare).parameters) - {"values", "groups"} | {"group"}
-    assert options - {"own_family"} | {"sets", "names"} == of_a_table
+    assert options - {"own_family", "directed"} | {"sets", "names"} == of_a_table
     assert set(Dataset.model_fields) == of_a_table | of_a_matrix | {"name", "path", "matrix"}
     (path := tmp_path / "1 screen.csv.gz").touch()
     given = {"path": str(path), "name": "other", "sigma": "5e-1", "interval": "true", "column": 2}
