@@ -23,8 +23,6 @@ from nonnull.regions import REGIONS, Focus
 from nonnull.solver.back_ends import new_solver
 from nonnull.solver.targets import Beyond
 
-DIRECTIONS = ("up", "down", "either")
-
 
 @dataclass(frozen=True)
 class _Claims:

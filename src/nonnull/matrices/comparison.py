@@ -33,7 +33,7 @@ from nonnull.report import matrix_messages as say
 from nonnull.report import record
 from nonnull.report.document import Document
 from nonnull.report.lists import add_lists
-from nonnull.results.counts import Bounds, Counts, MatrixResult, Terms
+from nonnull.results.counts import Counts, LowerBounds, MatrixResult, Terms
 from nonnull.results.messages import Account, Message
 
 if TYPE_CHECKING:
@@ -285,12 +285,12 @@ class Comparison(Reported, Listed):
             side=sets.side,
             alpha=self.alpha,
             simultaneous=True,
-            lower=Bounds.of_these_rows(count),
+            lower=LowerBounds.of_these_rows(count),
             fraction=frozen(count / sets.n),
         )
         if directions is None:
             return counts
-        up, down = map(Bounds.of_these_rows, directions)
+        up, down = map(LowerBounds.of_these_rows, directions)
         return replace(counts, up=up, down=down)
 
     @cached_property

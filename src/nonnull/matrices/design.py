@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import decimal_mark, is_number, quoted, to_number
+from nonnull.io.cells import decimal_mark, is_number, listed, quoted, to_number
 from nonnull.linear.design import Design
-from nonnull.matrices.metadata import NO_LABEL, Column, listed, naming_the_sheet
+from nonnull.matrices.metadata import NO_LABEL, Column, naming_the_sheet
 from nonnull.matrices.samples import Samples
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import fdtrc
 
 from nonnull.arrays import Floats
-from nonnull.io.cells import quoted, to_number
+from nonnull.io.cells import listed, quoted, to_number
 from nonnull.linear.design import Projection
 from nonnull.linear.statistic import Contrast
 from nonnull.matrices.fitting import FittedExperiment
-from nonnull.matrices.metadata import NO_LABEL, listed
+from nonnull.matrices.metadata import NO_LABEL
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
 

@@ -14,7 +14,7 @@ from nonnull.arrays import Floats, check_choice
 from nonnull.errors import naming_errors
 from nonnull.formats.matrices import SUMMARY_ROWS, heading_of, is_identifier, numeric_columns
 from nonnull.io.arrays import as_text, as_texts, is_anndata, row_labels
-from nonnull.io.cells import quoted
+from nonnull.io.cells import listed, quoted
 from nonnull.io.matrix import MatrixKind, check_size, read_columns
 from nonnull.io.opening import name_of, open_table
 from nonnull.io.table import Table
@@ -22,7 +22,6 @@ from nonnull.matrices.matching import MatchedTable, best_match, match_samples
 from nonnull.matrices.metadata import (
     SampleSheet,
     find_sample_sheet,
-    listed,
 )
 from nonnull.matrices.samples import Samples, choose_samples
 from nonnull.report import matrix_messages as say

@@ -24,7 +24,7 @@ from nonnull.formats.matrices import (
     recognise_matrix,
 )
 from nonnull.io.arrays import ArrayTable, as_texts, row_labels
-from nonnull.io.cells import quoted
+from nonnull.io.cells import listed, quoted
 from nonnull.io.column_names import plain
 from nonnull.io.matrix import TOP_ROWS, check_size, read_columns, top_cells
 from nonnull.io.table import Table
@@ -33,7 +33,6 @@ from nonnull.matrices.metadata import (
     SAMPLE_HEADINGS,
     Column,
     SampleSheet,
-    listed,
     repeated,
 )
 from nonnull.report import matrix_messages as say

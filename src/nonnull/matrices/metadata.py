@@ -12,7 +12,7 @@ import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.io.arrays import as_text, as_texts, is_anndata
-from nonnull.io.cells import quoted
+from nonnull.io.cells import listed, quoted
 from nonnull.io.column_names import plain
 from nonnull.io.opening import name_of
 from nonnull.io.sample_sheet import MOST_LINES, read_sample_sheet
@@ -172,9 +172,3 @@ def _has_default_index(labelled: pd.Series | pd.DataFrame) -> bool:
 
 def repeated(names: Iterable[str]) -> list[str]:
     return sorted(name for name, count in Counter(names).items() if count > 1)
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    names = list(names)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more

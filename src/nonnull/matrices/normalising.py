@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import quoted
+from nonnull.io.cells import listed, quoted
 from nonnull.linear import tuning
 from nonnull.matrices.experiment import Experiment
-from nonnull.matrices.metadata import listed
 from nonnull.progress import progress
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message

@@ -12,7 +12,7 @@ import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import quoted, to_number
+from nonnull.io.cells import listed, quoted, to_number
 from nonnull.io.column_names import plain
 from nonnull.io.matrix import check_size
 from nonnull.matrices.matching import (
@@ -29,7 +29,6 @@ from nonnull.matrices.metadata import (
     SampleSheet,
     is_categorical,
     is_keyed,
-    listed,
     naming_the_sheet,
     repeated,
     sheet_from_frame,

@@ -9,7 +9,7 @@ import pandas as pd
 from nonnull.arrays import Floats, Integers
 from nonnull.report.document import Document, Only
 from nonnull.report.wording import bare_unit, claim, confidence, percent, size_label
-from nonnull.results.counts import Bounds, Counts, Terms
+from nonnull.results.counts import Counts, LowerBounds, Terms
 
 ONE_THRESHOLD = "That holds for one threshold, chosen before seeing the data."
 ZERO_IS_NO_PROOF = "0 means that the data show none, not that there are none."
@@ -58,7 +58,7 @@ def finding(counts: Counts, terms: Terms) -> str:
     return text if counts.simultaneous else f"{text} {ONE_THRESHOLD}"
 
 
-def columns_of(counts: Counts) -> dict[str, Bounds]:
+def columns_of(counts: Counts) -> dict[str, LowerBounds]:
     """The lower bounds, by the heading of their column."""
     return counts.directions or {"at least": counts.lower}
 
@@ -71,7 +71,7 @@ def is_of_population(counts: Counts, shown: list[int], rows: str) -> bool:
     return any((one.of_population & (one.count > 0))[shown].any() for one in columns)
 
 
-def cell(bounds: Bounds, index: int, among_population: bool) -> str:
+def cell(bounds: LowerBounds, index: int, among_population: bool) -> str:
     """Among counts of a population, a star marks one that is of the table's own rows."""
     is_starred = among_population and bounds.count[index] > 0 and not bounds.of_population[index]
     return f"{'*' if is_starred else ''}{bounds.count[index]:,}"

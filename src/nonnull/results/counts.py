@@ -11,7 +11,7 @@ from nonnull.results.messages import Account
 
 
 @dataclass(frozen=True, eq=False)
-class Bounds:
+class LowerBounds:
     """A lower bound on a count, at each threshold.
 
     Where `of_population` is true, it is the number expected among n rows from the population that
@@ -22,7 +22,7 @@ class Bounds:
     of_population: np.ndarray
 
     @classmethod
-    def of_these_rows(cls, count: Integers) -> "Bounds":
+    def of_these_rows(cls, count: Integers) -> "LowerBounds":
         return cls(count, np.zeros(count.size, dtype=bool))
 
 
@@ -39,19 +39,19 @@ class Counts:
     side: str
     alpha: float
     simultaneous: bool
-    lower: Bounds
+    lower: LowerBounds
     fraction: Floats
     upper: Floats | None = None
     upper_count: Integers | None = None
-    up: Bounds | None = None
-    down: Bounds | None = None
+    up: LowerBounds | None = None
+    down: LowerBounds | None = None
 
     @property
     def count(self) -> Integers:
         return self.lower.count
 
     @property
-    def directions(self) -> dict[str, Bounds]:
+    def directions(self) -> dict[str, LowerBounds]:
         """Up, down and either; or nothing, if the count is not split."""
         if self.up is None or self.down is None:
             return {}

@@ -10,12 +10,13 @@ import pandas as pd
 
 from nonnull.formats.header import Header, find_column
 from nonnull.formats.options import TableOptions
+from nonnull.io.cells import listed
 from nonnull.io.column_names import plain
 from nonnull.report import table_messages as say
 from nonnull.results.messages import Message
 from nonnull.spelling import option
 from nonnull.tables.row_checks import Values
-from nonnull.tables.rows import Labels, Rows, Tally, some_of
+from nonnull.tables.rows import Labels, Rows, Tally
 
 MOST_GROUPS = 500
 # In any table, these hold separate analyses if the rows' names repeat across them.
@@ -148,7 +149,7 @@ def _several_analyses(header: Header, rows: Rows, by: list[int], others: list[in
     present = [labels.names[code] for code in np.unique(labels.codes)]
     return say.several_analyses(
         header.table.label(others[0]),
-        some_of(present),
+        listed(present),
         by=",".join(map(name, by + others)),
         only=[f"{name(column)}={first(column)}" for column in others],
     )

@@ -18,7 +18,7 @@ from nonnull.bounds.simes import (
     simes_sets,
     split_alpha,
 )
-from nonnull.results.counts import Bounds, Counts
+from nonnull.results.counts import Counts, LowerBounds
 from nonnull.tables.dataset import Dataset
 from nonnull.tables.models.base import Question
 
@@ -91,7 +91,7 @@ def as_counts(
         side=question.side,
         alpha=question.alpha,
         simultaneous=question.simultaneous,
-        lower=Bounds(frozen(whole_count(lower, n)), of_population),
+        lower=LowerBounds(frozen(whole_count(lower, n)), of_population),
         fraction=frozen(lower),
         upper=None if upper is None else frozen(upper),
         upper_count=None if upper is None else frozen(-whole_count(-upper, n)),

@@ -11,7 +11,7 @@ from nonnull.bounds.sets import SetBounds
 from nonnull.bounds.sides import SIDES
 from nonnull.bounds.simes import ranked, split_alpha
 from nonnull.progress import progress
-from nonnull.results.counts import Bounds, Counts
+from nonnull.results.counts import Counts, LowerBounds
 from nonnull.tables import counting
 from nonnull.tables.dataset import Dataset
 from nonnull.tables.models.base import Model, PerThresholdModel, Question
@@ -38,7 +38,7 @@ def count(dataset: Dataset, question: Question) -> Counts:
         counts, listed = _lower(dataset, question, sizes)
         if question.interval:
             upper = np.maximum(_upper(dataset, question, sizes), counts[2] / n)
-    up, down = (Bounds(frozen(counts[way]), ~listed[way]) for way in (0, 1))
+    up, down = (LowerBounds(frozen(counts[way]), ~listed[way]) for way in (0, 1))
     either = counting.as_counts(question, sizes, n, counts[2] / n, upper, ~listed[2])
     return replace(either, up=up, down=down)
 

@@ -12,13 +12,13 @@ from nonnull.features.names import PackedNames
 from nonnull.formats.header import Header, find_column, identifier_column
 from nonnull.formats.options import TableOptions
 from nonnull.formats.recognise import Reading
-from nonnull.io.cells import quoted
+from nonnull.io.cells import listed
 from nonnull.io.table import Wanted
 from nonnull.progress import progress
 from nonnull.spelling import option
 from nonnull.tables.row_checks import Values, faults, not_tested
 
-_MOST_NAMED, _MOST_LISTED = 5, 8
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -248,7 +248,7 @@ class _Selection:
         for rule in self._excluded + self._only:
             if not rule.has_matched:
                 labels = list(self._codes[rule.column])
-                advice = f"that column has {some_of(labels)}" if labels else "check it"
+                advice = f"that column has {listed(labels)}" if labels else "check it"
                 raise ValueError(f"{option(rule.option, rule.text)} matches no row; {advice}")
 
     def _where(self, column: int, applies: Callable[[str], bool]) -> np.ndarray:
@@ -260,11 +260,6 @@ class _Selection:
         known = self._codes[column]
         numbers = [known.setdefault(name, len(known)) for name in self._block[column].names]
         return np.array(numbers, dtype=np.int32)
-
-
-def some_of(labels: list[str]) -> str:
-    more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
-    return ", ".join(map(quoted, labels[:_MOST_LISTED])) + more
 
 
 def _rules(header: Header, texts: Sequence[str], keyword: str) -> list[_Rule]:
