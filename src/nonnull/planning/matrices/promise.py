@@ -103,12 +103,16 @@ def _by_simes(follow_up: FollowUp, designs: Integers, ranks: Integers, limits: F
     family = follow_up.pilot.family
     t = np.max(list(_statistics(follow_up, follow_up.pilot.centre, in_tail=True).values()), axis=0)
     strong = t.size - np.sort(t).searchsorted(_CUTOFFS)
-    # Between two effects, the larger is the likelier to look strong, and the smaller to be missed.
-    reach = np.vstack([1 - family.cdf(_CUTOFFS, _EFFECTS[1:, None]), np.ones(_CUTOFFS.size)])
-    if len(follow_up.signs) == 2:
-        reach = reach + family.cdf(-_CUTOFFS, _EFFECTS[:, None])
     tests = [(replicates, rank) for replicates in designs.tolist() for rank in ranks.tolist()]
     misses = np.array([1 - follow_up.power(*test).value(_EFFECTS) for test in tests])
+    # The largest effects take the longest, and add nothing if no test misses them.
+    misses = misses[:, : np.flatnonzero(misses.any(axis=0)).max(initial=0) + 1]
+    missed = misses.shape[1]
+    # Between two effects, the larger is the likelier to look strong, and the smaller to be missed.
+    reach = 1 - family.cdf(_CUTOFFS, _EFFECTS[1 : missed + 1, None])
+    reach = np.vstack([reach, np.ones(_CUTOFFS.size)])[:missed]
+    if len(follow_up.signs) == 2:
+        reach = reach + family.cdf(-_CUTOFFS, _EFFECTS[:missed, None])
     chances = np.array([(reach * miss[:, None]).max(axis=0) for miss in misses])
     p = _whichever_test(chances, reach, misses, limits[-1] / t.size)
     true = (strong - limits.searchsorted(p)).max(axis=1).reshape(designs.size, -1)
