@@ -187,6 +187,7 @@ def kernel(t: Floats) -> Floats:
     return np.exp(-0.5 * (t / tuning.SCORE_WIDTH) ** 2)
 
 
+@lru_cache(maxsize=32)
 def null_mean_of_kernel(family: StudentT) -> float:
     """Each cell of the integral has its lower end's value, so the mean is never overstated."""
     edges = tuning.SCORE_WIDTH * np.linspace(0, 8, 4001)

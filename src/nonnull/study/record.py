@@ -36,10 +36,16 @@ def record_run(config: Config, root: Path, paths: list[Path], code: dict[str, st
         **_commit(),
         "code": code,
         "python": platform.python_version(),
-        "packages": dict(sorted((d.name, d.version) for d in distributions() if d.name)),
+        "packages": _packages(),
         "outputs": outputs,
     }
     write_text(folder / "provenance.json", json.dumps(provenance, indent=2) + "\n")
+
+
+def _packages() -> dict[str, str]:
+    # A distribution's `name` and `version` would each parse its metadata again.
+    found = (distribution.metadata for distribution in distributions())
+    return dict(sorted((about["Name"], about["Version"]) for about in found if "Name" in about))
 
 
 def _earlier_outputs(path: Path) -> list[str]:
