@@ -82,7 +82,7 @@ class TextTable(Table):
                 waiting.append(pool.submit(copy_context().run, parsed, block, self._next_line))
                 self._next_line += count_bytes(block, b"\n")
                 check_row_count(self._next_line - self.layout.first_line)
-                if len(waiting) > _THREADS:
+                if len(waiting) > 2 * _THREADS:
                     yield waiting.popleft().result()
             yield from (future.result() for future in waiting)
 
@@ -140,7 +140,8 @@ class TextTable(Table):
                 na_values=dict.fromkeys(set(marks) - texts, missing),  # type: ignore[arg-type]
                 keep_default_na=False,
                 decimal=mark,
-                skipinitialspace=True,
+                # Looking for spaces at each cell takes a tenth of the time.
+                skipinitialspace=b" " in block,
                 skip_blank_lines=False,
                 low_memory=False,
                 **_EXACTLY,
@@ -179,16 +180,16 @@ def _find_lines(block: bytes, separator: str, width: int) -> _Lines | None:
     starts = np.append(0, ends[:-1] + 1)
     if separator == SPACES:
         blank = codes <= _SPACE
-        marks = np.flatnonzero(blank[1:] > blank[:-1])
+        is_mark = np.append(blank[1:] > blank[:-1], False)
     else:
-        marks = np.flatnonzero(codes == ord(separator))
-    widths = np.diff(marks.searchsorted(ends), prepend=0) + (separator != SPACES)
+        is_mark = codes == ord(separator)
+    widths = _count_in_lines(is_mark, starts) + (separator != SPACES)
     is_odd = np.zeros(ends.size, dtype=bool)
     if separator == SPACES and not block.isascii():
         # Unicode has more kinds of space than pandas knows.
         is_odd[ends.searchsorted(np.flatnonzero(codes > 127))] = True
     if _QUOTE in block:
-        quotes = np.flatnonzero(codes == _QUOTE)
+        marks, quotes = np.flatnonzero(is_mark), np.flatnonzero(codes == _QUOTE)
         opening, closing = quotes[::2], quotes[1::2]
         line = ends.searchsorted(opening)
         if quotes.size % 2 or (closing > ends[line]).any():
@@ -210,6 +211,14 @@ def _find_lines(block: bytes, separator: str, width: int) -> _Lines | None:
             rows = rows[codes[firsts[rows] + offset] | 0x20 == letter]
         is_odd[rows] = True
     return _Lines(starts, ends, is_odd, (codes[firsts] == ord(separator)) | (codes[firsts] > 127))
+
+
+def _count_in_lines(is_mark: np.ndarray, starts: Integers) -> Integers:
+    """Sums in single bytes are the quickest. If one of them overflows, the total shows it."""
+    counts = np.add.reduceat(is_mark.view(np.uint8), starts, dtype=np.uint8).astype(np.int64)
+    if counts.sum() == np.count_nonzero(is_mark):
+        return counts
+    return np.diff(np.flatnonzero(is_mark).searchsorted(starts), append=np.count_nonzero(is_mark))
 
 
 def _among(codes: np.ndarray, characters: bytes) -> np.ndarray:
