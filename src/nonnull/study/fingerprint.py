@@ -53,11 +53,16 @@ def dependencies(script: Path, *modules: str) -> tuple[set[Path], set[str]]:
         if wanted <= seen:
             return files, libraries - set(sys.stdlib_module_names)
         for name in wanted - seen:
-            found = list(_files_behind(name, script.parent))
+            found = _files_of(name, script.parent)
             files.update(found)
             if not found:
                 libraries.add(name.partition(".")[0])
         seen |= wanted
+
+
+@cache
+def _files_of(name: str, scripts: Path) -> tuple[Path, ...]:
+    return tuple(_files_behind(name, scripts))
 
 
 def _files_behind(name: str, scripts: Path) -> Iterator[Path]:
