@@ -1,6 +1,6 @@
 """The time of `nonnull estimate`, against starting Python with pandas and scipy.stats and reading.
 
-python benchmarks/tables.py [--only WORD] [--repeats N] [--large ROWS]
+python benchmarks/tables.py [--only WORD] [--repeats N] [--large [ROWS ...]]
 
 Each run is a new process, and nonnull keeps nothing on disk. A ratio is of the least wall times.
 """
@@ -59,25 +59,29 @@ def print_ratios(path, only, repeats):
         print(f"{name:20}{base:6.2f} s{ratios}", flush=True)
 
 
-def print_deseq2(path, rows):
+def print_deseq2(path, rows, repeats):
     text = path.with_suffix(".csv")
     write(text, deseq2, rows)
     if path.suffix == ".xlsx":
         pd.read_csv(text).to_excel(path, index=False)
     print(f"DESeq2, {path.suffix}, {rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB")
-    print("reading: {:.1f} s, {:.2f} GB".format(*reading(path)))
-    for name in ("text", "json"):
-        print("{}: {:.1f} s, {:.2f} GB".format(name, *estimating(path, QUESTIONS[name])))
+    rounds = [
+        [reading(path), *(estimating(path, QUESTIONS[name]) for name in ("text", "json"))]
+        for _ in range(repeats)
+    ]
+    least = list(map(min, zip(*rounds, strict=True)))
+    for name, (seconds, memory) in zip(("reading", "text", "json"), least, strict=True):
+        print(f"{name}: {seconds:.1f} s, {memory:.2f} GB, {seconds / least[0][0]:.2f}", flush=True)
 
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", default="", help="the small tables whose names hold this word")
-parser.add_argument("--repeats", type=int, default=2, help="of each small run")
-parser.add_argument("--large", type=int, default=10**7, help="rows in the large table; 0 for none")
+parser.add_argument("--repeats", type=int, default=2, help="of each run")
+parser.add_argument("--large", type=int, nargs="*", default=[10**6, 10**7], help="rows of each")
 arguments = parser.parse_args()
 with tempfile.TemporaryDirectory() as folder:
     print_ratios(Path(folder, "table.csv"), arguments.only, arguments.repeats)
     if arguments.only in "workbook":
-        print_deseq2(Path(folder, "table.xlsx"), ROWS)
-    if arguments.large:
-        print_deseq2(Path(folder, "table.csv"), arguments.large)
+        print_deseq2(Path(folder, "table.xlsx"), ROWS, arguments.repeats)
+    for rows in filter(None, arguments.large):
+        print_deseq2(Path(folder, "table.csv"), rows, arguments.repeats)
