@@ -74,17 +74,25 @@ def run_in_r(code):
     subprocess.run(["Rscript", "-"], input=code, text=True, capture_output=True, check=True)
 
 
+@pytest.fixture(scope="module")
+def example_tables(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("tables"))
+        patch.setattr(sys, "argv", ["make_tables.py", "."])
+        runpy.run_path(ROOT / "examples/make_tables.py")
+    return folder
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if re.search("```(console|python)", p.read_text()) and p != WORKED_CASE],
     ids=lambda page: page.stem,
 )
-def test_examples(page, tmp_path, monkeypatch, capsys):
+def test_examples(page, example_tables, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "argv", ["make_tables.py", "."])
     if "examples/make_tables.py" in page.read_text():
-        runpy.run_path(ROOT / "examples/make_tables.py")
+        shutil.copytree(example_tables, tmp_path, dirs_exist_ok=True)
     run_examples(page.read_text(), capsys)
 
 

@@ -28,7 +28,7 @@ from pathlib import Path
 LIBRARIES = (
     "highspy matplotlib.backends.backend_agg matplotlib.backends.backend_pdf matplotlib.figure "
     "nbformat pandas pydantic.main scipy.stats smart_open snakemake.cli "
-    "snakemake.executors.local snakemake.report snakemake.workflow yte"
+    "snakemake.executors.local snakemake.report.html_reporter snakemake.workflow yte zstandard"
 )
 
 
@@ -57,8 +57,11 @@ def serve(listener):
     """Until standard input is closed, as it is when the tests end."""
     for name in LIBRARIES.split():
         importlib.import_module(name)
-    # Or each fork's collector would copy every page.
+    # The first parser searches the libraries for plugins.
+    sys.modules["snakemake.cli"].get_argument_parser()
+    # Or each fork's collector would copy every page. A fork is brief, and need seldom collect.
     gc.freeze()
+    gc.set_threshold(100_000)
     signal.signal(signal.SIGCHLD, reap)
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
         with listener.accept()[0] as client:

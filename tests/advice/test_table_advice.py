@@ -188,6 +188,7 @@ def count_in(record):
     return sum(group["count"][0] for group in groups)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("table", "options", "message", "remedies"), ESTIMATE, ids=naming)
 def test_a_count(follow, table, options, message, remedies):
     files = {"table.csv": table, "matrix.csv": MATRIX, "sheet.csv": SHEET}
@@ -224,6 +225,7 @@ PLAN = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("table", "options", "message", "remedies"), PLAN, ids=naming)
 def test_a_plan(follow, table, options, message, remedies):
     files = {"table.csv": table, "matrix.csv": MATRIX, "sheet.csv": SHEET}

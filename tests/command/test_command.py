@@ -32,6 +32,7 @@ def run(tmp_path, monkeypatch, capsys):
     return command
 
 
+@pytest.mark.slow
 def test_json_from_standard_input():
     content = "\n".join(map(str, Z)).encode()
     words = ["estimate", "-", "--thresholds", "-0.5,0,1", "--sigma", "1", "--format", "json"]
@@ -47,6 +48,7 @@ def test_json_from_standard_input():
     assert "independent" in " ".join(record["assumptions"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "options"),
     [
@@ -110,6 +112,7 @@ def test_a_link_to_the_input_is_the_input(run, tmp_path):
         nonnull.estimate("pilot.csv", thresholds=0).save_report("link.html")
 
 
+@pytest.mark.slow
 def test_text_from_the_file_stays_text_in_a_browser(run, tmp_path):
     name = r"<img src=x onerror=document.title='ran'>$\frac$"
     pd.DataFrame({name: Z}).to_csv("odd.csv", index=False)
@@ -133,6 +136,7 @@ def test_plan_answers_each_question(run, tmp_path):
     assert "projected, not guaranteed" in (tmp_path / "plan.html").read_text()
 
 
+@pytest.mark.slow
 def test_plan_from_replicate_columns(run):
     pd.DataFrame({"a": Z + two_spike(2000, 0, 0, 1), "b": Z - two_spike(2000, 0, 0, 1)}).to_csv(
         "wells.csv", index=False

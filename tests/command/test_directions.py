@@ -50,6 +50,7 @@ def test_correlated_counts_are_closed_testings_or_just_below():
     assert np.sum(found) > 0.95 * np.sum(exact) > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [0, 0.5])
 @pytest.mark.parametrize("values", [[0], [0, 1, -1], [0, 1, 6, 6, -6]])
 def test_correlated_counts_hold_together(values, shared):
@@ -63,6 +64,7 @@ def test_correlated_counts_hold_together(values, shared):
     assert consistent_with(0.1, failures, 400)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"noise": "exact"}, {"df": 1e6, "noise": "at_most"}])
 def test_independent_counts_hold_together(options):
     rng, failures = np.random.default_rng(3), 0
@@ -76,6 +78,7 @@ def test_independent_counts_hold_together(options):
     assert consistent_with(0.25, failures, 120)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TABLES)
 def test_each_model_gives_the_three(kind):
     table, options = TABLES[kind]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from helpers import Exponential, consistent_with
+from scipy import stats
 
 import nonnull
 from nonnull import Binomial, Gaussian, Poisson
@@ -28,6 +29,16 @@ SETTINGS = {
 }
 
 
+def sorted_sample(family, effects, weights, n, rng):
+    if family.discrete and n >= 10**6:
+        # The same distribution, from a draw for each value and not for each row.
+        values, at = np.arange(60.0), effects[:, None]
+        law = stats.poisson(at) if isinstance(family, Poisson) else stats.binom(family.trials, at)
+        chances = weights @ law.pmf(values)
+        return np.repeat(values, rng.multinomial(n, chances))
+    return np.sort(family.sample(np.repeat(effects, rng.multinomial(n, weights)), rng))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SETTINGS)
 def test_overestimates_or_refuses_at_most_alpha_of_the_time(name):
@@ -35,8 +46,7 @@ def test_overestimates_or_refuses_at_most_alpha_of_the_time(name):
     truth = (np.array(effects) > np.array(thresholds)[:, None]) @ weights
     rng, failures = np.random.default_rng(11), dict.fromkeys(REGIONS, 0)
     for _ in range(trials):
-        drawn = np.repeat(np.array(effects, dtype=float), rng.multinomial(n, weights))
-        x = np.sort(family.sample(drawn, rng))
+        x = sorted_sample(family, np.array(effects, dtype=float), weights, n, rng)
         for method in REGIONS:
             try:
                 bound = nonnull.lower_bound(x, family, thresholds, alpha, method)

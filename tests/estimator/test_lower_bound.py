@@ -137,6 +137,7 @@ def test_mismatch_says_where_and_why(x, family, message, method, solver):
 rng = np.random.default_rng(0)
 
 
+@pytest.mark.slow
 @each_method
 @pytest.mark.parametrize(
     ("x", "family", "threshold", "low", "high"),

@@ -75,6 +75,7 @@ def test_a_top_list_goes_on_past_the_small_p_values():
     assert (top.true, list(top.rows)) == (90, list(np.argsort(-x)[:100]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correlation", [0, 0.5])
 def test_the_worst_set_chosen_afterwards_is_seldom_wrong(correlation):
     """If any set's bound is too high, so is that of the rows which are not beyond the threshold."""

@@ -13,6 +13,7 @@ from nonnull.regions.sharp import sharp_region
 from nonnull.study.limit import power_limit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "alpha", "focus"),
     [

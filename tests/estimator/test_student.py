@@ -36,6 +36,7 @@ def test_a_t_read_as_a_z_finds_effects_that_are_not_there():
     assert nonnull.lower_bound(t, nonnull.StudentT(4), 1).count[0] == 0
 
 
+@pytest.mark.slow
 def test_coverage_with_all_mass_at_the_threshold():
     rng, family, failures = np.random.default_rng(1), nonnull.StudentT(3), 0
     for _ in range(100):

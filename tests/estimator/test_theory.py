@@ -59,6 +59,7 @@ def test_bad_input(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_binned_simulation_agrees_with_the_estimator():
     estimate, rng = binned_estimator(0.1, 1.0), np.random.default_rng(0)
     binned = [estimate(20_000, rng, 0.05) for _ in range(80)]

@@ -16,6 +16,7 @@ from nonnull.regions.shapes import RISES_AND_DIPS, Focus
 from nonnull.solver.targets import Beyond
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [Beyond(high=0.3), Beyond(-0.5, 0.5), Beyond(low=0)])
 def test_narrow_noise_equals_a_dense_program_over_every_mean_and_width(target):
     """The reduction to normals at the threshold must lose nothing, and gain nothing."""

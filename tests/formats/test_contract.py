@@ -73,6 +73,7 @@ def test_effects_are_counted_in_their_direction_and_not_past_their_size(title, t
         assert ("nonnull.compare(" in str(refusal.value)) == FORMS[title].has_matrix
 
 
+@pytest.mark.slow
 @each_form
 def test_a_table_that_r_has_read_and_written_is_the_same(title, tmp_path):
     case = with_effects(title)

@@ -44,6 +44,7 @@ def test_the_certificate_charges_for_a_dip_that_is_too_shallow():
     assert excess > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("replicates", "step"), [(3, 4), (12, 1), (96, 0)])
 def test_a_plans_score_is_under_the_power_between_the_grids_points(replicates, step):
     pilot = nonnull.compare(*with_effects(each=4), control=False)

@@ -17,6 +17,7 @@ def from_table(table, **request):
     return plan_table(table, TableOptions(), Request(**{"pilot_replicates": 4} | request))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", ["independent", "correlated"])
 @pytest.mark.parametrize("correction", ["bonferroni", "bh"])
 @pytest.mark.parametrize(

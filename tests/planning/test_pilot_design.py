@@ -92,6 +92,7 @@ def test_an_ordinary_explanation_is_given_with_no_warning(table, sizes, paired, 
     assert "degrees of freedom" in found.messages[0].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("df", "stated", "fitting"),
     [
@@ -119,6 +120,7 @@ def test_a_user_who_is_sure_can_go_on(run):
     assert sure["discoveries"][0] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "stated", "could_inflate", "first_advice"),
     [

@@ -59,6 +59,7 @@ def test_power_with_eight_replicates(follow_up, effect, expected):
     assert follow_up.power(8, 0.01).value(np.array([effect], float)) == pytest.approx([expected])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "null", "effects", "options"),
     [
@@ -84,6 +85,7 @@ def test_promises_are_within_reach_and_are_worth_having(family, null, effects, o
     assert np.median(shares) > 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correction", ["bonferroni", "bh"])
 def test_promises_fail_at_most_alpha_of_the_time(correction):
     rng, failures = np.random.default_rng(1), 0

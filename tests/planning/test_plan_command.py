@@ -53,6 +53,7 @@ def test_a_one_sided_plan_says_so(run):
     )
 
 
+@pytest.mark.slow
 def test_costs_count_one_group_until_both_are_asked_for(run):
     words = "--pilot-replicates 3 --replicates 40"
     one, two = (run(DESEQ2, f"{words} {more} {JSON}") for more in ("", "--groups 2"))

@@ -52,6 +52,7 @@ def test_a_ratio_is_paid_for():
     assert planned.cost.tolist() == [1600, 2000]
 
 
+@pytest.mark.slow
 def test_promises_hold_for_experiments_that_are_drawn_and_tested_with_scipy():
     """The same pilot, with its size understated, promises too much."""
     rng, effects = np.random.default_rng(0), np.repeat([2.2, 0], [150, 50])

@@ -18,6 +18,7 @@ def listed(pattern):
     return [line.split() for line in lines]
 
 
+@pytest.mark.slow
 def test_rules_targets_and_config_keys(tmp_path):
     targets = ["all", "paper", "drosophila", "claims", "summarise_plans", "design_options"]
     targets += ["read_screen", "correlated_matrices", "results/datasets/48ce5e4a8f81/trial-3.csv"]
@@ -30,6 +31,7 @@ def test_rules_targets_and_config_keys(tmp_path):
     assert all(f"results/estimates/mine.{kind}" in output for kind in ("html", "json", "csv"))
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("small_run")
 @pytest.mark.parametrize(("release", "tables"), [("v0_1_0", 22), ("v0_2_0", 3)])
 def test_columns(small_run, release, tables):

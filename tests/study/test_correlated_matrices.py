@@ -36,6 +36,7 @@ def test_a_draw_depends_on_its_seed_cell_and_trial_alone():
     assert not any((first == other).any() for other in others)
 
 
+@pytest.mark.slow
 def test_only_the_bound_for_independent_rows_fails_and_the_figure_shows_it():
     rows = [
         {"cell": cell.id} | cell.values | row

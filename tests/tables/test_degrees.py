@@ -57,6 +57,7 @@ def test_df_comes_from_one_sided_p_values(tail):
     assert result.count[0] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "df", [WELCH, np.repeat([30, 2], [N - 100, 100]), np.repeat([1e6, 2], [N - 100, 100])]
 )

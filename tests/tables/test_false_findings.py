@@ -40,6 +40,7 @@ def chi_squares(rng, first, second):
     return stats.chi2.sf((a / first - b / second) ** 2 / variance, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("draw", "cause"),
     [
@@ -73,6 +74,7 @@ def test_everyday_p_values_still_show_real_effects():
         assert 0.85 * clean.count[0] < estimate({"p": spoilt}).count[0] < 4000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("df", [None, 8])
 def test_rounded_estimates_are_covered(df):
     rng, failures = np.random.default_rng(0), 0
@@ -178,6 +180,7 @@ def limma(rng, n):
     return {"logFC": t * errors, "t": t, "P.Value": 2 * stats.t.sf(abs(t), 6)}, effects
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"noise": "exact"}, {"column": "t"}])
 def test_a_moderated_t_is_covered(options):
     rng, results = np.random.default_rng(0), []
@@ -197,6 +200,7 @@ def test_estimated_errors_start_from_noise_at_most_as_stated():
     assert [estimate(Z, df=df, thresholds=0).noise for df in (300, 300.4)] == ["exact", "at_most"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stated", [{}, {"df": 3, "noise": "at_most"}])
 def test_uneven_df_are_covered_across_zero(stated):
     rng, failures = np.random.default_rng(0), 0

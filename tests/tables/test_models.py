@@ -98,6 +98,7 @@ def dependent_trials(rng, n):
     return table, {"trials": "n"}, np.where(real, 0.9, 0.4), [0.4, 0.9], [0.2, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [dependent_estimates, dependent_exposures, dependent_trials])
 def test_coverage_when_effects_depend_on_the_precision(draw):
     rng, failures, found = np.random.default_rng(0), 0, []

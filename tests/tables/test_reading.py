@@ -12,7 +12,7 @@ from nonnull.formats.options import TableOptions
 from nonnull.io import streams, table
 from nonnull.io.cells import is_number, to_number
 from nonnull.io.opening import open_table
-from nonnull.io.text import TextTable
+from nonnull.io.text import TextTable, _find_lines
 from nonnull.spelling import as_flags
 from nonnull.tables.loading import load
 
@@ -250,3 +250,9 @@ def test_pandas_and_the_reader_of_cells_agree_on_messy_lines(tmp_path, monkeypat
     assert exact == [False]
     monkeypatch.setattr(TextTable, "_quick_block", lambda *_: None)
     np.testing.assert_equal(through_pandas, whole())
+
+
+@pytest.mark.parametrize("extra", [1, 256])
+def test_a_line_with_more_fields_is_odd_however_many(extra):
+    lines = _find_lines(b"a,1\n" + b"b,2" + b",3" * extra + b"\nc,4\n", ",", 2)
+    assert list(lines.is_odd) == [False, True, False]

@@ -58,6 +58,7 @@ def public_table(shared, name, **options):
     return estimate(shared / f"data/tables/{name}.gz", **{"side": "absolute"} | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", ["deseq2", "limma"])
 def test_the_worst_null_split_gets_no_large_finding_and_no_promise(shared, tool):
     result = public_table(shared, f"null_{tool}.csv")
@@ -111,6 +112,7 @@ PUBLIC = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_count_lies_between_the_tools_own_bonferroni_and_fdr_lists(shared, name):
     tool, column, options = PUBLIC[name]

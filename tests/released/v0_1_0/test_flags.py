@@ -108,6 +108,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("words", "key", "expected"), ANSWERS)
 def test_flags_and_keys(run, words, key, expected):
     status, shown = run(f"{words} --format json")

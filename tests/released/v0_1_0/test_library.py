@@ -56,6 +56,7 @@ def test_ks_numbers(x, family, thresholds, expected):
     assert list(by_place.fraction) == list(by_name.fraction) == pytest.approx(expected, abs=4e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "expected"),
     [

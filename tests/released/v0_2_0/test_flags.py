@@ -50,6 +50,7 @@ def test_flags(run, command):
     assert set(FLAGS[command].split()) <= set(re.findall(r"--([a-z-]+)", shown))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ANSWERS)
 def test_json(run, words):
     status, shown = run(f"{words} --format json")

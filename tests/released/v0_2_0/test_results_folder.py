@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
 from released.pins import check_nothing_is_lost
 from released.v0_2_0.inputs import write_inputs
 from running import jobs_in, snakemake
@@ -11,6 +12,7 @@ from running import jobs_in, snakemake
 STORED = Path(__file__).parent / "stored"
 
 
+@pytest.mark.slow
 def test_a_workflow_run_in_it_loses_nothing(tmp_path):
     results = shutil.copytree(STORED, tmp_path / "results")
     write_inputs(tmp_path)
