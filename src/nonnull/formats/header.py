@@ -195,9 +195,11 @@ def naming_column(header: Header, used: set[int]) -> int | None:
     """The `identifier_column`, or else a first column of distinct names that may be numbers."""
     if (identifier := identifier_column(header, used)) is not None:
         return identifier
+    if 0 in used:
+        return None
     table = header.table
     cells, heading = table.sample_texts(0), plain(table.names[0])
-    if 0 in used or len(set(cells)) < len(cells):
+    if len(set(cells)) < len(cells):
         return None
     if 0 not in table.layout.numeric or "entrez" in heading or heading.endswith("id"):
         return 0
