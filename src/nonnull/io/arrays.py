@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import issparse
 
 from nonnull.arrays import Floats
 from nonnull.io.cells import decimal_mark, quoted, to_number
@@ -23,7 +22,7 @@ def matrix_in_memory(values: Any, decimal: str | None) -> Table:
         raise ValueError("its X is empty; put the layer to compare there")
     # One that is backed by a file has no transpose until it is read.
     array = array.to_memory() if hasattr(array, "to_memory") else array
-    array = array if issparse(array) else np.asanyarray(array)
+    array = array if _is_sparse(array) else np.asanyarray(array)
     return ArrayTable(array.T, pd.Index(values.var_names), as_texts(values.obs.index))
 
 
@@ -35,7 +34,7 @@ class ArrayTable(Table):
     def __init__(
         self, array: Any, index: pd.Index | None = None, names: list[str] | None = None
     ) -> None:
-        if not issparse(array):
+        if not _is_sparse(array):
             try:
                 array = np.asanyarray(array)
             except ValueError:
@@ -59,10 +58,10 @@ class ArrayTable(Table):
     def _values(self, columns: list[int]) -> Floats:
         array = self._array
         if len(columns) < array.shape[1]:
-            array = (array.tocsc() if issparse(array) else array)[:, columns]
+            array = (array.tocsc() if _is_sparse(array) else array)[:, columns]
         if array.dtype.kind in "cMmV":
             raise ValueError(f"it must hold real numbers, not {array.dtype}")
-        if issparse(array):
+        if _is_sparse(array):
             return array.astype(float).toarray()
         try:
             if np.ma.is_masked(array):
@@ -142,6 +141,11 @@ def is_anndata(values: Any) -> bool:
         hasattr(type(values), name) or name in getattr(values, "__dict__", ())
         for name in ("X", "obs", "var_names")
     )
+
+
+def _is_sparse(array: Any) -> bool:
+    """Told without loading scipy.sparse, which a result table never needs."""
+    return hasattr(array, "tocsc")
 
 
 def as_text(label: Any) -> str:

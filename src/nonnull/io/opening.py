@@ -12,6 +12,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from nonnull.io.arrays import matrix_in_memory
 from nonnull.io.cells import quoted, some_of
 from nonnull.io.frames import FrameTable, ParquetTable
 from nonnull.io.h5ad import AnnDataTable
@@ -44,7 +45,10 @@ def open_table(
 ) -> Iterator[tuple[Table, Callable[[], str]]]:
     """Yield the table, and a function for its file's SHA-256 once it is read ("" for no file)."""
     if not isinstance(source, str | os.PathLike):
-        yield _in_memory(source, decimal, kind), lambda: ""
+        if kind is RESULTS:
+            yield FrameTable(_as_frame(source), decimal), lambda: ""
+        else:
+            yield matrix_in_memory(source, decimal), lambda: ""
         return
     with ExitStack() as stack:
         advice = f"choose one with {option('sheet')}"
@@ -63,15 +67,6 @@ def open_table(
         table.source = name_of(source)
         table.sheet = "/".join(filter(None, [member, table.sheet])) or None
         yield table, lambda: stream.sha256
-
-
-def _in_memory(source: Any, decimal: str | None, kind: Kind) -> Table:
-    if kind is RESULTS:
-        return FrameTable(_as_frame(source), decimal)
-    # Loaded late, since scipy.sparse is slow to load.
-    from nonnull.io.arrays import matrix_in_memory
-
-    return matrix_in_memory(source, decimal)
 
 
 def _table_in(
