@@ -11,10 +11,9 @@ import pandas as pd
 
 from nonnull.arrays import Integers, frozen
 from nonnull.bounds.sets import PERCENT_TRUE, SetBounds
-from nonnull.bounds.sides import SIDES
 from nonnull.features.names import Lookup
 from nonnull.io.gene_sets import read_gene_sets
-from nonnull.results.counts import ListCounts
+from nonnull.results.counts import Counts, ListCounts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,16 +58,11 @@ class Lists:
     """`names` are those of all the input's rows, in its order, whether they were used or not.
 
     Row i of the `bounds` is row `used[i]` of the input. Rows without names have 0, 1, 2...
+    The `totals` are the counts among all rows, at the same thresholds.
     """
 
-    def __init__(self, bounds: SetBounds, names: Names, used: Integers) -> None:
-        self._bounds, self._names, self._used = bounds, names, used
-
-    @property
-    def mildest(self) -> int:
-        """The index of the first threshold from 0 outwards or, failing that, of the mildest."""
-        outwards = SIDES[self._bounds.side].sign * self._bounds.thresholds
-        return int(np.lexsort((outwards, outwards < 0))[0])
+    def __init__(self, bounds: SetBounds, totals: Counts, names: Names, used: Integers) -> None:
+        self._bounds, self._totals, self._names, self._used = bounds, totals, names, used
 
     def within(self, features: Features) -> Integers:
         """At least so many of the features are beyond each threshold."""
@@ -86,7 +80,7 @@ class Lists:
         """
         everything = np.arange(self._bounds.n)
         columns = {"feature": self._named(everything), **evidence}
-        for index in self._outwards():
+        for index in self._totals.outwards:
             top = self._bounds.top_list(index)
             columns[f"in_top_list_{top.threshold:.12g}"] = np.isin(everything, top.rows)
         return pd.DataFrame(columns).iloc[np.argsort(self._used)].reset_index(drop=True)
@@ -136,8 +130,7 @@ class Lists:
         """True effects against the length of the top list, at a few of the thresholds."""
         from nonnull.report.plots.lists import Curve, plot_top_lists
 
-        bounds, order = self._bounds, self._outwards()
-        order = order[order.index(self.mildest) :]
+        bounds, order = self._bounds, self._totals.from_zero
         shown = [i for i in order if bounds.rankings[i].true_in_top().any()] or order[:1]
         curves = []
         for part in np.array_split(shown, min(len(shown), _MOST_CURVES)):
@@ -163,14 +156,9 @@ class Lists:
     def _named(self, rows: Integers) -> np.ndarray:
         return np.asarray(self._names[self._used[rows]])
 
-    def _outwards(self) -> list[int]:
-        """The indices of the distinct thresholds, from the mildest."""
-        outwards = SIDES[self._bounds.side].sign * self._bounds.thresholds
-        return np.unique(outwards, return_index=True)[1].tolist()
-
     def _index_of(self, threshold: float | None) -> int:
         if threshold is None:
-            return self.mildest
+            return self._totals.mildest
         thresholds = self._bounds.thresholds
         nearest = int(np.abs(thresholds - threshold).argmin())
         if not np.isclose(thresholds[nearest], threshold, rtol=1e-9, atol=0):

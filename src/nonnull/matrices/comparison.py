@@ -151,7 +151,7 @@ class Comparison(Reported, Listed):
 
     @property
     def sentence(self) -> str:
-        return report.sentence(self._result)
+        return report.sentence(self._counts, self._fitted.unit, not self._bounds.is_enough)
 
     @property
     def read(self) -> tuple[str, ...]:
@@ -167,7 +167,7 @@ class Comparison(Reported, Listed):
 
     @cached_property
     def features(self) -> pd.DataFrame:
-        ranks = np.argsort(self._bounds.sets.rankings[self._lists.mildest].rows) + 1
+        ranks = np.argsort(self._bounds.sets.rankings[self._counts.mildest].rows) + 1
         return self._lists.features(self._usual_tests.columns() | {"rank": ranks})
 
     @cached_property
@@ -248,6 +248,7 @@ class Comparison(Reported, Listed):
         is_exact = bounds.is_enough and 0 in self.thresholds
         keys = {
             **record.matrix_keys(self._result, self._lists.counts(self.sets)),
+            "sentence": self.sentence,
             "count_by_holm": self.count_by_holm.tolist(),
             "labellings": len(bounds.null.permutations),
             "exact_count_at_zero": bounds.by_simes if is_exact else None,
@@ -308,7 +309,7 @@ class Comparison(Reported, Listed):
 
     @cached_property
     def _lists(self) -> Lists:
-        return Lists(self._bounds.sets, self._fitted.features, self._fitted.used)
+        return Lists(self._bounds.sets, self._counts, self._fitted.features, self._fitted.used)
 
     @cached_property
     def _estimates(self) -> Floats:
@@ -334,7 +335,7 @@ class Comparison(Reported, Listed):
     def _plot_volcano(self, ax: "Axes") -> None:
         from nonnull.report.plots.matrices import plot_volcano
 
-        top = self._bounds.sets.top_list(self._lists.mildest)
+        top = self._bounds.sets.top_list(self._counts.mildest)
         columns, in_list = self._usual_tests.columns(), np.isin(np.arange(self.n), top.rows)
         signs = SIDES[self.side].signs if self.side == "absolute" else (1,)
         lines = np.outer(signs, self.thresholds[self.thresholds != 0]).ravel()

@@ -5,7 +5,7 @@ from nonnull.arrays import Integers
 from nonnull.report import counts as of_counts
 from nonnull.report.document import Document, Drawing
 from nonnull.report.wording import SIDE_WORDS, confidence, file_name, percent
-from nonnull.results.counts import MatrixResult
+from nonnull.results.counts import Counts, MatrixResult
 
 
 def finding(result: MatrixResult) -> str:
@@ -17,10 +17,9 @@ def finding(result: MatrixResult) -> str:
     )
 
 
-def sentence(result: MatrixResult) -> str:
+def sentence(counts: Counts, unit: str, assume_gaussian: bool) -> str:
     """The finding in full, for a paper: at the mildest threshold, and at a further one."""
-    counts, n = result.counts, result.counts.n
-    count, level = counts.count[counts.mildest], confidence(counts.alpha)
+    n, count, level = counts.n, counts.count[counts.mildest], confidence(counts.alpha)
 
     def beyond(index: int) -> str:
         return f"{SIDE_WORDS[counts.side]} {counts.thresholds[index]:g}"
@@ -38,9 +37,9 @@ def sentence(result: MatrixResult) -> str:
         if further := of_counts.further_with_counts(counts):
             middle = further[len(further) // 2]
             text += f", and at least {counts.count[middle]:,} are {beyond(middle)}"
-    gaussian = ", assuming Gaussian noise" if result.assume_gaussian else ""
+    gaussian = ", assuming Gaussian noise" if assume_gaussian else ""
     return (
-        f"{text}, where an effect is {result.terms.unit} (nonnull {__version__}, for any "
+        f"{text}, where an effect is {unit} (nonnull {__version__}, for any "
         f"correlation between features{gaussian})."
     )
 

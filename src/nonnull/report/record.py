@@ -79,8 +79,7 @@ def matrix_keys(result: MatrixResult, lists: ListCounts) -> Record:
     names = "estimated_low", "estimated", "estimated_high"
     for name, estimates in zip(names, result.estimates, strict=True):
         keys[name] = [None if np.isnan(count) else int(count) for count in estimates]
-    said = {"finding": matrices.finding(result), "sentence": matrices.sentence(result)}
-    return keys | said | vars(lists)
+    return keys | {"finding": matrices.finding(result)} | vars(lists)
 
 
 def basis_keys(basis: Basis) -> Record:

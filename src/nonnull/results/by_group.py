@@ -41,7 +41,6 @@ def for_each(groups: ByGroup[T], function: Callable[[T], U]) -> ByGroup[U]:
     return ByGroup(groups.by, groups.alpha, found)
 
 
-def stacked(groups: ByGroup[T], table_of: Callable[[T], pd.DataFrame]) -> pd.DataFrame:
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The groups' tables, one under another, after a column that names the group."""
-    tables = pd.concat(dict(for_each(groups, table_of)), names=["group"])
-    return tables.reset_index(level=0).reset_index(drop=True)
+    return pd.concat(dict(tables), names=["group"]).reset_index(level=0).reset_index(drop=True)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from nonnull.arrays import Integers
 from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.simes import ranked
 from nonnull.errors import ModelMismatchError, naming_errors
@@ -56,10 +57,17 @@ class Answer:
     def dataset(self) -> Dataset:
         return self.solved.dataset
 
-    def count_if(self, rows: str) -> np.ndarray | None:
-        """None if the model for those rows is rejected."""
-        counts = self.counts if rows == self.dataset.rows else self.solved.if_other()
+    @property
+    def count_if_independent(self) -> Integers | None:
+        """None if that model is rejected."""
+        counts = self.counts if self.dataset.rows == "independent" else self.solved.if_other()
         return None if counts is None else counts.count.copy()
+
+    @property
+    def count_if_correlated(self) -> Integers:
+        counts = self.counts if self.dataset.rows == "correlated" else self.solved.if_other()
+        assert counts is not None
+        return counts.count.copy()
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
@@ -89,9 +97,7 @@ class Answer:
         return min(self._first_count_from(relaxed), self._first_count)
 
     def alternatives(self) -> Alternatives:
-        if_correlated = self.count_if("correlated")
-        assert if_correlated is not None
-        others = self.count_if("independent"), if_correlated, self.count_if_narrower
+        others = self.count_if_independent, self.count_if_correlated, self.count_if_narrower
         return Alternatives(*others, self.sensitivity, self.dataset.spread)
 
     @cached_property
@@ -104,7 +110,7 @@ class Answer:
         else:
             count = directions.count_in_sets if question.directed else counting.count_in_sets
             bounds = count(dataset, question, thresholds)
-        return Lists(bounds, named.names, np.flatnonzero(named.is_used))
+        return Lists(bounds, self.counts, named.names, np.flatnonzero(named.is_used))
 
     @cached_property
     def features(self) -> pd.DataFrame:
@@ -145,8 +151,8 @@ class Answer:
         named = dataset.model.bonferroni(
             counts.thresholds, counts.side, counts.alpha, dataset.relaxed
         )
-        other = self.count_if("independent" if dataset.rows == "correlated" else "correlated")
-        return plot_table_counts(self.result, named, other, ax)
+        other = self.solved.if_other()
+        return plot_table_counts(self.result, named, None if other is None else other.count, ax)
 
     def document(self, *, full: bool, top_lists: bool) -> Document:
         basis = self.result.basis

@@ -227,7 +227,7 @@ class PlannedGroups(ByGroup[PlannedTable]):
         return [by_group.plans_finding(for_each(self, lambda one: one.result))]
 
     def to_frame(self, *, projections: bool = True) -> pd.DataFrame:
-        return stacked(self, lambda one: one.to_frame(projections=projections))
+        return stacked(for_each(self, lambda one: one.to_frame(projections=projections)))
 
     def to_dict(self) -> dict[str, Any]:
         accounts = for_each(self, lambda one: one.result.basis.account)

@@ -188,11 +188,11 @@ class Estimate(Reported, Listed):
 
     @property
     def count_if_independent(self) -> Integers | None:
-        return self.one_side.count_if("independent")
+        return self.one_side.count_if_independent
 
     @property
-    def count_if_correlated(self) -> Integers | None:
-        return self.one_side.count_if("correlated")
+    def count_if_correlated(self) -> Integers:
+        return self.one_side.count_if_correlated
 
     @property
     def sensitivity(self) -> pd.DataFrame:
@@ -291,11 +291,11 @@ class EstimatesByGroup(ByGroup[Estimate], Reported):
 
     @property
     def features(self) -> pd.DataFrame:
-        return stacked(self._one_side, lambda one: one.features)
+        return stacked(for_each(self._one_side, lambda one: one.features))
 
     @property
     def shown_features(self) -> pd.DataFrame:
-        return stacked(self._shown, lambda one: one.features)
+        return stacked(for_each(self._shown, lambda one: one.features))
 
     @property
     def sets(self) -> pd.DataFrame | None:
@@ -339,17 +339,13 @@ def _stacked_counts(
     answers: ByGroup[Answer], table_of: Callable[[Answer], pd.DataFrame | None]
 ) -> pd.DataFrame | None:
     """The counts of a group that is in doubt are missing. None unless each group has a table."""
-
-    def withheld_if_in_doubt(answer: Answer) -> pd.DataFrame:
-        table = pd.DataFrame(table_of(answer))
+    tables = {}
+    for name, answer in answers.items():
+        if (table := table_of(answer)) is None:
+            return None
         counts = [c for c in table.columns if c not in ("threshold", "set", "size", "tested")]
-        table = table.astype(
-            {c: "Int64" for c in counts if pd.api.types.is_integer_dtype(table[c])}
-        )
+        whole = [c for c in counts if pd.api.types.is_integer_dtype(table[c])]
+        tables[name] = table = table.astype(dict.fromkeys(whole, "Int64"))
         if answer.dataset.doubt:
             table[counts] = table[counts].mask(table[counts].notna())
-        return table
-
-    if any(table_of(one) is None for one in answers.values()):
-        return None
-    return stacked(answers, withheld_if_in_doubt)
+    return stacked(tables)
