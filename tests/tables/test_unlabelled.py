@@ -98,3 +98,12 @@ def test_whole_analyses_do_not_hide_one_that_was_filtered():
     found = estimate(table | {"cluster": np.repeat(["whole", "top"], [GENES, 500])}, thresholds=0)
     assert found.finding.startswith("No finding") and not found.count.any()
     assert "in one of its analyses" in " ".join(found.warnings)
+
+
+def test_the_last_of_many_analyses_is_checked_for_filtering_too():
+    rng, analyses, each = np.random.default_rng(3), 600, 20
+    z = rng.normal(size=analyses * each)
+    z[-each:] = rng.uniform(2, 2.5, each)
+    table = {"gene": [f"g{i % each}" for i in range(z.size)], "z": z}
+    found = estimate(table | {"cluster": np.arange(z.size) // each}, thresholds=0)
+    assert "in one of its analyses" in " ".join(found.warnings)

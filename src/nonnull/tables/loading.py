@@ -3,7 +3,6 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from nonnull.results.by_group import ByGroup
 from nonnull.results.messages import Account, Message
 from nonnull.spelling import option
 from nonnull.tables import checks
-from nonnull.tables.analyses import MOST_GROUPS, analyses_in, grouping_columns, split
+from nonnull.tables.analyses import analyses_in, grouping_columns, split
 from nonnull.tables.choose_model import choose_model
 from nonnull.tables.dataset import Dataset, RowNames
 from nonnull.tables.models.statistics import Statistics
@@ -133,7 +132,7 @@ def _dataset(read: _Table, subject: str, group: Rows, alpha: float) -> Dataset:
 
 def _filtered_part(read: _Table, group: Rows, alpha: float) -> str | None:
     """Among analyses that are counted together, whole ones would hide one that was filtered."""
-    for part in islice(analyses_in(group.values), MOST_GROUPS):
+    for part in analyses_in(group.values):
         # A part may be too small to have a model of its own.
         with suppress(ValueError):
             chosen, values = choose_model(read.reading, part, read.options, alpha, read.rows)
