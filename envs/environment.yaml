@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11
   - cvxpy=1.9.4
+  - formulaic=1.2.2
   - h5py=3.16.0
   - highspy=1.16.1
   - joblib=1.6.0

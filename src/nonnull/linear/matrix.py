@@ -10,6 +10,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.families import StudentT
 from nonnull.linear import tuning
 from nonnull.linear.centre import Centre, find_centre
+from nonnull.linear.controls import Controls
 from nonnull.linear.design import Design
 from nonnull.linear.fit import Fit, sample_noise
 from nonnull.linear.statistic import Contrast, Prior, moderated, t_scores, trend_terms, z_scores
@@ -38,12 +39,14 @@ class Matrix:
     """`values` has a row for each feature. Of rows that tie, the lower `tie_break` ranks first.
 
     If it `is_normalised`, the samples were shifted to agree, so an effect of 0 is not known.
+    The `controls` show where it lies, if they were what the samples were made to agree on.
     """
 
     values: Floats
     design: Design
     tie_break: Integers
     is_normalised: bool = False
+    controls: Controls | None = None
 
     @property
     def n(self) -> int:
@@ -128,6 +131,8 @@ class Matrix:
     def centre(self) -> Centre:
         if not (self.is_normalised and self.is_tested.any()):
             return Centre(0.0, 0.0, 0.0)
+        if self.controls is not None:
+            return self.controls.centre(self.design)
         return find_centre(self.fit.effect[self.is_tested], self.errors.se[self.is_tested])
 
     def beyond(self, threshold: float, sign: int, centre: Centre | None = None) -> Floats:
