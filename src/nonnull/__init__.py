@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from nonnull.families import StudentT as StudentT
     from nonnull.matrices.compare import compare as compare
     from nonnull.matrices.comparison import Comparison as Comparison
+    from nonnull.matrices.comparisons import ComparisonsByGroup as ComparisonsByGroup
     from nonnull.planning.matrices.plans import MatrixPlan as MatrixPlan
     from nonnull.planning.pilots import PilotSizes as PilotSizes
     from nonnull.planning.pilots import size_pilot as size_pilot
@@ -35,6 +36,7 @@ _HOMES = {
     "Binomial": "families",
     "Bound": "bounds.results",
     "Comparison": "matrices.comparison",
+    "ComparisonsByGroup": "matrices.comparisons",
     "ConvergenceWarning": "errors",
     "Estimate": "tables.result",
     "EstimatesByGroup": "tables.result",

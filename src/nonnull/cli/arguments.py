@@ -64,8 +64,7 @@ def _table(command: argparse.ArgumentParser) -> None:
     add("--replicate-columns", type=names, metavar="A,B", help="columns to average")
     add("--frequency", metavar="NAME", help="how often each row occurs")
     add("--exclude", action="append", metavar="NAME=VALUE", help="leave out rows, such as controls")
-    add("--only", action="append", metavar="NAME=VALUE", help="keep only rows, such as one term's")
-    add("--by", metavar="NAME", help="answer for each value of this column, such as each cluster")
+    _parts(add, "rows, or a matrix's samples" if "plan" in command.prog else "rows")
     add("--drop-invalid", action="store_true", help="leave out invalid rows, and report them")
     if "estimate" in command.prog:
         add("--names", metavar="NAME", help="the column that names the rows")
@@ -74,9 +73,18 @@ def _table(command: argparse.ArgumentParser) -> None:
 
 def _matrix(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "file", metavar="FILE", help="a row for each feature, and a column for each sample"
+        "file",
+        metavar="FILE",
+        help="a row for each feature and a column for each sample; or .h5ad, or a 10x folder",
     )
-    _saved_form(command.add_argument_group("reading the matrix").add_argument)
+    add = command.add_argument_group("reading the matrix").add_argument
+    _parts(add, "samples")
+    _saved_form(add)
+
+
+def _parts(add: Callable[..., object], units: str) -> None:
+    add("--only", action="append", metavar="NAME=VALUE", help=f"keep only these {units}")
+    add("--by", metavar="NAME", help="answer for each value of this column, such as each cluster")
 
 
 def _saved_form(add: Callable[..., object]) -> None:
@@ -95,8 +103,29 @@ def _samples(command: argparse.ArgumentParser) -> None:
     add("--group", metavar="NAME", help="the sheet's column of groups")
     add("--control", metavar="NAME", help="the group to compare with")
     add("--treated", metavar="NAME", help="the other group, if there are more than two")
-    add("--block", metavar="NAME", help="the sheet's column of pairs or batches")
+    add("--block", action="append", metavar="A,B", help="the sheet's columns of pairs or batches")
     add("--covariates", type=names, metavar="A,B", help="the sheet's columns to allow for")
+    add("--design", metavar="FORMULA", help='the model, as "~ batch + age + genotype"')
+    add(
+        "--contrast",
+        action="append",
+        metavar="WHAT",
+        help="FACTOR,LEVEL,REFERENCE, or a term of the design; may be repeated",
+    )
+    add(
+        "--pool",
+        metavar="A,B",
+        help="make one sample of the cells or lanes that agree in these columns, or none; "
+        "default: a subject that repeats",
+    )
+    add = command.add_argument_group("a matrix's values").add_argument
+    add("--layer", metavar="NAME", help="of an .h5ad file, in place of X")
+    add(
+        "--pool-features",
+        metavar="NAME|FILE",
+        help="count the genes or proteins of this column, and not guides or peptides",
+    )
+    add("--control-features", metavar="FILE", help="normalise on these, which do not change")
     add(
         "--normalise",
         choices=["auto", "counts", "log", "median", "none"],

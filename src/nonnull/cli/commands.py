@@ -19,17 +19,24 @@ _MATRIX_OPTIONS = {
     "treated",
     "block",
     "covariates",
+    "design",
+    "contrast",
+    "pool",
+    "layer",
+    "pool_features",
+    "control_features",
     "normalise",
     "relabellings",
 }
-_FOR_EITHER_PILOT = {"alpha", "side", "sheet", "decimal", "skip"}
+_MAY_NAME_FILES = ("file", "samples", "sets", "pool_features", "control_features")
+_FOR_EITHER_PILOT = {"alpha", "side", "only", "by", "sheet", "decimal", "skip"}
 _MATRIX_REQUEST = {"budget", "discoveries", "replicates", "correction", "level", "cost_per_sample"}
 
 
 def run(options: dict[str, Any]) -> None:
     command = _COMMANDS[options.pop("command")]
     output = Output(**{field.name: options.pop(field.name, None) for field in fields(Output)})
-    output.check([options[name] for name in ("file", "samples", "sets") if name in options])
+    output.check([options[name] for name in _MAY_NAME_FILES if name in options])
     with output.showing_progress():
         command(options, output)
 
@@ -66,7 +73,7 @@ def _plan(options: dict[str, Any], output: Output) -> None:
         refuse_for_a_matrix(set(options) - _MATRIX_OPTIONS - _FOR_EITHER_PILOT - _MATRIX_REQUEST)
         request = Request(**{name: options.pop(name) for name in _MATRIX_REQUEST & set(options)})
         pilot = compare(path, options.pop("group", None), thresholds=[0], **options)
-        planned = plan_matrix(pilot, request)
+        planned = plan_matrix(pilot, request)  # type: ignore[arg-type]
     else:
         from nonnull.tables.plan import plan_table
 

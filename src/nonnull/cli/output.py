@@ -24,9 +24,10 @@ from nonnull.report.record import Record
 
 if TYPE_CHECKING:
     from nonnull.matrices.comparison import Comparison
+    from nonnull.matrices.comparisons import ComparisonsByGroup
     from nonnull.tables.result import Estimate, EstimatesByGroup
 
-    Counts = Estimate | EstimatesByGroup | Comparison
+    Counts = Estimate | EstimatesByGroup | Comparison | ComparisonsByGroup
 
 _IMAGES = (".png", ".pdf", ".svg")
 _QUIET_SECONDS = 2

@@ -1,37 +1,24 @@
 """Count the effects in a raw matrix."""
 
-import math
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
-from nonnull.bounds.sides import SIDES
+from nonnull.arrays import check_choice
 from nonnull.errors import naming_errors
 from nonnull.features.sets import Sets, members_of
 from nonnull.io.cells import quoted
-from nonnull.io.column_names import role_of
 from nonnull.io.files import input_paths
 from nonnull.io.opening import name_of
-from nonnull.linear.bounds import bound_matrix
-from nonnull.linear.tuning import SIMES_SHARE
+from nonnull.matrices.analyses import find_analyses
 from nonnull.matrices.comparison import Comparison
-from nonnull.matrices.design import build_design
+from nonnull.matrices.comparisons import ComparisonsByGroup
 from nonnull.matrices.experiment import read_experiment
 from nonnull.matrices.fitting import fit_experiment
-from nonnull.matrices.normalising import LARGEST_VALUE, NORMALISATIONS, normalise_experiment
-from nonnull.matrices.samples import Samples
-from nonnull.spelling import either, option
-
-MOST_THRESHOLDS = 100
-# Features times thresholds.
-MOST_RANKS = 50_000_000
-MOST_RELABELLINGS = 20_000
-_USUAL_RELABELLINGS = 1000
-# Permutations times alpha: with fewer, a share of alpha is no whole number of them.
-_LEAST_IN_THE_TAIL = 5
-_USUAL_SIZES = np.array([0, 0.5, 1, 2])
+from nonnull.matrices.normalising import NORMALISATIONS
+from nonnull.matrices.question import Question
+from nonnull.matrices.screens import read_screen
+from nonnull.progress import progress
 
 
 def compare(
@@ -43,6 +30,14 @@ def compare(
     samples: Any = None,
     block: Any = None,
     covariates: Any = None,
+    design: str | None = None,
+    contrast: Any = None,
+    only: Any = None,
+    by: Any = None,
+    pool: Any = None,
+    layer: str | None = None,
+    pool_features: Any = None,
+    control_features: Any = None,
     thresholds: ArrayLike | None = None,
     alpha: float = 0.05,
     side: str = "absolute",
@@ -53,24 +48,48 @@ def compare(
     sheet: str | None = None,
     decimal: str | None = None,
     skip: int = 0,
-) -> Comparison:
+) -> Comparison | ComparisonsByGroup:
     """Bound the effects in a matrix, under any correlation, as `nonnull compare` does.
 
     Parameters
     ----------
     values : array_like, DataFrame, AnnData, str or path-like
-        The matrix, or its file, with a row for each feature. An AnnData has one for each sample.
+        The matrix, or its file, with a row for each feature. An AnnData, an .h5ad file and a 10x
+        folder are taken as they come.
     groups : sequence, Series, dict or str, optional
         Each sample's group: in order, or by sample name, or as the name of a column of `samples`
         or of an AnnData's `obs`. With none, all samples are one group, which is compared with 0.
     control, treated : str or number, optional
-        The two groups. An effect is treated less control.
+        The two groups. An effect is treated less control. Of more groups, each is compared with
+        the control if only that is named, and all get one F test if neither is.
     samples : DataFrame, str or path-like, optional
         The sample sheet, or its file.
     block : sequence, Series, dict or str, optional
-        Each sample's pair or batch, given as `groups` is.
+        Each sample's pair or batch, given as `groups` is. It may name several columns.
     covariates : sequence of str, or array_like, optional
         The sheet's columns to allow for, or their values.
+    design : str, optional
+        A formula of the sheet's columns, such as "~ batch + age + genotype".
+    contrast : str or sequence, optional
+        What to test: "FACTOR,LEVEL,REFERENCE", as text or as a list, or a term of the design. A
+        number gives a slope, and a term of several df an F test. A list of contrasts gives an
+        answer for each. The default is the groups, or else the design's last term.
+    only : str, sequence of str, or mapping, optional
+        The only samples to keep, each rule as "COLUMN=VALUE". Values of one column add up.
+    by : str, optional
+        A column of the sheet, such as the cell type, for each of whose values to answer.
+    pool : str or sequence of str, optional
+        The sheet's columns that say which cells, lanes or repeats are one sample. Their counts are
+        summed, and their logs averaged. By default, a subject that repeats within a group is
+        pooled, and so are technical replicates. "none" pools nothing.
+    layer : str, optional
+        The layer of an AnnData to use in place of `X`.
+    pool_features : str, path-like, Series or dict, optional
+        Each guide's gene, or each peptide's protein, which are then what is counted: a column of
+        the matrix, a file of two columns, or a mapping.
+    control_features : str, path-like or sequence, optional
+        Features that are known not to change, or a file of their names. They alone normalise the
+        samples, and are not tested.
     thresholds : array_like, optional
         The effect sizes to ask about. The default is 0, 0.5, 1 and 2, in a unit that suits the
         values.
@@ -97,8 +116,9 @@ def compare(
 
     Returns
     -------
-    Comparison
-        The counts and what they rest on. Its `plan` sizes a follow-up.
+    Comparison or ComparisonsByGroup
+        The counts and what they rest on. Its `plan` sizes a follow-up. With `by` or several
+        contrasts, a mapping of them under one confidence.
 
     Raises
     ------
@@ -113,12 +133,10 @@ def compare(
     >>> nonnull.compare(values, ["a"] * 10 + ["b"] * 10, control="a", thresholds=[0, 1]).count
     array([198, 151])
     """
-    check_probability(alpha, "alpha")
-    check_choice(side, "side", SIDES)
+    question = Question(
+        thresholds=thresholds, alpha=alpha, side=side, focus=focus, relabellings=relabellings
+    )
     check_choice(normalise, "normalise", NORMALISATIONS)
-    check_choice(focus, "focus", SIMES_SHARE)
-    cutoffs = None if thresholds is None else checked_thresholds(thresholds, side)
-    most = checked_relabellings(relabellings, alpha)
     members = None if sets is None else members_of(sets)
     experiment = read_experiment(
         values,
@@ -128,70 +146,41 @@ def compare(
         treated=treated,
         block=block,
         covariates=covariates,
+        design=design,
+        contrast=contrast,
+        only=only,
+        by=by,
+        pool=pool,
+        layer=layer,
+        normalise=normalise,
+        with_annotations=pool_features is not None,
         sheet=sheet,
         decimal=decimal,
         skip=skip,
     )
-    # The design does not depend on the values, so a fault in it is found before they are worked on.
-    design = build_design(experiment.samples, decimal)
-    with naming_errors(name_of(values)):
-        _refuse_a_result_table(experiment.samples)
-        normalised = normalise_experiment(experiment, normalise)
-        fitted = fit_experiment(experiment, normalised, design)
-    # The fit has its own copy of the values, and the bound needs the room.
-    del normalised
-    if cutoffs is None:
-        cutoffs = SIDES[side].sign * _USUAL_SIZES * fitted.usual_unit + 0.0
-    if cutoffs.size * fitted.matrix.n > MOST_RANKS:
-        raise ValueError(
-            f"{fitted.matrix.n:,} features can have at most {MOST_RANKS // fitted.matrix.n} "
-            "thresholds; give fewer"
-        )
-    bounds = bound_matrix(fitted.matrix, cutoffs, side, alpha, most, focus)
-    inputs = input_paths(values, samples, sets)
-    result = Comparison(alpha, fitted, bounds, members, thresholds is not None, inputs)
-    # Sets that match no feature are an error now, and not when first shown.
-    _ = result.sets
-    return result
+    screen = read_screen(experiment, pool_features, control_features)
+    analyses, left_out = find_analyses(experiment, screen, pool, normalise)
+    each = question.alpha_for_each([one.design.effect for one in analyses.values()])
+    inputs = input_paths(values, samples, sets, pool_features, control_features)
 
+    def answer(name: str) -> Comparison:
+        analysis = analyses.pop(name)
+        with naming_errors(name_of(values)):
+            fitted = fit_experiment(analysis.experiment, analysis.normalised, analysis.design, each)
+        # The fit has its own copy of the values, and the bound needs the room.
+        del analysis
+        bounds = question.bounds(fitted, each)
+        result = Comparison(each, fitted, bounds, members, thresholds is not None, inputs)
+        # Sets that match no feature are an error now, and not when first shown.
+        _ = result.sets
+        return result
 
-def _refuse_a_result_table(samples: Samples) -> None:
-    """With no control group, only their names show that the columns are not samples."""
-    if samples.control is not None:
-        return
-    if results := [name for name in samples.names if role_of(name) in ("p", "adjusted", "se")]:
-        instead = either(command="nonnull estimate", python="nonnull.estimate")
-        raise ValueError(
-            f"the column {quoted(results[0])} shows that this is a table of results, and not a "
-            f"matrix of samples; use {instead}"
-        )
-
-
-def checked_thresholds(thresholds: ArrayLike, side: str) -> Floats:
-    cutoffs = finite_vector(thresholds, "thresholds") + 0.0
-    if cutoffs.size > MOST_THRESHOLDS:
-        raise ValueError(f"give at most {MOST_THRESHOLDS} thresholds for a matrix")
-    if np.abs(cutoffs).max() > LARGEST_VALUE:
-        raise ValueError(f"thresholds for a matrix must be within {LARGEST_VALUE:g} of 0")
-    if side == "absolute" and cutoffs.min() < 0:
-        raise ValueError(
-            f"an absolute size cannot be {cutoffs.min():g}; give thresholds of at least 0, or "
-            f"{option('side', 'below')}"
-        )
-    return cutoffs
-
-
-def checked_relabellings(relabellings: int | None, alpha: float) -> int:
-    least = math.ceil(_LEAST_IN_THE_TAIL / alpha)
-    if least > MOST_RELABELLINGS:
-        smallest = _LEAST_IN_THE_TAIL / MOST_RELABELLINGS
-        raise ValueError(f"for a matrix, alpha must be at least {smallest:g}; got {alpha:g}")
-    if relabellings is None:
-        return min(max(_USUAL_RELABELLINGS, 2 * least), MOST_RELABELLINGS)
-    check_whole(relabellings, "relabellings")
-    if not least <= relabellings <= MOST_RELABELLINGS:
-        raise ValueError(
-            f"at this alpha, relabellings must lie between {least:,} and {MOST_RELABELLINGS:,}; "
-            f"got {relabellings:,}"
-        )
-    return int(relabellings)
+    names, by_column = list(analyses), experiment.samples.by
+    if by_column is None and len(names) == 1:
+        return answer(names[0])
+    results = {}
+    for number, name in enumerate(names, start=1):
+        progress.info(f"Comparison {number} of {len(names)}: {quoted(name)}")
+        results[name] = answer(name)
+    heading = "contrast" if by_column is None else by_column.heading
+    return ComparisonsByGroup(heading, alpha, results, left_out, inputs)

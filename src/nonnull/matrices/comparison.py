@@ -1,7 +1,7 @@
 """What `compare` returns."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,10 +19,12 @@ from nonnull.arrays import (
 )
 from nonnull.bounds.sides import SIDES
 from nonnull.features.sets import Lists, Sets
+from nonnull.io.cells import listed
 from nonnull.linear.bounds import MatrixBounds
 from nonnull.linear.estimates import estimate_counts
 from nonnull.matrices import diagnostics
 from nonnull.matrices.fitting import FittedExperiment
+from nonnull.matrices.support import samples_for_exact_test
 from nonnull.matrices.usual_tests import UsualTests
 from nonnull.planning.arguments import checked_designs
 from nonnull.planning.matrices.follow_up import FollowUp
@@ -33,7 +35,7 @@ from nonnull.report import matrix_messages as say
 from nonnull.report import record
 from nonnull.report.document import Document
 from nonnull.report.lists import add_lists
-from nonnull.results.counts import Counts, LowerBounds, MatrixResult, Terms
+from nonnull.results.counts import Counts, ListCounts, LowerBounds, MatrixResult, Terms
 from nonnull.results.messages import Account, Message
 
 if TYPE_CHECKING:
@@ -81,6 +83,8 @@ class Comparison(Reported, Listed):
         A row for each tested feature, with its effect and the top lists that it is in.
     sets : pandas.DataFrame or None
         A row for each of the given sets and each threshold.
+    present_in_one_group : pandas.DataFrame
+        The features that one of two groups has and the other lacks. The list is no guarantee.
     count_by_holm : ndarray of int
         For comparison, how many features Holm's method names, from each one's own t test.
     count_if_independent : ndarray of int
@@ -147,11 +151,12 @@ class Comparison(Reported, Listed):
 
     @property
     def finding(self) -> str:
-        return report.finding(self._result)
+        return report.finding(self.result)
 
     @property
     def sentence(self) -> str:
-        return report.sentence(self._counts, self._fitted.unit, not self._bounds.is_enough)
+        fitted, is_enough = self._fitted, self._bounds.is_enough
+        return report.sentence(self._counts, fitted.effect, fitted.unit, not is_enough)
 
     @property
     def read(self) -> tuple[str, ...]:
@@ -169,6 +174,10 @@ class Comparison(Reported, Listed):
     def features(self) -> pd.DataFrame:
         ranks = np.argsort(self._bounds.sets.rankings[self._counts.mildest].rows) + 1
         return self._lists.features(self._usual_tests.columns() | {"rank": ranks})
+
+    @property
+    def present_in_one_group(self) -> pd.DataFrame:
+        return self._fitted.presence.table.copy()
 
     @cached_property
     def count_by_holm(self) -> Integers:
@@ -193,14 +202,22 @@ class Comparison(Reported, Listed):
         noticed = diagnostics.sample_messages(
             fitted, self._is_outlier, has_effects, self._bounds.rival
         )
+        if not self._bounds.is_enough and not self._bounds.any_effect:
+            design, permutations = fitted.matrix.design, len(self._bounds.null.permutations)
+            enough = samples_for_exact_test(design, SIDES[self.side].mirrored, self.alpha)
+            noticed.append(say.design_is_too_small(design.samples, permutations, enough))
         messages = (*fitted.account.messages, *_assumptions(fitted, self._bounds), *noticed)
         return replace(fitted.account, messages=messages)
 
     @property
     def context(self) -> dict[str, Any]:
         """The keys of the JSON that say what was compared, which a plan has too."""
+        fitted, effect = self._fitted, self._fitted.effect
         compared = {
-            name: getattr(self._fitted, name) for name in ("control", "treated", "normalisation")
+            "control": effect.control,
+            "treated": fitted.one_group or effect.treated,
+            "contrast": effect.name or None,
+            "normalisation": fitted.normalisation,
         }
         return compared | self.account.to_dict()
 
@@ -236,7 +253,7 @@ class Comparison(Reported, Listed):
         designs, fitted = checked_designs(replicates), self._fitted
         if designs.min() < 2:
             raise ValueError("a follow-up needs at least 2 replicates in each group")
-        design = fitted.groups, fitted.is_paired
+        design = 1 if fitted.effect.is_mean else 2, fitted.is_paired
         follow_up = FollowUp(fitted.matrix, self.side, correction, level, *design)
         return MatrixPlan(frozen(designs), self.alpha, cost_per_sample, self._bounds, follow_up)
 
@@ -247,8 +264,9 @@ class Comparison(Reported, Listed):
         bounds = self._bounds
         is_exact = bounds.is_enough and 0 in self.thresholds
         keys = {
-            **record.matrix_keys(self._result, self._lists.counts(self.sets)),
+            **record.matrix_keys(self.result, self.lists),
             "sentence": self.sentence,
+            "present_in_one_group": self.present_in_one_group.to_dict("records"),
             "count_by_holm": self.count_by_holm.tolist(),
             "labellings": len(bounds.null.permutations),
             "exact_count_at_zero": bounds.by_simes if is_exact else None,
@@ -258,10 +276,10 @@ class Comparison(Reported, Listed):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         from nonnull.report.plots.counts import plot_matrix_counts
 
-        return plot_matrix_counts(self._result, self.count_by_holm, self.count_if_independent, ax)
+        return plot_matrix_counts(self.result, self.count_by_holm, self.count_if_independent, ax)
 
     def document(self, *, full: bool = True, top_lists: bool = False) -> Document:
-        result = self._result
+        result = self.result
         document = report.counts_document(
             result,
             self.count_by_holm if full else None,
@@ -270,8 +288,8 @@ class Comparison(Reported, Listed):
             draw_samples=self._plot_samples,
         )
         if full or top_lists or self.sets is not None:
-            lists, draw = self._lists.counts(self.sets), self._lists.plot
-            add_lists(document, lists, result.counts, result.terms, draw, in_short=top_lists)
+            draw = partial(self._lists.plot, has_sizes=not result.effect.is_joint)
+            add_lists(document, self.lists, result.counts, result.terms, draw, in_short=top_lists)
         document.add("In full, for a paper", self.sentence, only="verbose")
         document.add_context(self.read, self.assumptions)
         return document
@@ -295,17 +313,27 @@ class Comparison(Reported, Listed):
         return replace(counts, up=up, down=down)
 
     @cached_property
-    def _result(self) -> MatrixResult:
+    def result(self) -> MatrixResult:
+        """What is worded for the user. This attribute is not public."""
         fitted = self._fitted
-        rows_are = "genes" if fitted.normalisation == "counts" else "features"
+        effect = fitted.effect
+        is_ratio = fitted.is_log2 and effect.control is not None
+        terms = Terms(fitted.rows_are, fitted.unit, 2 if is_ratio else None)
         return MatrixResult(
             counts=self._counts,
             estimates=self._estimates,
-            terms=Terms(rows_are, fitted.unit, 2 if fitted.is_log2 and fitted.control else None),
+            terms=Terms(fitted.rows_are, None, signed=False) if effect.is_joint else terms,
+            effect=effect,
+            unit=fitted.unit,
             account=self.account,
             assume_gaussian=not self._bounds.is_enough,
             is_chosen=self._is_chosen,
         )
+
+    @cached_property
+    def lists(self) -> ListCounts:
+        """The top lists and sets, as they are worded. This attribute is not public."""
+        return self._lists.counts(self.sets)
 
     @cached_property
     def _lists(self) -> Lists:
@@ -345,7 +373,7 @@ class Comparison(Reported, Listed):
         from nonnull.report.plots.matrices import plot_samples
 
         fitted, components = self._fitted, diagnostics.principal_components(self._fitted)
-        groups = np.where(fitted.is_treated, fitted.treated, fitted.control or "")
+        groups = np.where(fitted.groups == "", "all samples", fitted.groups)
         table = pd.DataFrame({"sample": fitted.samples, "group": groups, "block": fitted.blocks})
         plot_samples(ax, components.scores, components.shares, table, self._is_outlier)
 
@@ -354,12 +382,17 @@ def _assumptions(fitted: FittedExperiment, bounds: MatrixBounds) -> list[Message
     matrix, permutations = fitted.matrix, bounds.null.permutations
     blocks = None if fitted.blocks is None else "pairs" if fitted.is_paired else "batches"
     has_gaps = not matrix.fit.is_complete.all()
-    messages = [say.effect_is(fitted.unit, blocks, bool(fitted.covariate_names), has_gaps)]
-    if matrix.is_normalised:
-        messages.append(say.most_are_unchanged(matrix.centre.low, matrix.centre.high))
+    messages = [say.effect_is(fitted.unit, blocks, listed(fitted.others, 12), has_gaps)]
+    if matrix.controls is not None:
+        messages.append(say.controls_are_unchanged())
+    elif matrix.is_normalised and fitted.effect.is_joint:
+        messages.append(say.most_are_unchanged(None))
+    elif matrix.is_normalised:
+        messages.append(say.most_are_unchanged((matrix.centre.low, matrix.centre.high)))
     test = say.too_few_permutations(len(permutations))
     if bounds.is_enough:
-        test = say.permutation_test(len(permutations), permutations.are_exact, fitted.groups)
+        condition = report.exchangeability(fitted.effect)
+        test = say.permutation_test(len(permutations), permutations.are_exact, condition)
     return [
         *messages,
         say.independent_samples(),

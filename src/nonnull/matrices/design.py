@@ -1,154 +1,215 @@
-"""Turn the samples' metadata into a design, and refuse one that cannot show the groups' effect."""
+"""Build the design for one contrast, and refuse one that cannot show its effect."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import decimal_mark, is_number, listed, quoted, to_number
+from nonnull.io.cells import listed, quoted
 from nonnull.linear.design import Design
-from nonnull.matrices.metadata import NO_LABEL, Column, naming_the_sheet
+from nonnull.matrices import confounding
+from nonnull.matrices.formula import Term
+from nonnull.matrices.levels import evident_control, levels_of
+from nonnull.matrices.model import Contrast
+from nonnull.matrices.model_matrix import Coefficient, coefficients
 from nonnull.matrices.samples import Samples
 from nonnull.report import matrix_messages as say
+from nonnull.results.effects import Effect, Step
 from nonnull.results.messages import Message
 from nonnull.spelling import option
 
-# A column is taken to follow from others when this little of its length is left.
-_TOLERANCE = 1e-7
+# No design can have more terms than the most samples.
+_MOST_COLUMNS = 4000
 
 
 @dataclass(frozen=True, eq=False)
 class CheckedDesign:
-    """The `terms` of a model that can be fitted, and a name for each column of its covariates."""
+    """The `terms` of a model that can be fitted, and the `effect` that it tests.
+
+    Attributes
+    ----------
+    covariate_names : one for each column of the terms' covariates.
+    groups : each sample's levels of the tested factors, and of those that interact with them.
+    blocks : each sample's level of the factor that is fitted as blocks, if one is.
+    others : the headings of the variables that are allowed for, other than the blocks'.
+    span : how widely a tested number ranges. Two groups are 1 apart.
+    """
 
     terms: Design
+    effect: Effect
     covariate_names: tuple[str, ...]
+    groups: np.ndarray
+    blocks: np.ndarray | None
+    others: tuple[str, ...]
+    span: float
     messages: list[Message]
 
 
-def build_design(samples: Samples, decimal: str | None = None) -> CheckedDesign:
-    """`decimal` is the mark for a covariate whose own cells do not show it."""
-    size, has_control = len(samples.names), samples.control is not None
-    with naming_the_sheet(samples.sheet_path):
-        if samples.blocks is not None:
-            _check_complete(samples.blocks.tolist(), samples.names, "the block")
-        covariates: dict[str, Floats] = {}
-        for column in samples.covariates:
-            covariates |= _encode_covariate(column, samples.names, decimal)
-        blocks, messages = _encode_blocks(samples)
-        count = int(blocks.max()) + 1 + has_control + len(covariates)
-        if count >= size:
-            raise ValueError(
-                f"the design has {count} terms for {size} samples, which leaves no degrees of "
-                "freedom to estimate the noise; use fewer covariates or blocks, or more samples"
-            )
-        tested = samples.is_treated.astype(float)
-        if covariates:
-            _check_rank(tested if has_control else None, blocks, covariates)
-    columns = np.column_stack([np.empty((size, 0)), *covariates.values()])
-    # With one group the mean is the effect, so there is no intercept.
-    terms = Design(tested, blocks if has_control else None, columns)
-    return CheckedDesign(terms, tuple(covariates), messages)
+def build_design(samples: Samples, contrast: Contrast | None = None) -> CheckedDesign:
+    """By default, for the model's first contrast."""
+    model, size = samples.model, len(samples.names)
+    contrast = contrast or model.contrasts[0]
+    _check_groups(samples, contrast)
+    terms, messages = _varying_terms(samples)
+    levels = _levels(samples, contrast)
+    block = _block_among(terms, samples, contrast, levels)
+    terms = [term for term in terms if term[0].heading != block]
+    _check_width(terms, levels, size)
+    everything = coefficients(terms, samples.variables, levels)
+    tested = _tested_among(everything, contrast, levels)
+    labels = None if block is None else np.array(samples.variables[block].cells, dtype=object)
+    blocks = np.zeros(size, np.int64) if labels is None else np.unique_inverse(labels)[1]
+    nuisance = [one for one in everything if one not in tested]
+    tested, nuisance = confounding.estimable(tested, nuisance, blocks, block, samples, contrast)
+
+    columns = _side_by_side(tested, size) if tested else np.ones((size, 1))
+    design = Design(
+        columns[:, 0] if len(tested) < 2 else columns,
+        # With one group the mean is the effect, so there is no intercept.
+        blocks if contrast.term else None,
+        _side_by_side(nuisance, size),
+    )
+    effect, related = _effect(contrast, tested, terms, levels), model.tested_with(contrast)
+    if labels is not None and effect.control is not None:
+        messages += _about_blocks(labels, blocks, design.tested)
+    factors = [samples.variables[heading].cells for heading in related if heading in levels]
+    groups = [", ".join(cells) for cells in zip(*factors, strict=True)] or [""] * size
+    headings = dict.fromkeys(variable.heading for term in terms for variable in term)
+    others = tuple(heading for heading in headings if heading not in contrast.headings)
+    if slopes := [heading for heading in others if heading not in levels]:
+        messages.append(say.fitted_as_numbers(listed(slopes)))
+    return CheckedDesign(
+        terms=design,
+        effect=effect,
+        covariate_names=tuple(one.name for one in nuisance),
+        groups=np.array(groups, dtype=object),
+        blocks=labels,
+        others=others,
+        span=_span(tested, samples),
+        messages=messages,
+    )
 
 
-def _check_complete(cells: list[str], samples: tuple[str, ...], what: str) -> None:
-    if lacking := [name for name, cell in zip(samples, cells, strict=True) if cell in NO_LABEL]:
-        raise ValueError(
-            f"{what} is missing for {listed(lacking)}; fill it in, or leave those samples out by "
-            "making their group empty or NA"
-        )
-
-
-def _encode_covariate(
-    column: Column, samples: tuple[str, ...], decimal: str | None
-) -> dict[str, Floats]:
-    """Numbers stay as they are, and labels become a 0/1 column for each level after the first."""
-    name, cells = column.heading, column.cells
-    what = f"the covariate {quoted(name)}"
-    _check_complete(cells, samples, what)
-    if column.is_categorical or 2 * sum(map(is_number, cells)) <= len(cells):
-        levels = sorted(set(cells))
-        columns = {f"{name}={v}": np.array([c == v for c in cells], float) for v in levels[1:]}
-    else:
-        mark = decimal_mark(cells) or decimal
-        numbers = [to_number(cell, mark) for cell in cells]
-        for sample, cell, number in zip(samples, cells, numbers, strict=True):
-            if number is None or not math.isfinite(number):
-                advice = "make it a number"
-                if number is None and is_number(cell):
-                    advice = f"use one decimal mark, and set {option('decimal')}"
-                raise ValueError(
-                    f"{what} is {quoted(cell)} for {quoted(sample)}, and a number for others; "
-                    f"{advice}"
-                )
-        columns = {name: np.array(numbers, float)} if len(set(numbers)) > 1 else {}
-    if not columns:
-        raise ValueError(
-            f"{what} is the same for every sample; leave it out of {option('covariates')}"
-        )
-    return columns
-
-
-def _encode_blocks(samples: Samples) -> tuple[Integers, list[Message]]:
-    """Number each sample's block from 0. With no blocks, all the samples are in one."""
-    if samples.blocks is None:
-        return np.zeros(len(samples.names), np.int64), []
-    if samples.control is None:
+def _check_groups(samples: Samples, contrast: Contrast) -> None:
+    if not contrast.term and samples.model.blocks:
         raise ValueError(
             "with one group, the blocks' own levels would take up the whole effect; leave out "
-            f"{option('block')}, or average the samples of each block"
+            f"{option('block')}, or average the samples of each block with {option('pool')}"
         )
-    levels, blocks = np.unique(samples.blocks, return_inverse=True)
-    share = np.bincount(blocks, samples.is_treated) / np.bincount(blocks)
-    unmixed = levels[(share == 0) | (share == 1)]
-    if unmixed.size == levels.size:
-        raise ValueError(
-            f"the groups are confounded with the blocks: each of {listed(levels)} holds only one "
-            "group, so no method can tell the groups' effect from the blocks'. Add samples so that "
-            f"a block holds both, or leave out {option('block')} to count the two effects together"
-        )
-    return blocks, [say.blocks_of_one_group(unmixed.size, listed(unmixed))] if unmixed.size else []
-
-
-def _check_rank(group: Floats | None, blocks: Integers, covariates: dict[str, Floats]) -> None:
-    beside = " and the blocks" if blocks.any() else ""
-    names, earlier = list(covariates), list[Floats]()
-    for name, column in covariates.items():
-        within = _within_blocks(column, blocks)
-        if np.linalg.norm(within) < _TOLERANCE:
+    for heading in contrast.headings:
+        sizes = Counter(samples.variables[heading].cells)
+        wanted = [contrast.control, contrast.levels.get(heading)]
+        if absent := [level for level in wanted if level is not None and not sizes[level]]:
+            raise ValueError(f"the group {quoted(absent[0])} has no sample")
+        if len(sizes) == 1:
             raise ValueError(
-                f"the covariate {quoted(name)} is constant within each block, so "
-                f"{option('block')} already allows for it; leave it out of {option('covariates')}"
+                f"{quoted(heading)} is the same for every sample, so it has no effect to test; "
+                "keep samples that differ in it, or test another term"
             )
-        if needed := _explaining(within, earlier, names):
-            raise ValueError(
-                f"the covariate {quoted(name)} is collinear with {listed(needed)}{beside}; "
-                f"leave one of them out of {option('covariates')}"
-            )
-        earlier.append(within)
-    if group is not None and (needed := _explaining(_within_blocks(group, blocks), earlier, names)):
+        if contrast.control is None:
+            continue
+        # A screen's one reference may stand alone. A cell type's one donor may not.
+        may_be_alone = not (samples.are_pooled and samples.by)
+        for level in wanted[may_be_alone:]:
+            if level is not None and sizes[level] == 1:
+                raise ValueError(
+                    f"the group {quoted(level)} has only one sample, so its noise cannot be told "
+                    "from an effect. The design is too small: it needs at least two samples a "
+                    "group, and four for an exact test at 95%"
+                )
+
+
+def _varying_terms(samples: Samples) -> tuple[list[Term], list[Message]]:
+    """Among some of the samples, a variable may be constant, and then has nothing to add."""
+    constant = [h for h, column in samples.variables.items() if len(set(column.cells)) == 1]
+    terms = [term for term in samples.model.terms if all(v.heading not in constant for v in term)]
+    return terms, [say.constant_variables(listed(constant))] if constant else []
+
+
+def _levels(samples: Samples, contrast: Contrast) -> dict[str, list[str]]:
+    """Of each factor, with its baseline first."""
+    baselines = dict(samples.model.baselines)
+    if contrast.control is not None:
+        baselines[contrast.headings[0]] = contrast.control
+    found = {}
+    for heading, column in samples.variables.items():
+        if column.is_categorical:
+            levels = levels_of(column.cells)
+            first = baselines.get(heading) or evident_control(levels)
+            found[heading] = sorted(levels, key=lambda level: level != first)
+    return found
+
+
+def _block_among(
+    terms: list[Term], samples: Samples, contrast: Contrast, levels: dict[str, list[str]]
+) -> str | None:
+    """The nuisance factor with the most levels. Blocks are fitted faster than covariates are."""
+    shared = {variable.heading for term in terms if len(term) > 1 for variable in term}
+    excluded = {*shared, *contrast.headings, *samples.model.covariates}
+    factors = [term[0].heading for term in terms if term[0].heading in levels.keys() - excluded]
+    return max(factors, key=lambda heading: len(levels[heading]), default=None)
+
+
+def _check_width(terms: list[Term], levels: dict[str, list[str]], size: int) -> None:
+    """Before the columns take up memory."""
+    widths = [
+        math.prod(len(levels[v.heading]) if v.heading in levels else v.columns for v in term)
+        for term in terms
+    ]
+    if sum(widths) > _MOST_COLUMNS:
+        raise confounding.too_small(sum(widths), size)
+
+
+def _tested_among(
+    everything: list[Coefficient], contrast: Contrast, levels: dict[str, list[str]]
+) -> list[Coefficient]:
+    own = [one for one in everything if one.variables == set(contrast.term)]
+    tested = [
+        one
+        for one in own
+        if all(contrast.levels.get(p.variable.heading, p.level) == p.level for p in one.parts)
+    ]
+    if contrast.term and not tested:
+        first = next(h for h, level in contrast.levels.items() if level == levels[h][0])
         raise ValueError(
-            f"the groups are confounded with the covariate(s) {listed(needed)}{beside}, so no "
-            "method can tell their effects apart. Add samples that separate them, or leave the "
-            "covariate out to count the two effects together"
+            f"{quoted(levels[first][0])} is the baseline of {quoted(first)}, so it has no "
+            f"coefficient; give {option('contrast')} one of {listed([c.name for c in own], 24)}"
         )
+    return tested
 
 
-def _within_blocks(column: Floats, blocks: Integers) -> Floats:
-    """What the blocks' means leave of it, once it is centred and has length 1."""
-    scaled = column / np.abs(column).max()
-    centred = scaled - scaled.mean()
-    unit = centred / np.linalg.norm(centred)
-    return unit - (np.bincount(blocks, unit) / np.bincount(blocks))[blocks]
+def _side_by_side(chosen: list[Coefficient], size: int) -> Floats:
+    return np.column_stack([np.empty((size, 0)), *(one.column for one in chosen)])
 
 
-def _explaining(column: Floats, others: list[Floats], names: list[str]) -> list[str]:
-    """The names of the others that together give the column, if any do."""
-    if not others:
-        return []
-    basis = np.column_stack(others)
-    weights = np.linalg.lstsq(basis, column)[0]
-    if np.linalg.norm(column - basis @ weights) >= _TOLERANCE:
-        return []
-    return [name for name, w in zip(names, weights, strict=False) if abs(w) > _TOLERANCE]
+def _effect(
+    contrast: Contrast, tested: list[Coefficient], terms: list[Term], levels: dict[str, list[str]]
+) -> Effect:
+    """In treatment coding, a term is measured at the baseline of all that it interacts with."""
+    own = set(contrast.term)
+    beside = dict.fromkeys(v for term in terms if own and own < set(term) for v in term)
+    at = [(str(v), levels.get(v.heading, ["0"])[0]) for v in beside if v not in own]
+    effect = Effect(contrast.name, df=max(len(tested), 1), at=tuple(at))
+    if len(tested) != 1:
+        return effect
+    parts = sorted(tested[0].parts, key=lambda part: contrast.term.index(part.variable))
+    within = [(str(p.variable), p.level) for p in parts if p.level and p.baseline is None]
+    steps = [Step(str(p.variable), p.level, p.baseline) for p in parts if p.baseline or not p.level]
+    return replace(effect, steps=tuple(steps), at=(*within, *at))
+
+
+def _about_blocks(labels: np.ndarray, blocks: Integers, is_treated: Floats) -> list[Message]:
+    share = np.bincount(blocks, is_treated) / np.bincount(blocks)
+    unmixed = np.unique(labels)[(share == 0) | (share == 1)]
+    return [say.blocks_of_one_group(unmixed.size, listed(unmixed))] if unmixed.size else []
+
+
+def _span(tested: list[Coefficient], samples: Samples) -> float:
+    """The range of each number in the tested term, without its outliers if that leaves any."""
+    span = 1.0
+    for variable in (p.variable for one in tested[:1] for p in one.parts if p.level is None):
+        numbers = variable.of(np.array(samples.variables[variable.heading].cells, dtype=float))
+        span *= float(np.ptp(np.quantile(numbers, [0.05, 0.95])) or np.ptp(numbers))
+    return span

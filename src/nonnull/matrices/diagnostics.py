@@ -74,7 +74,7 @@ def sample_messages(
     matrix, messages = fitted.matrix, []
     if is_outlier.any():
         messages.append(say.outliers(_names_where(fitted, is_outlier), _OUTLYING**0.5))
-    if fitted.control is not None:
+    if not fitted.effect.is_mean:
         messages += _about_confounders(fitted) + _about_centre(fitted)
         messages += _about_groups(fitted, has_effects)
     elif np.mean(matrix.fit.effect > 0) > 0.99 and matrix.n >= _LEAST_ROWS:
@@ -99,20 +99,29 @@ def _about_rival(fitted: FittedExperiment, rival: Floats) -> Message:
 
 
 def _about_confounders(fitted: FittedExperiment) -> list[Message]:
-    messages = []
-    if fitted.blocks is not None and (share := _share_explained(fitted.is_treated, fitted.blocks)):
-        messages.append(say.blocks_line_up(share))
+    """Only a main effect can be mistaken for a column of the sheet."""
+    effect, tested, messages = fitted.effect, fitted.matrix.design.tested, []
+    if len(effect.steps) != 1 or effect.at:
+        return []
+    is_compared = (fitted.groups == effect.control) | (tested == 1) | effect.has_slope
+
+    def explained(cells: np.ndarray) -> float | None:
+        return _share_explained(tested[is_compared], cells[is_compared])
+
+    what = quoted(effect.steps[0].variable) if effect.has_slope else None
+    if fitted.blocks is not None and (share := explained(fitted.blocks)):
+        messages.append(say.blocks_line_up(share, what))
     for heading, cells in fitted.unused_metadata.items():
-        if share := _share_explained(fitted.is_treated, cells):
-            messages.append(say.column_lines_up(quoted(heading), share))
+        if share := explained(cells):
+            messages.append(say.column_lines_up(quoted(heading), share, what))
     return messages
 
 
-def _share_explained(is_treated: np.ndarray, cells: np.ndarray) -> float | None:
-    """How much of the groups a column explains, unless that is little or could be chance."""
+def _share_explained(tested: Floats, cells: np.ndarray) -> float | None:
+    """How much of the tested column another explains, unless that is little or could be chance."""
     if (terms := _terms(cells)) is None:
         return None
-    labels, size = is_treated - is_treated.mean(), is_treated.size
+    labels, size = tested - tested.mean(), tested.size
     weights, _, rank, _ = np.linalg.lstsq(terms, labels)
     share = min(float(np.sum((terms @ weights) ** 2) / np.sum(labels**2)), 1 - 1e-12)
     ratio = share / (rank - 1) / ((1 - share) / (size - rank))
@@ -142,17 +151,20 @@ def _about_centre(fitted: FittedExperiment) -> list[Message]:
 
 
 def _about_groups(fitted: FittedExperiment, has_effects: bool) -> list[Message]:
-    matrix, is_treated, messages = fitted.matrix, fitted.is_treated, []
+    matrix, effect, messages = fitted.matrix, fitted.effect, []
     if matrix.n < _LEAST_ROWS:
         return []
-    noise = np.ma.masked_invalid(matrix.residual_noise)
-    # A group with no residual to show its noise is masked, and compares with nothing.
-    treated, control = (np.ma.log(noise[group].mean()) for group in (is_treated, ~is_treated))
-    ratio = np.exp(abs(treated - control) / 2)
-    if ratio > _UNEQUAL_NOISE:
-        messages.append(say.unequal_noise(ratio))
+    if effect.control is not None and not effect.at:
+        noise = np.ma.masked_invalid(matrix.residual_noise)
+        # A group with no residual to show its noise is masked, and compares with nothing.
+        treated, control = (
+            np.ma.log(noise[fitted.groups == group].mean())
+            for group in (effect.treated, effect.control)
+        )
+        if (ratio := np.exp(abs(treated - control) / 2)) > _UNEQUAL_NOISE:
+            messages.append(say.unequal_noise(ratio))
     effects = matrix.fit.effect[matrix.fit.has_estimate]
     one_way = max(np.mean(effects > 0), np.mean(effects < 0))
-    if fitted.normalisation == "none" and has_effects and one_way > _ONE_WAY:
+    if not matrix.is_normalised and has_effects and one_way > _ONE_WAY:
         messages.append(say.shared_shift(one_way, float(np.median(effects))))
     return messages

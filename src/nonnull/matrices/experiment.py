@@ -3,7 +3,7 @@
 import os
 import re
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -23,6 +23,9 @@ from nonnull.matrices.metadata import (
     SampleSheet,
     find_sample_sheet,
 )
+from nonnull.matrices.model import ModelOptions
+from nonnull.matrices.pooled_values import pool_values
+from nonnull.matrices.pooling import choose_pools
 from nonnull.matrices.samples import Samples, choose_samples
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
@@ -41,6 +44,7 @@ class Experiment:
     values : NaN where a value is missing, and never infinite. It may be the caller's own array,
         so nothing may write to it.
     features : unique names, which are text, or else integer labels or positions.
+    annotations : the columns that describe the features, by heading, if they were asked for.
     are_intensities : whether the values are known not to be counts.
     source : the input, in plain JSON values.
     about_samples, about_features : how each were found, and what was left out.
@@ -48,11 +52,15 @@ class Experiment:
 
     values: Floats
     features: np.ndarray
+    annotations: dict[str, np.ndarray]
     samples: Samples
     are_intensities: bool
     source: dict[str, Any]
     about_samples: tuple[Message, ...]
     about_features: tuple[Message, ...]
+
+    def take(self, samples: list[int]) -> "Experiment":
+        return replace(self, values=self.values[:, samples], samples=self.samples.take(samples))
 
 
 def read_experiment(
@@ -60,17 +68,19 @@ def read_experiment(
     groups: Any = None,
     *,
     samples: Any = None,
-    control: Any = None,
-    treated: Any = None,
-    block: Any = None,
-    covariates: Any = None,
+    pool: Any = None,
+    layer: str | None = None,
+    normalise: str = "auto",
+    with_annotations: bool = False,
     sheet: str | None = None,
     decimal: str | None = None,
     skip: int = 0,
+    **model: Any,
 ) -> Experiment:
     """The arguments are those of `compare`, and docs/matrix-files.md has the rules."""
     _check_arguments(values, samples, sheet, decimal, skip)
-    sample_sheet = find_sample_sheet(values, samples, groups)
+    options = ModelOptions(groups=groups, **model)
+    sample_sheet = find_sample_sheet(values, samples, groups, options.is_short_form)
 
     def count_samples(cells: list[str]) -> int:
         return 0 if sample_sheet is None else len(best_match(sample_sheet, cells).rows)
@@ -80,15 +90,21 @@ def read_experiment(
             kind = MatrixKind(count_samples, is_identifier)
             table, file_hash = stack.enter_context(open_table(values, sheet, decimal, skip, kind))
         matched = match_samples(table, sample_sheet)
-        chosen, columns, about_groups = choose_samples(
-            matched, groups, control, treated, block, covariates
-        )
+        chosen, columns, about_groups = choose_samples(matched, options, decimal)
+        pools = choose_pools(chosen, pool, are_cells=False)
         with naming_errors(table.source):
-            matrix, features, flags = _read_rows(matched, columns)
+            check_size(table.rows, len(matched.names))
+            matrix, features, flags, annotations = _read_rows(matched, columns, with_annotations)
             rows, quantity = len(matrix), matched.format.quantity
-            matrix, features, about_rows = _drop_other_rows(matrix, features, flags)
+            keep, about_rows = _rows_to_keep(matrix, features, flags)
+            if not keep.all():
+                matrix, features = matrix[keep], features[keep]
+                annotations = {heading: cells[keep] for heading, cells in annotations.items()}
             matrix, about_values = _mark_missing(matrix, features, chosen.names, bool(quantity))
-            features, about_names = _unique_names(features, matrix, chosen.names)
+            if pools.codes is not None:
+                matrix, about_pooling = pool_values(matrix, pools.codes, normalise)
+                about_values += about_pooling
+            features, about_names = _unique_names(features, matrix, pools.samples.names)
         sha256 = file_hash() or None
 
     # Groups that are keyed by sample serve as a sheet, but are not recorded as one.
@@ -96,7 +112,8 @@ def read_experiment(
     return Experiment(
         values=matrix,
         features=features,
-        samples=chosen,
+        annotations=annotations,
+        samples=pools.samples,
         are_intensities=quantity is not None,
         source={
             "name": table.source,
@@ -107,7 +124,7 @@ def read_experiment(
             "quantity": quantity,
             "samples": _sheet_source(sample_sheet) if sample_sheet and has_sheet else None,
         },
-        about_samples=(*_describe_layout(table), *matched.messages, *about_groups),
+        about_samples=(*_describe_layout(table), *matched.messages, *about_groups, *pools.messages),
         about_features=(*_describe_columns(matched), *about_rows, *about_values, *about_names),
     )
 
@@ -135,19 +152,23 @@ def _sheet_source(sheet: SampleSheet) -> dict[str, Any]:
 
 
 def _read_rows(
-    matched: MatchedTable, columns: list[int]
-) -> tuple[Floats, np.ndarray, dict[str, np.ndarray]]:
-    """The values in these columns, the rows' names, and each column of flags by its heading."""
-    table, flags, names = matched.table, matched.format.flags, matched.format.names
+    matched: MatchedTable, columns: list[int], with_annotations: bool
+) -> tuple[Floats, np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The values in these columns, the rows' names, and the flags and annotations by heading."""
+    table, found = matched.table, matched.format
+    names = [] if found.names is None else [found.names]
+    described = [*names, *found.others] if with_annotations else []
+    wanted = list(dict.fromkeys([*found.flags, *names, *described]))
     values, texts = read_columns(
-        table,
-        columns,
-        flags if names is None else [*flags, names],
-        lambda rows: check_size(rows, len(matched.names)),
-        SUMMARY_ROWS,
+        table, columns, wanted, lambda rows: check_size(rows, len(matched.names)), SUMMARY_ROWS
     )
-    features = row_labels(table, len(values)) if names is None else texts.pop()
-    return values, features, {table.names[i]: t for i, t in zip(flags, texts, strict=True)}
+    cells = dict(zip(wanted, texts, strict=True))
+    features = cells[names[0]] if names else row_labels(table, len(values))
+    annotations = {table.names[i]: cells[i] for i in described}
+    if with_annotations and table.index is not None:
+        for level, heading in enumerate(as_texts(table.index.names)):
+            annotations[heading] = np.array(as_texts(table.index.get_level_values(level)), object)
+    return values, features, {table.names[i]: cells[i] for i in found.flags}, annotations
 
 
 def _describe_layout(table: Table) -> list[Message]:
@@ -177,9 +198,9 @@ def _describe_columns(matched: MatchedTable) -> list[Message]:
     return messages
 
 
-def _drop_other_rows(
+def _rows_to_keep(
     values: Floats, names: np.ndarray, flags: dict[str, np.ndarray]
-) -> tuple[Floats, np.ndarray, list[Message]]:
+) -> tuple[np.ndarray, list[Message]]:
     """Leave out a counter's summaries, totals, empty rows, and rows with a + in the `flags`."""
     keep, messages = np.ones(names.size, dtype=bool), []
     if names.dtype == object:
@@ -194,7 +215,7 @@ def _drop_other_rows(
             keep &= ~marked
     if not keep.any():
         raise ValueError("it has no features; give one row for each")
-    return (values, names, messages) if keep.all() else (values[keep], names[keep], messages)
+    return keep, messages
 
 
 def _mark_missing(

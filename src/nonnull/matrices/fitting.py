@@ -6,14 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import quoted
+from nonnull.io.cells import listed, quoted
+from nonnull.linear.controls import Controls
 from nonnull.linear.design import Design
 from nonnull.linear.matrix import Matrix
 from nonnull.matrices.design import CheckedDesign
 from nonnull.matrices.experiment import Experiment
 from nonnull.matrices.normalising import Normalised
+from nonnull.matrices.presence import Presence, find_presence
+from nonnull.matrices.samples import Samples
+from nonnull.matrices.support import rested_on
 from nonnull.progress import progress
+from nonnull.report import effects
 from nonnull.report import matrix_messages as say
+from nonnull.results.effects import Effect
 from nonnull.results.messages import Account, Message
 from nonnull.spelling import option
 
@@ -29,7 +35,10 @@ class FittedExperiment:
     Attributes
     ----------
     features, used : the names of all the input's rows, and where the matrix's rows are among them.
+    groups, blocks, others, span : as in `CheckedDesign`.
+    one_group : the label of the samples, if their mean is tested against 0.
     unused_metadata : the sample sheet's columns that are not in the design.
+    rows_are : what the rows are called.
     account : what was read and noticed on the way here. `diagnostics.py` has further warnings.
     """
 
@@ -37,22 +46,21 @@ class FittedExperiment:
     features: np.ndarray
     used: Integers
     samples: tuple[str, ...]
-    is_treated: np.ndarray
-    control: str | None
-    treated: str
+    effect: Effect
+    groups: np.ndarray
     blocks: np.ndarray | None
+    others: tuple[str, ...]
+    span: float
+    one_group: str | None
     unused_metadata: dict[str, np.ndarray]
-    covariate_names: tuple[str, ...]
     normalisation: str
+    rows_are: str
+    presence: Presence
     account: Account
 
     @property
     def is_log2(self) -> bool:
         return self.normalisation in ("counts", "log")
-
-    @property
-    def groups(self) -> int:
-        return 1 if self.control is None else 2
 
     @property
     def is_paired(self) -> bool:
@@ -61,61 +69,72 @@ class FittedExperiment:
     @property
     def unit(self) -> str:
         """What an effect is."""
-        if self.control is None:
-            return "the mean"
-        groups = quoted(self.treated), quoted(self.control)
-        if self.is_log2:
-            return "the log2 fold change of {} over {}".format(*groups)
-        return "the mean of {} less that of {}".format(*groups)
+        return effects.unit(self.effect, self.is_log2)
 
     @property
     def usual_unit(self) -> float:
-        """For default thresholds: 1, or a power of ten for values on another scale."""
-        spread = math.sqrt(np.median(self.matrix.fit.total_variance))
-        if self.is_log2 or spread == 0 or _USUAL_SPREADS[0] <= spread <= _USUAL_SPREADS[1]:
-            return 1.0
-        return 10.0 ** round(math.log10(spread))
+        """For default thresholds: 1, or a power of ten for values on another scale.
+
+        A slope's is that much over the span of its variable, rounded to 1, 2 or 4 times a power
+        of ten.
+        """
+        spread, unit = math.sqrt(np.median(self.matrix.fit.total_variance)), 1.0
+        if not (self.is_log2 or spread == 0 or _USUAL_SPREADS[0] <= spread <= _USUAL_SPREADS[1]):
+            unit = 10.0 ** round(math.log10(spread))
+        if not self.effect.has_slope:
+            return unit
+        power, step = divmod(round(3 * math.log10(unit / self.span)), 3)
+        return float(f"{2**step}e{power}")
 
 
 def fit_experiment(
-    experiment: Experiment, normalised: Normalised, design: CheckedDesign
+    experiment: Experiment, normalised: Normalised, design: CheckedDesign, alpha: float = 0.05
 ) -> FittedExperiment:
+    """`alpha` is for the interval that control features give to the centre."""
     progress.info(f"Fitting {normalised.used.size:,} features")
     samples, terms = experiment.samples, design.terms
     order = _sample_order(normalised.values, terms)
     blocks = None if terms.blocks is None else terms.blocks[order]
-    names = experiment.features[normalised.used].astype(np.dtypes.StringDType())
+    names = normalised.features[normalised.used].astype(np.dtypes.StringDType())
     tie_break = np.argsort(np.argsort(names, kind="stable"))
+    controls = normalised.controls
+    if design.effect.is_joint:
+        raise NotImplementedError
     matrix = Matrix(
         normalised.values.take(order, axis=1),
         Design(terms.tested[order], blocks, terms.covariates[order]),
         tie_break,
-        is_normalised=normalised.method != "none",
+        is_normalised=normalised.method != "none" or controls is not None,
+        controls=None if controls is None else Controls(controls[:, order], alpha),
     )
     _check_work(matrix)
+    sample_names = tuple(samples.names[j] for j in order)
+    presence = find_presence(experiment, normalised, design)
     messages = (
-        _summary(experiment),
+        _summary(experiment, design),
         *experiment.about_samples,
         *design.messages,
+        *_about_support(matrix.design, sample_names, design),
         *experiment.about_features,
         *normalised.messages,
+        *presence.messages,
         *_about_estimates(matrix),
     )
-    # A level of a covariate is called `name=level`.
-    fitted = {*design.covariate_names, *(name.partition("=")[0] for name in design.covariate_names)}
-    unused = [column for column in samples.metadata if column.heading not in fitted]
     return FittedExperiment(
         matrix=matrix,
-        features=experiment.features,
+        features=normalised.features,
         used=normalised.used,
-        samples=tuple(samples.names[j] for j in order),
-        is_treated=samples.is_treated[order],
-        control=samples.control,
-        treated=samples.treated,
-        blocks=None if samples.blocks is None else samples.blocks[order],
-        unused_metadata={c.heading: np.array(c.cells, dtype=object)[order] for c in unused},
-        covariate_names=design.covariate_names,
+        samples=sample_names,
+        effect=design.effect,
+        groups=design.groups[order],
+        blocks=None if design.blocks is None else design.blocks[order],
+        others=design.others,
+        span=design.span,
+        one_group=samples.model.one_group,
+        unused_metadata={h: cells[order] for h, cells in _unused_metadata(samples).items()},
         normalisation=normalised.method,
+        rows_are=normalised.rows_are,
+        presence=presence,
         account=Account(experiment.source | {"used": matrix.n}, messages),
     )
 
@@ -127,7 +146,7 @@ def _sample_order(values: Floats, design: Design) -> Integers:
     keys = [np.einsum("rs,rs->s", deviations, deviations), deviations.sum(axis=0)]
     keys.append(np.einsum("r,rs->s", levels, deviations))
     # Only samples with the same values get as far as their labels.
-    labels = [] if design.blocks is None else [design.blocks, design.tested]
+    labels = [] if design.blocks is None else [design.blocks, *np.atleast_2d(design.tested.T)]
     return np.lexsort([*labels, *map(_rounded, reversed(keys))])
 
 
@@ -148,13 +167,41 @@ def _check_work(matrix: Matrix) -> None:
         )
 
 
-def _summary(experiment: Experiment) -> Message:
-    samples, source = experiment.samples, experiment.source
-    groups = [(quoted(samples.treated), int(samples.is_treated.sum()))]
-    if samples.control is not None:
-        groups.append((quoted(samples.control), int((~samples.is_treated).sum())))
+def _unused_metadata(samples: Samples) -> dict[str, np.ndarray]:
+    """Without a column that only names the combinations of the model's factors."""
+    factors = [column.cells for column in samples.variables.values() if column.is_categorical]
+    combinations = list(zip(*factors, strict=True))
+
+    def names_them(cells: list[str]) -> bool:
+        pairs = set(zip(cells, combinations, strict=True))
+        return len(pairs) == len(set(cells)) == len(set(combinations))
+
+    return {
+        column.heading: np.array(column.cells, dtype=object)
+        for column in samples.metadata
+        if len(factors) < 2 or not names_them(column.cells)
+    }
+
+
+def _summary(experiment: Experiment, design: CheckedDesign) -> Message:
+    effect, source, samples = design.effect, experiment.source, experiment.samples
+    tested = effects.tested(effect)
+    if effect.treated is not None and effect.control is not None:
+        cells = samples.variables[effect.steps[0].variable].cells
+        pair = effect.treated, effect.control
+        tested = " against ".join(f"{cells.count(level)} {quoted(level)}" for level in pair)
     worksheet = source["sheet"] and quoted(source["sheet"])
-    return say.summary(source["name"], worksheet, experiment.features.size, groups)
+    shape = experiment.features.size, len(samples.names)
+    return say.summary(source["name"], worksheet, *shape, tested)
+
+
+def _about_support(terms: Design, names: tuple[str, ...], design: CheckedDesign) -> list[Message]:
+    """The `terms` and `names` are in the matrix's order, which decides between equal samples."""
+    control = design.effect.control
+    if control is not None and np.count_nonzero(design.groups == control) == 1:
+        return [say.lone_reference(quoted(control))]
+    few = sorted(names[j] for j in rested_on(terms))
+    return [say.rests_on_few(listed(few))] if few else []
 
 
 def _about_estimates(matrix: Matrix) -> list[Message]:

@@ -17,6 +17,7 @@ from nonnull.io.column_names import plain
 from nonnull.io.opening import name_of
 from nonnull.io.sample_sheet import MOST_LINES, read_sample_sheet
 from nonnull.report.matrix_messages import groups_option
+from nonnull.spelling import option
 
 # Fewer than for numbers: `none`, `ND` and `-` are names of real treatments.
 NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"})
@@ -75,7 +76,9 @@ class SampleSheet:
         )
 
 
-def find_sample_sheet(values: Any, samples: Any, groups: Any) -> SampleSheet | None:
+def find_sample_sheet(
+    values: Any, samples: Any, groups: Any, needs_groups: bool = True
+) -> SampleSheet | None:
     """Whichever of `compare`'s arguments lists the samples, if one does."""
     if isinstance(samples, pd.DataFrame):
         sheet = sheet_from_frame(samples, "the sample sheet")
@@ -89,6 +92,8 @@ def find_sample_sheet(values: Any, samples: Any, groups: Any) -> SampleSheet | N
         return replace(sheet_from_mapping(groups, "groups"), group_column=1)
     else:
         return None
+    if groups is None and not needs_groups:
+        return sheet
     return replace(sheet, group_column=_group_column(sheet, groups))
 
 
@@ -144,7 +149,10 @@ def _evident_group_column(sheet: SampleSheet) -> int:
     ]
     advice = "give it a header such as sample,group and a row for each sample"
     if candidates:
-        advice = f"give {groups_option()} one of {listed(candidates, 24)}, from its header"
+        advice = (
+            f"give {groups_option()} one of {listed(candidates, 24)}, from its header, or a "
+            f"formula to {option('design')}"
+        )
     raise ValueError(f"{sheet.name}: it is not clear which column holds the groups; {advice}")
 
 

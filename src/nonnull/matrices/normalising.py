@@ -9,6 +9,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import listed, quoted
 from nonnull.linear import tuning
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.screens import Screen
 from nonnull.progress import progress
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
@@ -33,15 +34,26 @@ _RATES = np.exp(np.arange(-40, 5, _LOG_STEP))
 
 @dataclass(frozen=True, eq=False)
 class Normalised:
-    """The `values` of the experiment's rows that are `used`. The `method` is never "auto"."""
+    """The `values` of those of the `features` that are `used`. The `method` is never "auto".
+
+    `controls` has the normalised values of the rows that are known not to change, if any are.
+    """
 
     values: Floats
+    features: np.ndarray
     used: Integers
     method: str
     messages: list[Message]
+    controls: Floats | None = None
+
+    @property
+    def rows_are(self) -> str:
+        return "genes" if self.method == "counts" else "features"
 
 
-def normalise_experiment(experiment: Experiment, method: str) -> Normalised:
+def normalise_experiment(
+    experiment: Experiment, method: str, screen: Screen | None = None
+) -> Normalised:
     values = experiment.values
     _refuse_samples(experiment, np.asarray(np.isnan(values).all(axis=0)), "has no values")
     if max(np.nanmax(values), -np.nanmin(values)) > LARGEST_VALUE:
@@ -49,7 +61,7 @@ def normalise_experiment(experiment: Experiment, method: str) -> Normalised:
     if method == "auto":
         are_counts = not experiment.are_intensities and _look_like_counts(values)
         method = "counts" if are_counts else "none"
-    if experiment.samples.control is None and method != "none":
+    if experiment.samples.model.is_one_group and method != "none":
         cause = "normalising would remove a shared effect"
         if method == "counts":
             cause = "the values are whole numbers, as counts are"
@@ -80,7 +92,9 @@ def _from_counts(experiment: Experiment) -> Normalised:
         *about_rows,
         say.size_factors(PSEUDOCOUNT, by_median, 2 ** offsets.min(), 2 ** offsets.max()),
     ]
-    return Normalised(log_counts(counts[used], offsets), used, "counts", messages)
+    return Normalised(
+        log_counts(counts[used], offsets), experiment.features, used, "counts", messages
+    )
 
 
 def _from_levels(experiment: Experiment, method: str) -> Normalised:
@@ -90,15 +104,19 @@ def _from_levels(experiment: Experiment, method: str) -> Normalised:
         _refuse_cell(experiment, values < 0, f"is negative, and has no log; {advice}")
         messages.append(say.logged(int((values == 0).sum())))
         values = np.log2(np.where(values > 0, values, np.nan))
-    least = 2 if experiment.samples.control is None else 3
+    least = 2 if experiment.samples.model.is_one_group else 3
     used, about_rows = _testable(values, np.arange(len(values)), least)
     values, messages = values[used], messages + about_rows
     if method != "log" and _look_unlogged(values):
         messages.append(say.look_unlogged())
     if method == "none":
-        return Normalised(values, used, method, [*messages, say.used_as_given()])
+        return Normalised(
+            values, experiment.features, used, method, [*messages, say.used_as_given()]
+        )
     values -= sample_offsets(values)
-    return Normalised(values, used, method, [*messages, say.shifted_by_medians()])
+    return Normalised(
+        values, experiment.features, used, method, [*messages, say.shifted_by_medians()]
+    )
 
 
 def _testable(values: Floats, rows: Integers, least: int) -> tuple[Integers, list[Message]]:

@@ -40,7 +40,7 @@ def _designs(pilot: Comparison, request: Request) -> ArrayLike:
     """By default the usual ones, and the largest that the budget pays for."""
     if request.replicates is not None:
         return request.replicates
-    groups = 1 if pilot.context["control"] is None else 2
+    groups = pilot.plan().groups
     affordable = (request.budget or 0) / (groups * request.cost_per_sample)
     most = min(math.floor(round(affordable, 9)), MOST_REPLICATES)
     return np.union1d(USUAL_DESIGNS, [most]) if most >= 2 else USUAL_DESIGNS

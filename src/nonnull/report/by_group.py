@@ -1,7 +1,7 @@
 """What `nonnull estimate` and `nonnull plan` say of a table's groups."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import pandas as pd
 
 from nonnull.report import counts as of_counts
 from nonnull.report import plans, tables
-from nonnull.report.document import Document, Drawing, Only, Table
+from nonnull.report.document import Document, Drawing, Table
 from nonnull.report.lists import SETS_IN_TEXT, TOP_LISTS
 from nonnull.report.wording import (
     bare_unit,
@@ -28,7 +28,7 @@ from nonnull.results.plans import TablePlanResult
 from nonnull.spelling import either, option
 
 # How much the short text shows.
-_GROUPS_COUNTED, _GROUPS_PLANNED, _FURTHER_SIZES, _PLAN_WARNINGS = 40, 10, 2, 3
+GROUPS_COUNTED, _GROUPS_PLANNED, _FURTHER_SIZES, _PLAN_WARNINGS = 40, 10, 2, 3
 _GROUPS_NAMED = 3
 
 
@@ -134,7 +134,11 @@ class GroupCounts:
             self._add_summary(document)
             document.add_figure(draw, "The counts hold for all groups together.")
             if lists:
-                self._add_lists(document, lists, None if top_lists else "verbose")
+                caveats = dict.fromkeys(
+                    tables.caveat_on_lists(self.results[name].basis) for name in lists
+                )
+                shown = self.answered, lists, self.claim, caveats
+                add_group_lists(document, *shown, in_short=top_lists)
             self._add_every_threshold(document)
         assumed = said_once({name: account.assumptions for name, account in accounts.items()})
         share = (
@@ -169,7 +173,7 @@ class GroupCounts:
             notes.append("* Of the group's own rows.")
         if self.first.basis.no_sizes:
             notes.append(self.first.basis.no_sizes)
-        few, more = table[:_GROUPS_COUNTED], len(table) - _GROUPS_COUNTED
+        few, more = table[:GROUPS_COUNTED], len(table) - GROUPS_COUNTED
         rest = [f"--verbose shows {more:,} more groups."] if more > 0 else []
         document.add(heading, Table(few, ["group"]), " ".join(notes + rest), only="short")
         document.add(heading, Table(table, ["group"]), " ".join(notes), only="verbose")
@@ -218,35 +222,42 @@ class GroupCounts:
         heading = f"At every threshold ({bare_unit(self.first.basis.terms)})"
         document.add(heading, Table(pd.DataFrame(rows), ["group"]), only="verbose")
 
-    def _add_lists(
-        self, document: Document, lists: dict[str, ListCounts], only: Only | None
-    ) -> None:
-        caveats = dict.fromkeys(tables.caveat_on_lists(self.results[name].basis) for name in lists)
-        sets = [
-            {"group": shortened(name), "set": shortened(one["set"]), "tested": one["tested"]}
-            | {"at least": one["count"][self.answered[name].mildest]}
-            for name, found in lists.items()
-            for one in found.sets or ()
-        ]
-        if sets:
-            table = pd.DataFrame(sets)
-            shares = table["at least"] / table["tested"].clip(lower=1)
-            table = table.assign(share=shares.map(percent)).loc[(-shares).argsort(kind="stable")]
-            found, left = table[table["at least"] > 0], ["group", "set"]
-            document.add(f"Sets with members that {self.claim} (under the same confidence)")
-            few = Table(found[:SETS_IN_TEXT], left) if len(found) else None
-            more = f"{len(found):,} of the {len(table):,} pairs of group and set have a count."
-            document.add(None, few, f"{more} --report and --format json give all.", only="text")
-            document.add(None, Table(table, left), only="page")
-            document.add(None, *caveats)
-        tops = {name: one.top_lists[self.answered[name].mildest] for name, one in lists.items()}
-        rows = [
-            {"group": shortened(name), "of the top": top["length"], "at least": top["true"]}
-            | {"the strongest": ", ".join(shortened(str(f)) for f in top["leading"][:2])}
-            for name, top in tops.items()
-        ]
-        shown = Table(pd.DataFrame(rows), ["group", "the strongest"])
-        document.add(TOP_LISTS, shown, *caveats, only=only)
+
+def add_group_lists(
+    document: Document,
+    counts: Mapping[str, Counts],
+    lists: Mapping[str, ListCounts],
+    claim: str,
+    caveats: Collection[str | None],
+    *,
+    in_short: bool,
+) -> None:
+    """The groups' sets, and their top lists, which are in the short text only if `in_short`."""
+    sets = [
+        {"group": shortened(name), "set": shortened(one["set"]), "tested": one["tested"]}
+        | {"at least": one["count"][counts[name].mildest]}
+        for name, found in lists.items()
+        for one in found.sets or ()
+    ]
+    if sets:
+        table = pd.DataFrame(sets)
+        shares = table["at least"] / table["tested"].clip(lower=1)
+        table = table.assign(share=shares.map(percent)).loc[(-shares).argsort(kind="stable")]
+        found, left = table[table["at least"] > 0], ["group", "set"]
+        document.add(f"Sets with members that {claim} (under the same confidence)")
+        few = Table(found[:SETS_IN_TEXT], left) if len(found) else None
+        more = f"{len(found):,} of the {len(table):,} pairs of group and set have a count."
+        document.add(None, few, f"{more} --report and --format json give all.", only="text")
+        document.add(None, Table(table, left), only="page")
+        document.add(None, *caveats)
+    tops = {name: one.top_lists[counts[name].mildest] for name, one in lists.items()}
+    rows = [
+        {"group": shortened(name), "of the top": top["length"], "at least": top["true"]}
+        | {"the strongest": ", ".join(shortened(str(f)) for f in top["leading"][:2])}
+        for name, top in tops.items()
+    ]
+    shown = Table(pd.DataFrame(rows), ["group", "the strongest"])
+    document.add(TOP_LISTS, shown, *caveats, only=None if in_short else "verbose")
 
 
 def plans_finding(results: ByGroup[TablePlanResult]) -> str:

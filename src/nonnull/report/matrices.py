@@ -2,26 +2,52 @@
 
 from nonnull import __version__
 from nonnull.arrays import Integers
+from nonnull.io.cells import quoted
 from nonnull.report import counts as of_counts
 from nonnull.report.document import Document, Drawing
 from nonnull.report.wording import SIDE_WORDS, confidence, file_name, percent
 from nonnull.results.counts import Counts, MatrixResult
+from nonnull.results.effects import Effect
 
 
 def finding(result: MatrixResult) -> str:
     """In plain words, with the assumption that matters."""
+    found = of_counts.finding(result.counts, result.terms)
+    assumed = main_assumption(result.terms.rows_are, result.assume_gaussian)
+    return " ".join([found, *what_changes(result), *result.account.caveats, assumed])
+
+
+def what_changes(result: MatrixResult) -> list[str]:
+    """A mean, or a plain difference of two groups, needs no explaining."""
+    effect = result.effect
+    if effect.is_mean or (effect.control is not None and not effect.at):
+        return []
+    return [f"A change is {result.unit}."]
+
+
+def main_assumption(rows_are: str, assume_gaussian: bool) -> str:
     return (
-        f"{of_counts.finding(result.counts, result.terms)} The {result.terms.rows_are} may be "
-        "correlated in any way; the margin for that is measured, not proved. This assumes "
-        f"independent samples{', and Gaussian noise' if result.assume_gaussian else ''}."
+        f"The {rows_are} may be correlated in any way; the margin for that is measured, not "
+        f"proved. This assumes independent samples{', and Gaussian noise' * assume_gaussian}."
     )
 
 
-def sentence(counts: Counts, unit: str, assume_gaussian: bool) -> str:
+def exchangeability(effect: Effect) -> str:
+    """What makes the permutation test exact, as said of the features' joint distribution."""
+    if effect.is_mean:
+        return "is symmetric about 0"
+    if effect.control is not None:
+        return "is the same in both groups, their correlations included"
+    return f"does not depend on {quoted(effect.name)}, their correlations included"
+
+
+def sentence(counts: Counts, effect: Effect, unit: str, assume_gaussian: bool) -> str:
     """The finding in full, for a paper: at the mildest threshold, and at a further one."""
     n, count, level = counts.n, counts.count[counts.mildest], confidence(counts.alpha)
 
     def beyond(index: int) -> str:
+        if effect.is_joint:
+            return "other than 0"
         return f"{SIDE_WORDS[counts.side]} {counts.thresholds[index]:g}"
 
     if count == 0:

@@ -21,14 +21,9 @@ def option_for_two_groups() -> str:
 
 
 @message(Kind.SUMMARY)
-def summary(name: str, worksheet: str | None, features: int, groups: list[tuple[str, int]]) -> str:
-    """`groups` has the name and size of the treated group, and then of any control."""
+def summary(name: str, worksheet: str | None, features: int, samples: int, tested: str) -> str:
     place = f"{name}, sheet {worksheet}" if worksheet else name
-    samples = sum(size for _, size in groups)
-    design = " against ".join(f"{size} {group}" for group, size in groups)
-    if len(groups) == 1:
-        design = "as one group against 0"
-    return f"{place}: {features:,} features in {samples} samples, {design}."
+    return f"{place}: {features:,} features in {samples} samples, {tested}."
 
 
 @message(Kind.READ)
@@ -106,6 +101,67 @@ def samples_look_repeated(names: str) -> str:
 @message(Kind.READ)
 def samples_without_group(count: int, names: str) -> str:
     return f"Left out {count} sample(s) with no group: {names}."
+
+
+@message(Kind.WARNING)
+def samples_without(heading: str, count: int, names: str) -> str:
+    return f"Left out {count:,} sample(s) with no value of {heading}: {names}."
+
+
+@message(Kind.READ)
+def samples_selected(count: int, total: int, rule: str) -> str:
+    return f"Kept the {count:,} of {total:,} samples whose {rule}."
+
+
+@message(Kind.READ)
+def last_term_is_tested(term: str) -> str:
+    return f"The design's last term, {term}, is tested; {option('contrast')} chooses another."
+
+
+@message(Kind.READ)
+def constant_variables(headings: str) -> str:
+    return f"Left out of the design, as the same for all of these samples: {headings}."
+
+
+@message(Kind.READ)
+def fitted_as_numbers(headings: str) -> str:
+    return f"Fitted as amounts, and not as categories: {headings}."
+
+
+@message(Kind.WARNING)
+def levels_spelled_alike(levels: str) -> str:
+    return (
+        f"The levels {levels} are spelled almost alike, and are taken as different groups. If they "
+        "are one, write them the same."
+    )
+
+
+@message(Kind.CAVEAT)
+def lone_reference(group: str) -> str:
+    return (
+        f"The reference {group} is one sample, which is assumed to be no noisier than the others."
+    )
+
+
+@message(Kind.WARNING)
+def rests_on_few(names: str) -> str:
+    return (
+        f"The contrast rests on one or two samples, such as {names}: without them, little is known "
+        "of it. Whatever is peculiar to them passes for an effect, so check them, or add samples "
+        "like them."
+    )
+
+
+@message(Kind.CAVEAT)
+def design_is_too_small(samples: int, permutations: int, enough: int | None) -> str:
+    remedy = "more samples would allow one"
+    if enough is not None:
+        remedy = f"{enough:,} samples, evenly divided, would allow one"
+    return (
+        f"The design is too small to show any but very large effects: its {samples:,} samples have "
+        f"{permutations:,} permutation{'s' if permutations > 1 else ''}, too few for an exact "
+        f"test, and {remedy}."
+    )
 
 
 @message(Kind.READ)
@@ -285,22 +341,25 @@ def rival_division(names: str, heading: str | None) -> str:
 
 
 @message(Kind.WARNING)
-def blocks_line_up(share: float) -> str:
+def blocks_line_up(share: float, number: str | None) -> str:
+    """The `number` is the tested variable, if it is not the groups."""
     return (
-        f"The batches line up with the groups, and explain {share:.0%} of them. That is allowed "
-        "for, but only differences within a batch can then be counted."
+        f"The batches line up with {number or 'the groups'}, and explain {share:.0%} of "
+        f"{'it' if number else 'them'}. That is allowed for, but only differences within a batch "
+        "can then be counted."
     )
 
 
 @message(Kind.WARNING)
-def column_lines_up(heading: str, share: float) -> str:
+def column_lines_up(heading: str, share: float, number: str | None) -> str:
+    tested, them = (number, "it") if number else ("the groups", "them")
     if share > 0.999:
         return (
-            f"The column {heading} lines up with the groups exactly. If it is a batch, and not "
-            "another name for them, no method can tell its effects from theirs."
+            f"The column {heading} lines up with {tested} exactly. If it is a batch, and not "
+            f"another name for {them}, no method can tell their effects apart."
         )
     return (
-        f"The column {heading} lines up with the groups, and explains {share:.0%} of them. If it "
+        f"The column {heading} lines up with {tested}, and explains {share:.0%} of {them}. If it "
         f"is a batch or a trait, its effects are being counted: give it as {option('block')} or "
         f"among {option('covariates')}."
     )
@@ -343,19 +402,26 @@ def shared_shift(share: float, median: float) -> str:
 
 
 @message(Kind.ASSUMPTION)
-def effect_is(unit: str, blocks: str | None, has_covariates: bool, has_gaps: bool) -> str:
-    terms = [f"the {blocks}"] if blocks else []
-    terms += ["the covariates"] if has_covariates else []
+def effect_is(unit: str, blocks: str | None, others: str, has_gaps: bool) -> str:
+    terms = [*([f"the {blocks}"] if blocks else []), *([others] if others else [])]
     beside = f", allowing for {' and '.join(terms)}" if terms else ""
     among = ", among the values that are not missing" if has_gaps else ""
     return f"An effect is {unit}{beside}{among}."
 
 
 @message(Kind.ASSUMPTION)
-def most_are_unchanged(low: float, high: float) -> str:
+def controls_are_unchanged() -> str:
+    return "The control features change no more, and no less, than other unchanged features do."
+
+
+@message(Kind.ASSUMPTION)
+def most_are_unchanged(ends: tuple[float, float] | None) -> str:
+    doubt = "to be in doubt"
+    if ends is not None:
+        doubt = f"to lie anywhere from {ends[0]:.2g} to {ends[1]:.2g}"
     return (
-        "Normalising takes the most common effect to be no change. The counts allow for that to "
-        f"lie anywhere from {low:.2g} to {high:.2g}."
+        "Normalising takes the most common effect to be no change. The counts allow for that "
+        f"{doubt}."
     )
 
 
@@ -374,13 +440,14 @@ def too_few_permutations(count: int) -> str:
 
 
 @message(Kind.ASSUMPTION)
-def permutation_test(count: int, is_exact: bool, groups: int) -> str:
+def permutation_test(count: int, is_exact: bool, condition: str) -> str:
     opening = f"Nothing is counted unless a test of {count:,} permutations finds an effect."
     if not is_exact:
-        return f"{opening} With these covariates its level is measured, not proved."
-    condition = "is the same in both groups, their correlations included"
-    if groups == 1:
-        condition = "is symmetric about 0"
+        return (
+            f"{opening} This design has too few that leave its other terms as they are, so the "
+            "test assumes that those terms are fitted rightly, and that the noise is alike in all "
+            "samples. Its level is measured, not proved."
+        )
     return f"{opening} That test is exact if the features' joint distribution {condition}."
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats, Integers
+from nonnull.results.effects import Effect
 from nonnull.results.messages import Account
 
 
@@ -170,12 +171,15 @@ class MatrixResult:
     """The answer from a matrix.
 
     `estimates` has a row each for the low end of an interval, the best estimate and the high end.
-    With too few samples for an exact permutation test, the counts `assume_gaussian` noise.
+    With too few samples for an exact permutation test, the counts `assume_gaussian` noise. The
+    `unit` says what the `effect` is, even if it has no size.
     """
 
     counts: Counts
     estimates: Floats
     terms: Terms
+    effect: Effect
+    unit: str
     account: Account
     assume_gaussian: bool
     is_chosen: bool

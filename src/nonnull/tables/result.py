@@ -313,7 +313,12 @@ class EstimatesByGroup(ByGroup[Estimate], Reported):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         from nonnull.report.plots.counts import plot_group_counts
 
-        return plot_group_counts(_worded(self._shown), ax)
+        worded = _worded(self._shown)
+        counts = {name: worded.answered.get(name) for name in self}
+        claim = worded.claim if worded.answered else "can be counted"
+        return plot_group_counts(
+            self.by, counts, f"{worded.first.basis.terms.rows_are} {claim}", ax
+        )
 
     def document(self, *, full: bool = True, top_lists: bool = False) -> Document:
         each = for_each(self._shown, lambda one: one.lists_to_show(are_wanted=full or top_lists))

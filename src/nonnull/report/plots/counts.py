@@ -1,6 +1,7 @@
 """Counts of effects: against the threshold, and by group."""
 
 import textwrap
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from nonnull.arrays import Floats, Integers
-from nonnull.report.by_group import GroupCounts
 from nonnull.report.page import printable
 from nonnull.report.plots.style import (
     BLUE,
@@ -168,33 +168,37 @@ def _finish_curves(ax: Axes, counts: Counts, terms: Terms) -> None:
     ax.legend(frameon=False, title=title, fontsize="small", **beside)
 
 
-def plot_group_counts(groups: GroupCounts, ax: Axes | None = None) -> Axes:
-    """Up and down lie end to end inside the bar for either. Of many groups, the highest show."""
-    ax, answered = ax or new_axes(), groups.answered
-    totals = dict.fromkeys(groups.results, 0)
+def plot_group_counts(
+    by: str, groups: Mapping[str, Counts | None], counted: str, ax: Axes | None = None
+) -> Axes:
+    """Up and down lie end to end inside the bar for either. Of many groups, the highest show.
+
+    A group whose counts are withheld has None. `counted` is as "genes change".
+    """
+    ax, answered = ax or new_axes(), {name: one for name, one in groups.items() if one}
+    totals = dict.fromkeys(groups, 0)
     totals |= {name: counts.count[counts.mildest] for name, counts in answered.items()}
     names = list(totals)
     if len(names) > _MOST_GROUPS:
         ax.set_title(f"The {_MOST_GROUPS} highest of {len(names):,} groups")
         names = sorted(names, key=lambda name: -totals[name])[:_MOST_GROUPS]
-    places, has_ways = np.arange(len(names)), bool(groups.first.counts.directions)
-    bars = ax.barh(places, [totals[n] for n in names], color=GREY if has_ways else RED)
+    places, with_ways = np.arange(len(names)), {n: c for n, c in answered.items() if c.directions}
+    bars = ax.barh(places, [totals[n] for n in names], color=GREY if with_ways else RED)
     labels = [f"{totals[name]:,}" if name in answered else "withheld" for name in names]
     ax.bar_label(bars, labels, padding=3, fontsize="small")
-    if has_ways and answered:
+    if with_ways:
         bars.set_label("Either way")
         left = np.zeros(len(names))
         for way, look in _BARS.items():
-            each = {name: c.directions[way].count[c.mildest] for name, c in answered.items()}
+            each = {name: c.directions[way].count[c.mildest] for name, c in with_ways.items()}
             widths = [each.get(name, 0) for name in names]
             ax.barh(places, widths, 0.55, left, label=way.capitalize(), linewidth=0, **look)
             left = left + widths
         ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.04), ncols=3)
     ax.set_yticks(places, [printable(shortened(name)) for name in names], parse_math=False)
-    ax.set_ylabel(printable(shortened(groups.results.by)), parse_math=False)
+    ax.set_ylabel(printable(shortened(by)), parse_math=False)
     ax.set(ylim=(len(names) - 0.4, -0.6), xlim=(0, 1.15 * max(*totals.values(), 1)))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    beyond = groups.claim if answered else "can be counted"
-    literal_xlabel(ax, f"At least so many {groups.first.basis.terms.rows_are} {beyond}")
+    literal_xlabel(ax, f"At least so many {counted}")
     return ax

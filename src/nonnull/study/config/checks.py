@@ -9,7 +9,6 @@ from typing import Any
 from nonnull import baselines
 from nonnull.arrays import check_choice
 from nonnull.baselines.p_values import FDP_LARGEST_ALPHA
-from nonnull.bounds.sides import SIDES
 from nonnull.families import FAMILIES
 from nonnull.planning.arguments import groups_of
 from nonnull.regions import REGIONS
@@ -31,6 +30,7 @@ _TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot", "design_options")
 _FOR_EITHER = {"thresholds", "alpha", "side", "sheet", "decimal", "skip"}
 _ABOUT_SAMPLES = {"group", "control", "treated", "block", "covariates"}
 _FOR_A_MATRIX = {*_ABOUT_SAMPLES, "normalise", "focus", "relabellings"}
+_QUESTION = {"thresholds", "alpha", "side", "focus", "relabellings"}
 
 
 def check_config(config: Config) -> None:
@@ -116,9 +116,8 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 
 
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
-    from nonnull.linear.tuning import SIMES_SHARE
-    from nonnull.matrices.compare import checked_relabellings, checked_thresholds
     from nonnull.matrices.normalising import NORMALISATIONS
+    from nonnull.matrices.question import Question
 
     if misplaced := set(options) - _FOR_EITHER - _FOR_A_MATRIX:
         raise ValueError(
@@ -126,13 +125,10 @@ def _check_matrix(dataset: Dataset, options: Plain) -> None:
         )
     if not dataset.samples and (needy := _ABOUT_SAMPLES & set(options)):
         raise ValueError(f"{min(needy)} needs a sample sheet; give its path as samples")
-    choices = {"side": SIDES, "normalise": NORMALISATIONS, "focus": SIMES_SHARE, "decimal": ".,"}
-    for key, allowed in choices.items():
+    for key, allowed in {"normalise": NORMALISATIONS, "decimal": ".,"}.items():
         if key in options:
             check_choice(options[key], key, list(allowed))
-    if "thresholds" in options:
-        checked_thresholds(options["thresholds"], options.get("side", "absolute"))
-    checked_relabellings(options.get("relabellings"), options["alpha"])
+    Question(**{key: options[key] for key in _QUESTION & set(options)})
 
 
 @contextmanager
