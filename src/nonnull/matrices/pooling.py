@@ -16,10 +16,12 @@ from nonnull.matrices.samples import Samples
 from nonnull.matrices.subjects import (
     Subjects,
     codes_of,
+    combinations,
     count,
     crossed,
     find_subjects,
     is_specimen,
+    kept_apart,
     lies_within,
     subjects_in,
 )
@@ -50,7 +52,7 @@ class Pools:
 def choose_pools(samples: Samples, pool: Any, are_cells: bool) -> Pools:
     """`pool` is the option. The columns `are_cells` if the input's form says so."""
     are_cells = are_cells or _have_barcodes(samples.names)
-    groups = crossed(np.zeros(len(samples.names), np.int64), *map(codes_of, _kept_apart(samples)))
+    groups = combinations(kept_apart(samples), len(samples.names))
     if pools_nothing(pool):
         return _left_apart(samples, groups, are_cells)
     with naming_the_sheet(samples.sheet_path):
@@ -78,13 +80,6 @@ def pools_nothing(pool: Any) -> bool:
 
 def _have_barcodes(names: tuple[str, ...]) -> bool:
     return len(names) > _WELLS and all(map(_BARCODE.search, names[:: len(names) // _WELLS]))
-
-
-def _kept_apart(samples: Samples) -> list[Column]:
-    """No pool mixes the values of these."""
-    model = samples.model
-    tested = dict.fromkeys(h for one in model.contrasts for h in model.tested_with(one))
-    return [*(samples.variables[h] for h in tested), *([samples.by] if samples.by else [])]
 
 
 def _repeats(subjects: Subjects, groups: Integers) -> bool:
@@ -133,14 +128,14 @@ def _named_columns(samples: Samples, pool: Any) -> list[Column]:
             f"{option('pool')} must name columns of the sample sheet, each once, or give each of "
             f'the {len(samples.names):,} samples a label, or be "none"'
         )
-    sheet = SampleSheet("apart from the samples' names", list(columns.values()))
+    sheet = SampleSheet("among the columns that can be pooled by", list(columns.values()))
     return [sheet.columns[sheet.find(heading.strip(), option("pool"))] for heading in headings]
 
 
 def _no_subject_error(samples: Samples) -> ValueError:
     """The likeliest columns are those whose values each lie within one group."""
-    tested = [codes_of(one) for one in _kept_apart(samples) if one is not samples.by]
-    groups = crossed(np.zeros(len(samples.names), np.int64), *tested)
+    tested = [one for one in kept_apart(samples) if one is not samples.by]
+    groups = combinations(tested, len(samples.names))
     likely = {}
     for column in [*samples.metadata, *samples.variables.values()]:
         codes = codes_of(column)
@@ -157,11 +152,11 @@ def _no_subject_error(samples: Samples) -> ValueError:
 
 
 def _pooled(samples: Samples, subjects: Subjects, are_cells: bool, is_asked: bool) -> Pools:
-    apart = _kept_apart(samples)
+    apart = kept_apart(samples)
     factors = [one for one in apart if one.is_categorical or one is samples.by]
     coarse = crossed(subjects.codes, *map(codes_of, factors))
     codes = crossed(coarse, *(codes_of(one) for one in apart if one not in factors))
-    typical = np.median(np.bincount(coarse)[coarse])
+    typical = float(np.median(np.bincount(coarse)[coarse]))
     # An input in the form of cells may hold samples that were pooled already.
     are_cells = typical >= _MANY_TO_A_POOL or (are_cells and count(coarse) < coarse.size)
     if not are_cells and count(codes) == codes.size:
@@ -181,7 +176,8 @@ def _pooled(samples: Samples, subjects: Subjects, are_cells: bool, is_asked: boo
     places = np.full(sizes.size, -1)
     places[order] = np.arange(len(order))
     pooled, about_terms = pooled_samples(samples, places[codes], [names[i] for i in order])
-    _check_enough(samples, pooled, subjects, is_asked)
+    if (level := lacking_group(pooled)) is not None:
+        raise _too_few_error(level, subjects, are_cells, is_asked)
 
     told = say.pooled_as_asked if is_asked else say.pooled_by_subject
     what = "cells" if are_cells else "columns"
@@ -191,7 +187,7 @@ def _pooled(samples: Samples, subjects: Subjects, are_cells: bool, is_asked: boo
         *about_terms,
     ]
     if blanks := int(subjects.is_blank.sum()):
-        messages.append(say.subject_is_blank(blanks, listed(subjects.headings), bool(are_cells)))
+        messages.append(say.subject_is_blank(blanks, listed(subjects.headings), are_cells))
     if small := sorted(names[i] for i in np.flatnonzero(~is_kept & ~is_blank)):
         messages.append(say.too_few_cells(len(small), LEAST_CELLS, listed(small, 24)))
     if samples.by and pooled.by and (lost := set(samples.by.cells) - set(pooled.by.cells)):
@@ -226,24 +222,28 @@ def _varying_number_error(subjects: Subjects, coarse: Integers, apart: list[Colu
     )
 
 
-def _check_enough(samples: Samples, pooled: Samples, subjects: Subjects, is_asked: bool) -> None:
-    """A later error would not say that pooling is the cause. With `by`, each value has its own."""
-    for contrast in samples.model.contrasts if samples.by is None else ():
+def lacking_group(pooled: Samples) -> str | None:
+    """One that is left too small. A later error would not say that pooling is the cause.
+
+    A reference may stand alone. With `by`, each value gives its own reason.
+    """
+    for contrast in pooled.model.contrasts if pooled.by is None else ():
         for heading, treated in contrast.levels.items() if contrast.control else ():
-            cells = pooled.variables[heading].cells
-            if cells.count(treated) > 1 and contrast.control in cells:
-                continue
-            level = treated if cells.count(treated) < 2 else str(contrast.control)
-            left = "only one sample" if level in cells else f"no pool of {LEAST_CELLS} cells"
-            otherwise = f"give {option('pool', 'none')}"
-            if is_asked:
-                otherwise = f"give {option('pool')} a column of smaller units"
-            raise ValueError(
-                f"pooled by {listed(subjects.headings)}, the group {quoted(level)} has {left}, "
-                "and repeats of one subject cannot show how subjects differ. It needs at least "
-                "two subjects a group, and four for an exact test at 95%. If the columns are "
-                f"independent after all, {otherwise}"
-            )
+            if (cells := pooled.variables[heading].cells).count(treated) < 2:
+                return treated
+            if contrast.control not in cells:
+                return contrast.control
+    return None
+
+
+def _too_few_error(level: str, subjects: Subjects, are_cells: bool, is_asked: bool) -> ValueError:
+    left = f"under two samples of {LEAST_CELLS} cells" if are_cells else "only one sample"
+    step = f"{option('pool')} a column of smaller units" if is_asked else option("pool", "none")
+    return ValueError(
+        f"pooled by {listed(subjects.headings)}, the group {quoted(level)} has {left}, and repeats "
+        "of one subject cannot show how subjects differ. It needs at least two subjects, and four "
+        f"for an exact test at 95%. If the columns are independent after all, give {step}"
+    )
 
 
 def _without_names(pooled: Samples, subjects: Subjects) -> Samples:

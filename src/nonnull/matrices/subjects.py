@@ -82,6 +82,10 @@ def is_specimen(subjects: Subjects) -> bool:
     return bool(_SPECIMEN.fullmatch(_heading(subjects.columns[0])))
 
 
+def numbers_replicates(column: Column) -> bool:
+    return bool(_REPLICATE.fullmatch(_heading(column)))
+
+
 def _heading(column: Column) -> str:
     return _WRAPPING.sub("", plain(column.heading))
 
@@ -119,16 +123,23 @@ def _names_specimens(column: Column, labels: set[str], samples: Samples) -> bool
     if not all(map(_is_numbered, labels)):
         return False
     own = codes_of(column)
-    conditions = crossed(np.zeros_like(own), *map(codes_of, design_factors(samples)))
-    replicates = [one for one in samples.metadata if _REPLICATE.fullmatch(_heading(one))]
+    factors = [one for one in samples.variables.values() if one.is_categorical and one != column]
+    conditions = combinations([*factors, *kept_apart(samples)], own.size)
+    replicates = filter(numbers_replicates, samples.metadata)
     return not lies_within(conditions, own) and all(
         lies_within(own, codes_of(one)) for one in replicates
     )
 
 
-def design_factors(samples: Samples) -> list[Column]:
-    factors = [column for column in samples.variables.values() if column.is_categorical]
-    return [*factors, *([samples.by] if samples.by else [])]
+def kept_apart(samples: Samples) -> list[Column]:
+    """No pool mixes the values of these."""
+    model = samples.model
+    tested = dict.fromkeys(h for one in model.contrasts for h in model.tested_with(one))
+    return [*(samples.variables[h] for h in tested), *([samples.by] if samples.by else [])]
+
+
+def combinations(columns: Iterable[Column], size: int) -> Integers:
+    return crossed(np.zeros(size, np.int64), *map(codes_of, columns))
 
 
 def codes_of(column: Column) -> Integers:

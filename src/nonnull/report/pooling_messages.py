@@ -89,3 +89,70 @@ def cells_are_not_pooled() -> str:
         f"With {option('pool', 'none')}, cells count as independent samples, so differences "
         "between their donors may be counted as effects."
     )
+
+
+# Subjects that still repeat
+
+
+@message(Kind.WARNING)
+def subject_could_be_a_block(column: str) -> str:
+    return (
+        f"Samples that are compared share their {quoted(column)}. If a value is one subject "
+        f"throughout, give {option('block', column)}, which compares each subject with itself and "
+        "usually shows more."
+    )
+
+
+@message(Kind.WARNING)
+def subject_repeats_elsewhere(column: str) -> str:
+    return (
+        f"Samples share their {quoted(column)}, so the noise is less well known than their number "
+        f"suggests. To be safe, keep one sample of each subject, with {option('only')}."
+    )
+
+
+# Replicates that the values show
+
+LOOK_LIKE = {
+    "copies": "are copies of one column",
+    "lanes": "differ only by counting noise, as lanes of one library do",
+    "repeats": "are as alike as repeats of one subject",
+}
+
+
+@message(Kind.CAVEAT)
+def replicates_are_pooled(kind: str, sets: str, column: str | None, before: int, after: int) -> str:
+    shared = "" if column is None else f", and share their {quoted(column)}"
+    return (
+        f"The columns {sets} {LOOK_LIKE[kind]}{shared}, so {before:,} columns are pooled into "
+        f"{after:,} samples ({option('pool', 'none')} keeps them apart)."
+    )
+
+
+@message(Kind.CAVEAT)
+def replicates_are_not_pooled(kind: str, sets: str) -> str:
+    return (
+        f"The columns {sets} {LOOK_LIKE[kind]}. With {option('pool', 'none')} they count as "
+        "independent samples, so their shared noise may be counted as effects."
+    )
+
+
+@message(Kind.CAVEAT)
+def only_counting_noise(sets: str) -> str:
+    return (
+        f"The columns {sets} differ only by counting noise. If they are lanes of one library, the "
+        "counts are about these libraries, and not about the groups."
+    )
+
+
+@message(Kind.WARNING)
+def may_be_repeats(sets: str, column: str | None) -> str:
+    advice = f"name that in a column of the sample sheet, and give it to {option('pool')}"
+    batch = f"give that to {option('block')}"
+    if column is not None:
+        advice, batch = f"give {option('pool', column)}", f"give {option('block', column)}"
+    return (
+        f"The samples fall into tight clusters within their groups: {sets}. If each is repeats of "
+        f"one subject, the counts may be too high: {advice}. If they share a batch or a condition "
+        f"with samples of other groups, {batch}."
+    )
