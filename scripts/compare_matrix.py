@@ -11,16 +11,13 @@ from nonnull.study.jobs import log_to
 
 log_to(snakemake.log[0])
 files, options = snakemake.input, dict(snakemake.params.options)
+for key in ("samples", "sets", "pool_features", "control_features"):
+    if path := getattr(files, key):
+        options[key] = path
 # The config's keys are named after the command's flags.
 with as_flags():
     try:
-        result = compare(
-            files.matrix,
-            options.pop("group", None),
-            samples=files.samples or None,
-            sets=files.sets or None,
-            **options,
-        )
+        result = compare(files.matrix, options.pop("group", None), **options)
     except ValueError as error:
         sys.exit(f"{error} (In the config, an option is a key of the dataset, with _ for -.)")
     result.save_report(snakemake.output.page)

@@ -51,3 +51,13 @@ def with_effects(rows=600, each=8, changed=120, size=3.0, seed=0):
     values = 0.5 * factor_noise(np.random.default_rng(seed), rows, 2 * each, 0.3)
     values[:changed, is_treated] += size
     return values, is_treated
+
+
+def is_treated(samples):
+    """Of the `Samples` of two groups."""
+    ((heading, level),) = samples.model.contrasts[0].levels.items()
+    return np.array(samples.variables[heading].cells) == level
+
+
+def blocks_of(samples):
+    return samples.variables[samples.model.blocks[0]].cells

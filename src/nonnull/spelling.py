@@ -43,6 +43,11 @@ def either(*, command: str, python: str) -> str:
     return command if _FOR_COMMAND.get() else python
 
 
+def quoted(text: str) -> str:
+    """Text from a file, made short and safe to print."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
 def _literal(value: object) -> str:
     return str(value) if isinstance(value, bool) else json.dumps(value, ensure_ascii=False)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import blocks_of, is_treated
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -53,7 +54,7 @@ def design_of(*arguments, **options):
     ],
 )
 def test_ways_to_give_groups(groups, options):
-    assert_array_equal(samples_of(FRAME, groups, **options).is_treated, TREATED)
+    assert_array_equal(is_treated(samples_of(FRAME, groups, **options)), TREATED)
 
 
 def test_an_array_takes_labels_in_order_unless_that_is_in_doubt():
@@ -61,11 +62,11 @@ def test_an_array_takes_labels_in_order_unless_that_is_in_doubt():
     assert samples_of(values, samples=SHEET).names == tuple(NAMES)
     kept = SHEET.set_axis([0, 2, 3, 4, 5, 6, 7, 9])
     found = samples_of(values, kept["group"], block=kept["pair"])
-    assert found.blocks.tolist() == list("pqrspqrs")
+    assert blocks_of(found) == list("pqrspqrs")
     found = samples_of(values, TREATED, block=kept["pair"])
-    assert found.blocks.tolist() == list("pqrspqrs")
+    assert blocks_of(found) == list("pqrspqrs")
     backwards = {i: TREATED[i] for i in reversed(range(8))}
-    assert_array_equal(samples_of(values, backwards).is_treated, TREATED)
+    assert_array_equal(is_treated(samples_of(values, backwards)), TREATED)
     with pytest.raises(ValueError, match="order is in doubt"):
         samples_of(values, pd.Series(backwards))
 
@@ -73,8 +74,8 @@ def test_an_array_takes_labels_in_order_unless_that_is_in_doubt():
 @pytest.mark.parametrize("options", [{}, {"groups": ["x"] * 8}, {"groups": [1] * 8, "treated": 1}])
 def test_one_group(options):
     found = samples_of(FRAME, **options)
-    assert found.control is None
-    assert found.is_treated.all()
+    assert found.model.is_one_group
+    assert found.names == tuple(NAMES)
     assert build_design(found).terms.covariates.shape == (8, 0)
 
 
@@ -118,14 +119,14 @@ def test_categorical_numbers_are_levels():
 
 def test_an_incomplete_pair_is_kept():
     found = samples_of(FRAME, TREATED, block=list("pqrspqrt"))
-    assert found.blocks.tolist() == list("pqrspqrt")
+    assert blocks_of(found) == list("pqrspqrt")
     assert "2 block(s) hold only one group" in build_design(found).messages[0].text
 
 
 @pytest.mark.parametrize(
     ("columns", "options", "message"),
     [
-        ({"group": list("aaabbbcc")}, {"control": "a"}, "3 groups: 'a', 'b', 'c'.* with treated="),
+        ({"group": list("aaabbbbc")}, {"control": "a"}, "3 groups: 'a', 'b', 'c'.* and treated="),
         ({"group": list("aaaabbbb")}, {}, "give control= one of 'a', 'b'"),
         ({"group": ["WT", "vehicle"] * 4}, {}, "not clear which group is the control"),
         ({"group": ["WT"] * 7 + ["ko"]}, {}, "'ko' has only one sample"),

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import blocks_of, is_treated
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -52,7 +53,7 @@ def assert_usual(found, names=NAMES, features=GENES):
     assert_array_equal(found.values, VALUES)
     assert found.features.tolist() == features
     assert found.samples.names == tuple(names)
-    assert found.samples.is_treated.tolist() == [False, False, True, True]
+    assert is_treated(found.samples).tolist() == [False, False, True, True]
 
 
 def told(found):
@@ -311,14 +312,14 @@ def test_what_is_written_is_read(tmp_path_factory, names, genes, separator, seed
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("written")
     values = rng.normal(size=(len(genes), len(names)))
     values[rng.random(values.shape) < 0.1] = np.nan
-    is_treated = rng.permutation(np.arange(len(names)) % 2)
+    labels = rng.permutation(np.arange(len(names)) % 2)
     pd.DataFrame(values, pd.Index(genes, name="id"), names).to_csv(folder / "m", sep=separator)
-    listing = pd.DataFrame({"group": is_treated, "sample": names}).sample(frac=1, random_state=seed)
+    listing = pd.DataFrame({"group": labels, "sample": names}).sample(frac=1, random_state=seed)
     listing.to_csv(folder / "s", sep=separator, index=False)
     found = read_experiment(folder / "m", samples=folder / "s")
     assert (found.samples.names, found.features.tolist()) == (tuple(names), genes)
     assert_array_equal(found.values, values)
-    assert_array_equal(found.samples.is_treated, is_treated)
+    assert_array_equal(is_treated(found.samples), labels)
 
 
 @given(st.integers(0, 10**6))
@@ -350,10 +351,11 @@ def test_every_form_gives_the_same_experiment(tmp_path_factory, seed):
         samples = found.samples
         assert_array_equal(found.values, values[:, :-1])
         assert found.features.tolist() == (list(range(len(genes))) if matrix is values else genes)
-        assert (samples.names, samples.control, samples.treated) == (tuple(names[:-1]), "0", "1")
-        assert_array_equal(samples.is_treated, groups[:-1])
-        assert_array_equal(samples.blocks, (days[:-1] % 2).astype(str))
-        assert samples.covariates == samples.metadata == [Column("age", list(map(str, ages[:-1])))]
+        assert samples.names == tuple(names[:-1])
+        assert samples.model.contrasts[0].name.endswith(",1,0")
+        assert_array_equal(is_treated(samples), groups[:-1])
+        assert_array_equal(blocks_of(samples), (days[:-1] % 2).astype(str))
+        assert list(map(float, samples.variables["age"].cells)) == ages[:-1].tolist()
         assert (found.source["rows"], found.source["columns"]) == values.shape
 
 
@@ -368,5 +370,5 @@ def test_real_matrices(shared, name):
     expected = pd.read_csv(matrix, sep="\t", index_col=0).loc[:, groups.isin([control, treated])]
     assert_array_equal(found.values, expected)
     assert found.features.tolist() == expected.index.tolist()
-    assert_array_equal(found.samples.is_treated, groups[expected.columns] == treated)
+    assert_array_equal(is_treated(found.samples), groups[expected.columns] == treated)
     assert told(found).warnings == ()

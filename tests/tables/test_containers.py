@@ -19,6 +19,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import zstandard
+from helpers import is_treated
 from numpy.testing import assert_array_equal, assert_equal
 
 from nonnull.formats.options import TableOptions
@@ -361,7 +362,7 @@ def test_matrices_and_sample_sheets(saved, pack):
     experiment = read_experiment(saved(pack(COUNTS)), "condition", samples=samples)
     assert list(experiment.features) == list(COUNTS.index)
     assert_array_equal(experiment.values, COUNTS[list(experiment.samples.names)])
-    assert experiment.samples.is_treated.tolist() == [
+    assert is_treated(experiment.samples).tolist() == [
         name in "cd" for name in experiment.samples.names
     ]
 

@@ -100,7 +100,7 @@ def dataset_file(key):
 
 def sizes_and_times(wildcards):
     """Snakemake would miss a file that is replaced by an older one."""
-    statuses = map(Path.stat, DATASETS[wildcards.name].files.values())
+    statuses = DATASETS[wildcards.name].statuses
     return [[status.st_size, status.st_mtime] for status in statuses]
 
 

@@ -32,6 +32,8 @@ rule compare_matrix:
     input:
         matrix=dataset_file("path"),
         samples=dataset_file("samples"),
+        pool_features=dataset_file("pool_features"),
+        control_features=dataset_file("control_features"),
         sets=dataset_file("sets"),
         stamp=stamp("compare_matrix", folder="estimates"),
     output:

@@ -102,4 +102,4 @@ def to_compare_matrix(wildcards):
 
 
 def dataset_bytes(wildcards):
-    return sum(path.stat().st_size for path in DATASETS[wildcards.name].files.values())
+    return sum(status.st_size for status in DATASETS[wildcards.name].statuses)

@@ -9,7 +9,7 @@ from nonnull.formats.options import split_options
 from nonnull.tables.estimate import pose
 
 if TYPE_CHECKING:
-    from nonnull.matrices.plan import PlannedMatrix
+    from nonnull.matrices.plan import PlannedComparisons, PlannedMatrix
     from nonnull.tables.plan import PlannedGroups, PlannedTable
 
 _MATRIX_OPTIONS = {
@@ -63,7 +63,7 @@ def _plan(options: dict[str, Any], output: Output) -> None:
     from nonnull.planning.request import Request
 
     path = options.pop("file")
-    planned: PlannedMatrix | PlannedTable | PlannedGroups
+    planned: PlannedMatrix | PlannedComparisons | PlannedTable | PlannedGroups
     if _MATRIX_OPTIONS & set(options):
         from nonnull.matrices.compare import compare
         from nonnull.matrices.plan import plan_matrix
@@ -73,7 +73,7 @@ def _plan(options: dict[str, Any], output: Output) -> None:
         refuse_for_a_matrix(set(options) - _MATRIX_OPTIONS - _FOR_EITHER_PILOT - _MATRIX_REQUEST)
         request = Request(**{name: options.pop(name) for name in _MATRIX_REQUEST & set(options)})
         pilot = compare(path, options.pop("group", None), thresholds=[0], **options)
-        planned = plan_matrix(pilot, request)  # type: ignore[arg-type]
+        planned = plan_matrix(pilot, request)
     else:
         from nonnull.tables.plan import plan_table
 

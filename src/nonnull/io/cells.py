@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from itertools import islice
 
+from nonnull.spelling import quoted
+
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "nd", "n.d.", "\\n"}
     | {"#n/a", "#na", "<na>", ".", "-", "--", "?"}
@@ -117,11 +119,6 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             if votes[mark] > enough:
                 return mark
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
-
-
-def quoted(text: str) -> str:
-    """Text from a file, made short and safe to print."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -19,7 +19,7 @@ from nonnull.arrays import (
 )
 from nonnull.bounds.sides import SIDES
 from nonnull.features.sets import Lists, Sets
-from nonnull.io.cells import listed
+from nonnull.io.cells import listed, quoted
 from nonnull.linear.bounds import MatrixBounds
 from nonnull.linear.estimates import estimate_counts
 from nonnull.matrices import diagnostics
@@ -28,7 +28,7 @@ from nonnull.matrices.support import samples_for_exact_test
 from nonnull.matrices.usual_tests import UsualTests
 from nonnull.planning.arguments import checked_designs
 from nonnull.planning.matrices.follow_up import FollowUp
-from nonnull.planning.matrices.plans import USUAL_DESIGNS, MatrixPlan
+from nonnull.planning.matrices.plans import USUAL_DESIGNS, USUAL_FOR_A_SLOPE, MatrixPlan
 from nonnull.planning.promises import CORRECTIONS
 from nonnull.report import matrices as report
 from nonnull.report import matrix_messages as say
@@ -37,6 +37,7 @@ from nonnull.report.document import Document
 from nonnull.report.lists import add_lists
 from nonnull.results.counts import Counts, ListCounts, LowerBounds, MatrixResult, Terms
 from nonnull.results.messages import Account, Message
+from nonnull.spelling import option
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -223,18 +224,19 @@ class Comparison(Reported, Listed):
 
     def plan(
         self,
-        replicates: ArrayLike = USUAL_DESIGNS,
+        replicates: ArrayLike | None = None,
         *,
         correction: str = "bonferroni",
         level: float = 0.05,
         cost_per_sample: float = 1.0,
     ) -> MatrixPlan:
-        """Plan a follow-up with fresh samples, which tests every feature against 0.
+        """Plan a follow-up with fresh samples and the same model, which tests every feature.
 
         Parameters
         ----------
         replicates : array_like of int, optional
-            The designs, as samples in each group. The default runs from 3 to 96.
+            The designs, as samples in each group. The default runs from 3 to 96 or, for a slope
+            with no groups, from 8 to 512.
         correction : {"bonferroni", "bh"}, default "bonferroni"
             The follow-up's multiple test.
         level : float, default 0.05
@@ -250,11 +252,22 @@ class Comparison(Reported, Listed):
         check_choice(correction, "correction", CORRECTIONS)
         check_probability(level, "level")
         check_positive(cost_per_sample, "cost_per_sample")
-        designs, fitted = checked_designs(replicates), self._fitted
+        fitted, effect = self._fitted, self._fitted.effect
+        if effect.is_joint:
+            raise ValueError(
+                f"a plan needs an effect with a size, and {quoted(effect.name)} has {effect.df} "
+                "degrees of freedom; name the comparisons that matter, each with "
+                f"{option('contrast', 'FACTOR,LEVEL,REFERENCE')} or, for an interaction, as "
+                f"{option('contrast', 'A=LEVEL:B=LEVEL')}"
+            )
+        group_of = np.unique_inverse(fitted.groups)[1]
+        if replicates is None:
+            is_slope = effect.has_slope and not group_of.any()
+            replicates = USUAL_FOR_A_SLOPE if is_slope else USUAL_DESIGNS
+        designs = checked_designs(replicates)
         if designs.min() < 2:
             raise ValueError("a follow-up needs at least 2 replicates in each group")
-        design = 1 if fitted.effect.is_mean else 2, fitted.is_paired
-        follow_up = FollowUp(fitted.matrix, self.side, correction, level, *design)
+        follow_up = FollowUp(fitted.matrix, self.side, correction, level, group_of)
         return MatrixPlan(frozen(designs), self.alpha, cost_per_sample, self._bounds, follow_up)
 
     def to_frame(self) -> pd.DataFrame:
@@ -323,6 +336,7 @@ class Comparison(Reported, Listed):
             counts=self._counts,
             estimates=self._estimates,
             terms=Terms(fitted.rows_are, None, signed=False) if effect.is_joint else terms,
+            samples=len(fitted.samples),
             effect=effect,
             unit=fitted.unit,
             account=self.account,

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from nonnull.answers import Reported
 from nonnull.matrices.comparison import Comparison
+from nonnull.planning.matrices.plans import MatrixPlan
 from nonnull.report import record
 from nonnull.report.comparisons import GroupComparisons
 from nonnull.report.document import Document
@@ -87,6 +89,39 @@ class ComparisonsByGroup(ByGroup[Comparison], Reported):
     @property
     def sets(self) -> pd.DataFrame | None:
         return _stacked_if_any({name: one.sets for name, one in self.items()})
+
+    def plan(
+        self,
+        replicates: ArrayLike | None = None,
+        *,
+        correction: str = "bonferroni",
+        level: float = 0.05,
+        cost_per_sample: float = 1.0,
+    ) -> dict[str, MatrixPlan]:
+        """Plan a follow-up for each comparison. All of the promises hold together.
+
+        Parameters
+        ----------
+        replicates : array_like of int, optional
+            The designs, as in `Comparison.plan`.
+        correction : {"bonferroni", "bh"}, default "bonferroni"
+            The follow-up's multiple test, within each comparison.
+        level : float, default 0.05
+            The level of that test.
+        cost_per_sample : float, default 1
+            The cost of one sample.
+
+        Returns
+        -------
+        dict
+            A `MatrixPlan` for each key.
+        """
+        return {
+            name: one.plan(
+                replicates, correction=correction, level=level, cost_per_sample=cost_per_sample
+            )
+            for name, one in self.items()
+        }
 
     def to_frame(self) -> pd.DataFrame:
         return stacked({name: one.to_frame() for name, one in self.items()})

@@ -87,7 +87,7 @@ def _of_groups(
 ) -> tuple[Model, list[bool] | None, list[Message]]:
     """With no formula, a pair of groups is compared without the samples of any other."""
     whole, sizes = model.contrasts[0], Counter(groups.cells)
-    levels = levels_of(sizes)
+    levels = sorted(sizes)
     contrasts, messages = _pairs(whole, levels, options)
     if len(levels) == 1:
         others = tuple(term for term in model.terms if term != whole.term)

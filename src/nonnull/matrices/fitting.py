@@ -170,6 +170,7 @@ def _check_work(matrix: Matrix) -> None:
 def _unused_metadata(samples: Samples) -> dict[str, np.ndarray]:
     """Without a column that only names the combinations of the model's factors."""
     factors = [column.cells for column in samples.variables.values() if column.is_categorical]
+    factors += [samples.by.cells] if samples.by else []
     combinations = list(zip(*factors, strict=True))
 
     def names_them(cells: list[str]) -> bool:
@@ -186,7 +187,7 @@ def _unused_metadata(samples: Samples) -> dict[str, np.ndarray]:
 def _summary(experiment: Experiment, design: CheckedDesign) -> Message:
     effect, source, samples = design.effect, experiment.source, experiment.samples
     tested = effects.tested(effect)
-    if effect.treated is not None and effect.control is not None:
+    if effect.treated is not None and effect.control is not None and not effect.at:
         cells = samples.variables[effect.steps[0].variable].cells
         pair = effect.treated, effect.control
         tested = " against ".join(f"{cells.count(level)} {quoted(level)}" for level in pair)

@@ -42,15 +42,17 @@ def block_columns(matched: MatchedTable, given: Any) -> list[Column]:
         return _columns_in_frame(matched, sheet_from_frame(given, "block"))
     headings = [given] if isinstance(given, str) else given
     is_text = isinstance(headings, list | tuple) and all(isinstance(h, str) for h in headings)
-    if isinstance(given, str) or (is_text and _are_few(matched, headings)):
+    if isinstance(given, str) or (is_text and _name_columns(matched, headings)):
         return named_columns(matched, headings, named_by)
     return [label_column(matched, given, "block", named_by)]
 
 
-def _are_few(matched: MatchedTable, headings: Any) -> bool:
-    """Labels of the wrong length are not to be taken for headings."""
-    most = 1 if matched.sheet is None else len(matched.sheet.columns)
-    return len(set(headings)) == len(headings) <= min(most, len(matched.names) - 2)
+def _name_columns(matched: MatchedTable, texts: Any) -> bool:
+    """They could instead be labels, of which a wrong number is not to be taken for headings."""
+    known = [] if matched.sheet is None else matched.sheet.headings
+    return len(texts) == 1 or (
+        len(texts) != len(matched.names) and not set(texts).isdisjoint(known)
+    )
 
 
 def named_columns(matched: MatchedTable, given: Any, named_by: str) -> list[Column]:

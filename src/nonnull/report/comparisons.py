@@ -74,7 +74,7 @@ class GroupComparisons:
         first = next(iter(accounts.values()))
         title = f"How many effects are in {file_name(first)}, by {self.results.by}"
         warnings = self.warnings(Kind.WARNING) + remarks
-        footer = warnings_once(accounts, Kind.SUMMARY)
+        footer = [about_the_input(accounts)]
         document = Document(title, [self.finding()], warnings, remarks, footer)
         self._add_summary(document)
         document.add_figure(draw, "The counts hold for all of the comparisons together.")
@@ -97,7 +97,7 @@ class GroupComparisons:
     def _add_summary(self, document: Document) -> None:
         by = self.results.by
         rows = [
-            {by: shortened(name), "tested": f"{one.counts.n:,}"}
+            {by: shortened(name), "samples": f"{one.samples:,}", "tested": f"{one.counts.n:,}"}
             | _cells(one.counts, one.counts.mildest)
             for name, one in self.results.items()
         ]
@@ -106,7 +106,7 @@ class GroupComparisons:
             for index in one.counts.from_zero[1 : 1 + _FURTHER_SIZES]:
                 label = size_label(one.terms, one.counts.thresholds[index])
                 row[f"{way} {label}"] = f"{one.counts.count[index]:,}"
-        table = _table(rows, [by, "tested"])
+        table = _table(rows, [by, "samples", "tested"])
         notes = " ".join([of_counts.ZERO_IS_NO_PROOF, *self._units()])
         heading = f"At least this many {self.rows_are} {self.claim}:"
         more = len(table) - GROUPS_COUNTED
@@ -134,6 +134,14 @@ class GroupComparisons:
         ]
         table = _table(rows, [by, "threshold"])
         document.add("At every threshold", Table(table, [by]), only="verbose")
+
+
+def about_the_input(accounts: Mapping[str, Account]) -> str:
+    """Without each one's own line, which counts its samples."""
+    first = next(iter(accounts.values()))
+    shared = (one.of_kind(Kind.SUMMARY)[1:] for one in accounts.values())
+    others = dict.fromkeys(message.text for messages in shared for message in messages)
+    return " ".join([f"{first.source['name']}: {first.source['rows']:,} features.", *others])
 
 
 def left_out_in_short(left_out: Mapping[str, str]) -> list[str]:

@@ -1,7 +1,7 @@
 """What a contrast measures, in words."""
 
-from nonnull.io.cells import quoted
 from nonnull.results.effects import Effect, Step
+from nonnull.spelling import quoted
 
 
 def unit(effect: Effect, is_log2: bool) -> str:
@@ -40,6 +40,8 @@ def tested(effect: Effect) -> str:
         return "as one group against 0"
     if effect.is_joint:
         return f"with an F test of {quoted(effect.name)} on {effect.df} df"
+    if effect.control is not None:
+        return f"for the contrast {quoted(effect.name)}"
     if len(effect.steps) == 1:
         return f"for the slope on {quoted(effect.steps[0].variable)}"
     return f"for the interaction {quoted(effect.name)}"

@@ -2,12 +2,12 @@
 
 from nonnull import __version__
 from nonnull.arrays import Integers
-from nonnull.io.cells import quoted
 from nonnull.report import counts as of_counts
 from nonnull.report.document import Document, Drawing
 from nonnull.report.wording import SIDE_WORDS, confidence, file_name, percent
 from nonnull.results.counts import Counts, MatrixResult
 from nonnull.results.effects import Effect
+from nonnull.spelling import quoted
 
 
 def finding(result: MatrixResult) -> str:

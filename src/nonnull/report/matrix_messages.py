@@ -375,9 +375,8 @@ def centre_in_doubt(low: float, high: float, likely: float, rival: float | None)
         )
     return (
         f"{cause}. So an effect from {low:.2g} to {high:.2g} may be no change, and sizes, "
-        "directions and lists count only what lies beyond that. To count more, normalise by "
-        "features that are known not to change, and give the logs with "
-        f"{option('normalise', 'none')}."
+        "directions and lists count only what lies beyond that. To count more, give "
+        f"{option('control_features')} features that are known not to change."
     )
 
 

@@ -1,4 +1,4 @@
-"""What `nonnull plan` says, of a table's pilot or a matrix's."""
+"""What `nonnull plan` says, of a table's pilot, and the phrases that a matrix's plan shares."""
 
 from typing import Any
 
@@ -12,14 +12,13 @@ from nonnull.results.messages import Account
 from nonnull.results.plans import (
     Choice,
     Design,
-    MatrixPlanResult,
     PlanAnswer,
     Settings,
     TablePlanResult,
 )
 from nonnull.spelling import option
 
-_ONLY_ONE_PROMISE = "Only 'guaranteed' is a promise; 'projected' is a best guess."
+ONLY_ONE_PROMISE = "Only 'guaranteed' is a promise; 'projected' is a best guess."
 _BOTH_WAYS = "--two-sided counts both ways."
 _HEADINGS = {
     "larger_group": "larger group",
@@ -43,19 +42,19 @@ def opening(choice: Choice, per: str = "") -> str:
     return f"For the top {choice.asked:,}" if choice.question == "top" else "For example"
 
 
-def _promise(choice: Choice, design: Design, what: str, found: str, alpha: float, per: str) -> str:
+def promise(choice: Choice, design: Design, what: str, found: str, alpha: float, per: str) -> str:
     return (
         f"{opening(choice, per)}: {what}, at a cost of {money(design.cost)}{per}, will find "
         f"{found} with {confidence(alpha)} confidence"
     )
 
 
-def _at_least(design: Design) -> str:
+def at_least(design: Design) -> str:
     count = design.discoveries
     return f"at least {count:,} true {'discovery' if count == 1 else 'discoveries'}"
 
 
-def _refusal(choice: Choice, answer: PlanAnswer, per: str = "") -> str:
+def refusal(choice: Choice, answer: PlanAnswer, per: str = "") -> str:
     if choice.question == "top":
         return (
             f"The pilot does not show how large the top {choice.asked:,} effects are, so no "
@@ -71,7 +70,7 @@ def _refusal(choice: Choice, answer: PlanAnswer, per: str = "") -> str:
     return f"No design within {money(choice.asked)}{per} guarantees a discovery.{price}"
 
 
-def _heading(what: str, alpha: float) -> str:
+def heading(what: str, alpha: float) -> str:
     return (
         f"{what} by the size of the follow-up ({confidence(alpha)} confidence, whichever size you "
         "choose):"
@@ -111,8 +110,8 @@ def per_group(settings: Settings) -> str:
 def _table_finding(result: TablePlanResult, choice: Choice, formal: bool) -> str:
     settings, design = result.settings, choice.design
     if design is None:
-        return _refusal(choice, result.answer, per_group(settings))
-    found = _at_least(design)
+        return refusal(choice, result.answer, per_group(settings))
+    found = at_least(design)
     if choice.question == "top":
         ranking = "largest effects"
         if result.ranked_by_score:
@@ -122,11 +121,11 @@ def _table_finding(result: TablePlanResult, choice: Choice, formal: bool) -> str
     what = f"testing all {settings.total:,} {result.basis.terms.rows_are} afresh with {size}"
     if formal:
         what = f"{size} of each of {settings.total:,} hypotheses"
-    promise = _promise(choice, design, what, found, settings.alpha, per_group(settings))
+    promised = promise(choice, design, what, found, settings.alpha, per_group(settings))
     if not formal:
-        return f"{promise}."
+        return f"{promised}."
     basis = f"({_test(settings)}; nonnull {__version__}, {assuming(result.basis)})"
-    return " ".join([f"{promise} {basis}.", *caveats(result)])
+    return " ".join([f"{promised} {basis}.", *caveats(result)])
 
 
 def _replicates(settings: Settings, size: int, other_size: int) -> str:
@@ -214,10 +213,10 @@ def table_document(result: TablePlanResult, designs: pd.DataFrame | None) -> Doc
         return document
     if basis.rows == "independent":
         shared = "If rows share samples or batches, go by 'if correlated'"
-        notes = [_ONLY_ONE_PROMISE, f"{shared} ({option('rows', 'correlated')}).", *notes]
-    heading = _heading("True discoveries", settings.alpha)
+        notes = [ONLY_ONE_PROMISE, f"{shared} ({option('rows', 'correlated')}).", *notes]
     note = " ".join([*notes, *notes_on_costs(settings)])
-    document.add(heading, for_reading(designs, settings), note, only="short")
+    table = for_reading(designs, settings)
+    document.add(heading("True discoveries", settings.alpha), table, note, only="short")
     return document
 
 
@@ -229,14 +228,14 @@ def add_all_designs(
     draw: Drawing,
 ) -> None:
     """For the long forms of a table's plan."""
-    settings, status = result.settings, _ONLY_ONE_PROMISE
+    settings, status = result.settings, ONLY_ONE_PROMISE
     if result.basis.rows == "correlated":
         status += " It takes the rows to be independent, and can be large with no real effect."
     about_test = [f"The follow-up's test is {_test(settings)}."]
     if settings.side != "absolute":
         about_test.append(_BOTH_WAYS)
     document.add(
-        _heading("True discoveries", settings.alpha),
+        heading("True discoveries", settings.alpha),
         for_reading(designs, settings),
         " ".join([*about_test, *notes_on_costs(settings)]),
         status,
@@ -258,68 +257,3 @@ def add_sequential(document: Document, sequential: dict[str, Any], worthwhile: f
         f"the extra rounds, so here it {'is' if saving >= worthwhile else 'is not'}.",
         only="verbose",
     )
-
-
-# A matrix's plan.
-
-
-def matrix_findings(result: MatrixPlanResult, *, formal: bool) -> list[str]:
-    """A `formal` finding can be quoted alone: it has the test, assumptions and projection."""
-    if not result.shown:
-        return [
-            "The pilot supports no guarantee, and is too weak to project from: it cannot be told "
-            "from one with no effects. Run a pilot with more samples."
-        ]
-    if result.answer.cheapest is None:
-        advice = "Go by the projection, or run" if result.designs["can_project"].any() else "Run"
-        return [
-            f"The pilot shows at least {result.shown:,} effects, but none so clearly that these "
-            f"designs are sure to find it. {advice} a larger pilot."
-        ]
-    return [_matrix_finding(result, choice, formal) for choice in result.answer.shown]
-
-
-def _matrix_finding(result: MatrixPlanResult, choice: Choice, formal: bool) -> str:
-    if (design := choice.design) is None:
-        return _refusal(choice, result.answer)
-    what = f"{design.replicates:,} samples{' a group' if result.groups == 2 else ''}"
-    promise = _promise(choice, design, what, _at_least(design), result.alpha, "")
-    if not formal:
-        return f"{promise}."
-    row = result.designs[result.designs["replicates"] == design.replicates].to_dict("records")[0]
-    projection = "The pilot is too weak to project how many more it will find"
-    if row["can_project"]:
-        projection = f"The projection, which is no guarantee, is {row['projected']:,}"
-    return (
-        f"{promise}, by {result.test} (nonnull {__version__}, for any correlation between "
-        f"features, assuming Gaussian noise). {projection} (90% interval "
-        f"{row['projected_low']:,} to {row['projected_high']:,})."
-    )
-
-
-def matrix_document(result: MatrixPlanResult, draw: Drawing) -> Document:
-    account, designs = result.account, result.designs
-    document = Document.about(account, title_of(account), matrix_findings(result, formal=False))
-    rows = designs.to_dict("records")
-    table = {
-        "samples a group" if result.groups == 2 else "samples": designs["replicates"],
-        "cost": designs["cost"].map(money),
-        "guaranteed": designs["discoveries"],
-        "projected": [f"{r['projected']:,}" if r["can_project"] else "too weak" for r in rows],
-        "90% interval": [f"{r['projected_low']:,} to {r['projected_high']:,}" for r in rows],
-    }
-    notes = [_ONLY_ONE_PROMISE, f"The follow-up's test is {result.test}."]
-    if not designs["can_project"].all():
-        notes.insert(1, "Where the pilot is too weak to project from, only the interval is given.")
-    document.add(_heading("Discoveries", result.alpha), pd.DataFrame(table), " ".join(notes))
-    document.add_figure(draw, "Discoveries against cost.")
-    assumed = [
-        "The follow-up takes fresh samples of the same kind, in equal groups, and prepares the "
-        f"same {result.n:,} features in the same way.",
-        "The promise is made as the totals are, with the follow-up's power as the target, and with "
-        "a margin for the follow-up's own chance and for the choice of design. Its level is "
-        "measured, not proved. It counts only on features that have no missing value, and never "
-        f"exceeds the pilot's own count of {result.shown:,}.",
-    ]
-    document.add_context(account.read, [*account.assumptions, *assumed])
-    return document

@@ -178,6 +178,7 @@ class MatrixResult:
     counts: Counts
     estimates: Floats
     terms: Terms
+    samples: int
     effect: Effect
     unit: str
     account: Account

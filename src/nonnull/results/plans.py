@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nonnull.results.counts import Basis
-from nonnull.results.messages import Account
+from nonnull.results.counts import Basis, MatrixResult
 
 
 @dataclass(frozen=True)
@@ -123,7 +122,7 @@ class MatrixPlanResult:
 
     answer: PlanAnswer
     designs: pd.DataFrame
-    account: Account
+    pilot: MatrixResult
     n: int
     groups: int
     alpha: float

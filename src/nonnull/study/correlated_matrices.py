@@ -6,6 +6,7 @@ import numpy as np
 
 from nonnull.arrays import Floats
 from nonnull.matrices.compare import compare
+from nonnull.matrices.comparison import Comparison
 from nonnull.study.simulation import generator
 from nonnull.study.sweep import Plain
 from nonnull.tables.estimate import estimate
@@ -37,6 +38,7 @@ def try_matrix(trial: int, *, recipe: Plain, seed: int, alpha: float) -> list[Pl
     found = compare(
         values, groups, control="control", thresholds=[0], alpha=alpha, normalise="none"
     )
+    assert isinstance(found, Comparison), "two groups give one contrast"
     p_values = found.features["p_value"].to_numpy()
     from_table = estimate(p_values, family="p", alpha=alpha, rows="correlated")
     assert from_table.count_if_independent is not None, "p-values have no model to reject"

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 USUAL_DESIGNS = (3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+# A slope has no groups, so these are all of its samples.
+USUAL_FOR_A_SLOPE = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
 _SIDES = {"absolute": "two-sided", "above": "upper one-sided", "below": "lower one-sided"}
 # No one number stands for an interval whose ends differ by this factor and this many discoveries.
 _TOO_WIDE, _FEW = 5, 20
@@ -25,7 +27,7 @@ _TOO_WIDE, _FEW = 5, 20
 
 @dataclass(frozen=True, eq=False)
 class MatrixPlan(Designs):
-    """Follow-ups of a pilot matrix, with fresh samples in equal groups.
+    """Follow-ups of a pilot matrix, with its model, and fresh samples in equal groups.
 
     `Comparison.plan` makes it. Each array has one entry for each design.
 
@@ -33,6 +35,9 @@ class MatrixPlan(Designs):
     ----------
     replicates : ndarray of int
         The samples in each group.
+    groups : int
+        The combinations of the tested factors' levels, and of those that interact with them. A
+        mean or a slope has 1.
     cost : ndarray of float
         `groups * replicates * cost_per_sample`.
     discoveries : ndarray of int
@@ -86,7 +91,11 @@ class MatrixPlan(Designs):
     @cached_property
     def discoveries(self) -> Integers:
         designs, positions = np.unique(self.replicates, return_inverse=True)
-        return frozen(promises(self._follow_up, designs, self._pilot, self.alpha)[positions])
+        can_test = self._can_test(designs)
+        found = np.zeros(designs.size, np.int64)
+        if can_test.any():
+            found[can_test] = promises(self._follow_up, designs[can_test], self._pilot, self.alpha)
+        return frozen(found[positions])
 
     @property
     def projected(self) -> Integers:
@@ -151,4 +160,9 @@ class MatrixPlan(Designs):
 
     @cached_property
     def _projection(self) -> Projection:
-        return project(self._follow_up, self.replicates)
+        found, can_test = project(self._follow_up, self.replicates), self._can_test(self.replicates)
+        return Projection(found.low * can_test, found.likely * can_test, found.high * can_test)
+
+    def _can_test(self, designs: Integers) -> np.ndarray:
+        """A follow-up with as many terms as samples finds nothing."""
+        return np.array([self._follow_up.residual_df(one) > 0 for one in designs.tolist()])

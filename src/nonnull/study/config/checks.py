@@ -27,9 +27,10 @@ MOST_JOBS = 10_000
 METHODS = [*REGIONS, *VARIANTS, *baselines.__all__]
 _TAKEN_NAMES = (*SECTIONS, "claims", "theory_pilot", "design_options")
 # A dataset's options. All the others are for a table.
-_FOR_EITHER = {"thresholds", "alpha", "side", "sheet", "decimal", "skip"}
-_ABOUT_SAMPLES = {"group", "control", "treated", "block", "covariates"}
-_FOR_A_MATRIX = {*_ABOUT_SAMPLES, "normalise", "focus", "relabellings"}
+_FOR_EITHER = {"thresholds", "alpha", "side", "sheet", "decimal", "skip", "only", "by"}
+_ABOUT_SAMPLES = {"group", "control", "treated", "block", "covariates", "design", "contrast"}
+_ABOUT_VALUES = {"pool", "layer", "pool_features", "control_features", "normalise"}
+_FOR_A_MATRIX = {*_ABOUT_SAMPLES, *_ABOUT_VALUES, "focus", "relabellings"}
 _QUESTION = {"thresholds", "alpha", "side", "focus", "relabellings"}
 
 
@@ -89,7 +90,8 @@ def _check_datasets(datasets: list[Dataset], alpha: float) -> None:
             if any(other.name == dataset.name for other in datasets[:index]):
                 raise ValueError(f"another dataset is called {dataset.name}; give each a name")
             for key, path in dataset.files.items():
-                if not path.is_file():
+                # A matrix may be a 10x folder.
+                if not (path.is_file() or (path.is_dir() and key == "path" and dataset.is_matrix)):
                     raise ValueError(f"{key}: there is no file {path}")
             check = _check_matrix if dataset.is_matrix else _check_table
             # The config's keys are named after the command's flags.
@@ -101,9 +103,12 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
     from nonnull.formats.options import split_options
     from nonnull.tables.models.base import Question
 
-    if dataset.samples or dataset.group:
-        raise ValueError("matrix: an entry with samples or a group is a matrix; remove this key")
-    if misplaced := _FOR_A_MATRIX & set(options):
+    if dataset.has_model:
+        raise ValueError(
+            "matrix: an entry with samples or a group is a matrix, as is one with a design; "
+            "remove this key"
+        )
+    if misplaced := _FOR_A_MATRIX & {*options, *dataset.files}:
         raise ValueError(
             f"{min(misplaced)} is for a matrix, and this entry is a result table; remove it, or "
             "add samples (or matrix: true, for one group against 0)"
@@ -116,6 +121,7 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 
 
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
+    from nonnull.matrices.formula import parse_formula
     from nonnull.matrices.normalising import NORMALISATIONS
     from nonnull.matrices.question import Question
 
@@ -123,11 +129,14 @@ def _check_matrix(dataset: Dataset, options: Plain) -> None:
         raise ValueError(
             f"{min(misplaced)} is for a result table, and this entry is a matrix; remove it"
         )
-    if not dataset.samples and (needy := _ABOUT_SAMPLES & set(options)):
+    has_sheet = dataset.samples or dataset.path.lower().endswith(".h5ad")
+    if not has_sheet and (needy := {*_ABOUT_SAMPLES, "only", "by"} & set(options)):
         raise ValueError(f"{min(needy)} needs a sample sheet; give its path as samples")
     for key, allowed in {"normalise": NORMALISATIONS, "decimal": ".,"}.items():
         if key in options:
             check_choice(options[key], key, list(allowed))
+    if dataset.design is not None:
+        parse_formula(dataset.design, str, "design")
     Question(**{key: options[key] for key in _QUESTION & set(options)})
 
 

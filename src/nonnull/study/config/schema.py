@@ -1,5 +1,6 @@
 """The typed model of `config.yaml`."""
 
+import os
 import re
 from pathlib import Path, PurePath
 from typing import Annotated, Any, Literal
@@ -169,8 +170,14 @@ class Dataset(Section):
     group: str | None = None
     control: str | None = None
     treated: str | None = None
-    block: str | None = None
+    block: str | Many[str] | None = None
     covariates: Many[str] | None = None
+    design: str | None = None
+    contrast: Many[str] | None = None
+    pool: Many[str] | None = None
+    layer: str | None = None
+    pool_features: str | None = None
+    control_features: OrOff[FilePath] = None
     normalise: str | None = None
     focus: str | None = None
     relabellings: Count | None = None
@@ -208,13 +215,27 @@ class Dataset(Section):
 
     @property
     def is_matrix(self) -> bool:
-        return bool(self.samples or self.group) if self.matrix is None else self.matrix
+        return self.has_model if self.matrix is None else self.matrix
+
+    @property
+    def has_model(self) -> bool:
+        return bool(self.samples or self.group or self.design or self.contrast)
 
     @property
     def files(self) -> dict[str, Path]:
         """By the key that names each."""
         paths = {"path": self.path, "samples": self.samples, "sets": self.sets}
+        paths["control_features"] = self.control_features
+        # It names either a column or a file.
+        if self.pool_features and Path(self.pool_features).expanduser().is_file():
+            paths["pool_features"] = self.pool_features
         return {key: Path(path).expanduser() for key, path in paths.items() if path}
+
+    @property
+    def statuses(self) -> list[os.stat_result]:
+        """Of those files, and of all that are in a folder among them."""
+        found = (sorted(p.rglob("*")) if p.is_dir() else [p] for p in self.files.values())
+        return [path.stat() for paths in found for path in paths]
 
     def options(self, alpha: float) -> dict[str, Any]:
         """Without the files, which are a rule's inputs."""
