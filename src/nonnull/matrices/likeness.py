@@ -20,6 +20,8 @@ _EXACT = 1e-10
 _LEAST_COUNT = 10
 # Real lanes have a little more than Poisson's variance.
 _LANE_DISPERSION = 1.1
+# Biological replicates vary by more, so columns must be deep enough to rule this much out.
+_LANE_CV = 0.05
 
 
 def largest_rows(values: Floats) -> Floats:
@@ -100,7 +102,10 @@ def lanes(counts: Floats, groups: Integers) -> Integers:
     dispersion = pairs.distances() / poisson
     excess = (dispersion - 1).clip(0)
     may_join = (dispersion <= _LANE_DISPERSION + 4 * error) & (groups[:, None] == groups)
-    return _tight_sets((excess + 2 * error) * poisson, excess * poisson, _LANE_GAP, may_join)
+    at_most = (excess + 2 * error) * poisson
+    # The rows' shares of the reads sum to 1, so a CV adds 2 CV^2 / rows to the distance.
+    may_join &= at_most * pairs.rows <= 2 * _LANE_CV**2
+    return _tight_sets(at_most, excess * poisson, _LANE_GAP, may_join)
 
 
 def vary_beyond_poisson(counts: Floats, terms: Floats) -> bool:

@@ -4,7 +4,6 @@ Names arrive in quotes, and several as one list in words. A `column` is a bare h
 advice gives it to an option.
 """
 
-from nonnull.io.cells import quoted
 from nonnull.results.messages import Kind, message
 from nonnull.spelling import option
 
@@ -70,7 +69,7 @@ def factor_is_mixed(heading: str, is_uneven: bool) -> str:
 @message(Kind.WARNING)
 def may_be_subjects(column: str) -> str:
     return (
-        f"The few values of {quoted(column)} are taken for kinds of subject, such as strains. If "
+        f"The few values of {column!r} are taken for kinds of subject, such as strains. If "
         f"each is one subject, its samples are not independent: give {option('pool', column)}."
     )
 
@@ -78,7 +77,7 @@ def may_be_subjects(column: str) -> str:
 @message(Kind.CAVEAT)
 def repeats_are_not_pooled(column: str) -> str:
     return (
-        f"With {option('pool', 'none')}, repeats of one {quoted(column)} count as independent "
+        f"With {option('pool', 'none')}, repeats of one {column!r} count as independent "
         "samples, so differences between these few subjects may be counted as effects."
     )
 
@@ -97,7 +96,7 @@ def cells_are_not_pooled() -> str:
 @message(Kind.WARNING)
 def subject_could_be_a_block(column: str) -> str:
     return (
-        f"Samples that are compared share their {quoted(column)}. If a value is one subject "
+        f"Samples that are compared share their {column!r}. If a value is one subject "
         f"throughout, give {option('block', column)}, which compares each subject with itself and "
         "usually shows more."
     )
@@ -106,7 +105,7 @@ def subject_could_be_a_block(column: str) -> str:
 @message(Kind.WARNING)
 def subject_repeats_elsewhere(column: str) -> str:
     return (
-        f"Samples share their {quoted(column)}, so the noise is less well known than their number "
+        f"Samples share their {column!r}, so the noise is less well known than their number "
         f"suggests. To be safe, keep one sample of each subject, with {option('only')}."
     )
 
@@ -122,7 +121,7 @@ LOOK_LIKE = {
 
 @message(Kind.CAVEAT)
 def replicates_are_pooled(kind: str, sets: str, column: str | None, before: int, after: int) -> str:
-    shared = "" if column is None else f", and share their {quoted(column)}"
+    shared = "" if column is None else f", and share their {column!r}"
     return (
         f"The columns {sets} {LOOK_LIKE[kind]}{shared}, so {before:,} columns are pooled into "
         f"{after:,} samples ({option('pool', 'none')} keeps them apart)."
