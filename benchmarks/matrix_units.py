@@ -151,6 +151,7 @@ DESIGNS = {
     "visits": visits,
     "named-repeats": partial(bulk, "pickrell", noise=0.2, shown=["donor"]),
     "unnamed-repeats": partial(bulk, "pickrell", noise=0.2),
+    "unnamed-faint-repeats": partial(bulk, "yeast48_clean", noise=0.2),
     "unnamed-lanes": partial(bulk, "pickrell"),
     "unnamed-quiet-lanes": partial(bulk, "yeast48_clean"),
 }
@@ -186,14 +187,16 @@ def measure(design, trials):
             parts = trial.parts()
             wrong.append(any(overstates(*part) for part in parts))
             counts.append(sum(result.count[0] for result, _ in parts))
-            if size:
-                tables.append(list(trial.pooled()))
-            elif seed < UNPOOLED_TRIALS:
+            tables.append(list(trial.pooled()))
+            if not size and seed < UNPOOLED_TRIALS:
                 unpooled.append(any(overstates(*part) for part in trial.parts(pool="none")))
-        row[f"wrong, {name}"] = 100 * np.mean(wrong)
-        if unpooled:
-            row["wrong, unpooled"] = 100 * np.mean(unpooled)
-    return row | {"count": geometric_mean(counts), "limma": geometric_mean(by_limma(tables))}
+        row[f"wrong, {name}"], peer = 100 * np.mean(wrong), by_limma(tables)
+        if size:
+            row |= {"count": geometric_mean(counts), "limma's count": geometric_mean(peer)}
+        else:
+            row["unpooled wrong"] = 100 * np.mean(unpooled)
+            row["limma wrong"] = 100 * np.mean(np.array(peer) > 0)
+    return row
 
 
 def alarm(values, groups):
@@ -211,6 +214,7 @@ def alarms(trials):
             continue
         whole = matrix.to_numpy(float)
         labels = [pd.factorize(sheet[c])[0] for c in sheet if sheet[c].nunique() <= 6]
+        labels = [groups for groups in labels if np.unique_counts(groups).counts.min() > 1]
         seen = Counter(f"whole, {alarm(whole, groups)}" for groups in labels)
         are_counts = (whole % 1 == 0).all()
         whole = whole[whole.mean(axis=1) >= 5] if are_counts else whole

@@ -46,8 +46,6 @@ def merge_replicates(experiment: Experiment, pool: Any, normalise: str) -> Exper
         if not found.is_certain:
             return _telling(experiment, [say.may_be_repeats(shown, found.heading)])
         experiment = _merged(experiment, found, sets, shown, normalise)
-        if found.kind == "repeats":
-            break
     return experiment
 
 

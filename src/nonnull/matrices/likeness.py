@@ -1,8 +1,10 @@
 """Find sets of columns that are far more like each other than like any other column.
 
 Each finder gives every column the lowest position in its set, which is its own if it is in none.
+`groups` numbers the columns by what is tested, and `alike` by all of the model's variables.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +15,8 @@ _MOST_ROWS = 1000
 # Columns that share fewer values may be alike by chance.
 _LEAST_ROWS = 30
 # A set's distances are at most this share of its distance to the nearest other column.
-_EXACT_GAP, _ROUNDED_GAP, _LANE_GAP, _CLUSTER_GAP = 1e-4, 0.01, 0.25, 0.7
+_EXACT_GAP, _ROUNDED_GAP, _LANE_GAP = 1e-4, 0.01, 0.25
+_CLUSTER_GAPS = 0.7, 0.9, 1.0
 # 1 - r^2 for a copy that was written to six digits.
 _EXACT = 1e-10
 # From this mean up, the square root of a Poisson count has a variance near 1/4.
@@ -71,7 +74,7 @@ class _Pairs:
         return np.where(self.rows >= _LEAST_ROWS, distances, np.nan)
 
 
-def copies(logs: Floats, groups: Integers) -> tuple[Integers, Integers]:
+def copies(logs: Floats, groups: Integers, alike: Integers) -> tuple[Integers, Integers]:
     """Exact copies in any groups, and copies within a group that may have been rounded.
 
     A copy may be shifted or rescaled.
@@ -81,7 +84,7 @@ def copies(logs: Floats, groups: Integers) -> tuple[Integers, Integers]:
     is_plain = (np.diff(np.sort(logs, axis=0), axis=0) > 0).sum(axis=0) < _LEAST_ROWS // 2
     apart[is_plain] = apart[:, is_plain] = np.nan
     exact = _tight_sets(apart + 1e-15, apart, _EXACT_GAP, apart <= _EXACT)
-    return exact, _tight_sets(apart + 1e-15, apart, _ROUNDED_GAP, groups[:, None] == groups)
+    return exact, _tight_sets(apart, apart, _ROUNDED_GAP, groups[:, None] == groups, alike)
 
 
 def are_exact_copies(first: Floats, second: Floats) -> bool:
@@ -120,8 +123,8 @@ def vary_beyond_poisson(counts: Floats, terms: Floats) -> bool:
     return bool(np.median(squares) > 1.25 * (depths.size - rank) > 0)
 
 
-def clusters(logs: Floats, groups: Integers) -> Integers:
-    """Columns of a group that are clearly nearer to each other than to any other column."""
+def clusters(logs: Floats, groups: Integers, alike: Integers) -> list[Integers]:
+    """Columns of a group that are nearest to each other: clearly, faintly, and by any margin."""
     is_seen = ~np.isnan(logs)
     deviations = np.where(is_seen, logs, 0)
     for axis in (1, 0, 1):
@@ -131,34 +134,46 @@ def clusters(logs: Floats, groups: Integers) -> Integers:
     spreads = np.sqrt((deviations**2).sum(axis=1, keepdims=True) / seen)
     is_seen &= spreads > 0
     apart = _Pairs.of(deviations / np.where(is_seen, spreads, np.nan)).distances()
-    return _tight_sets(apart, apart, _CLUSTER_GAP, groups[:, None] == groups)
+    may_join = groups[:, None] == groups
+    return [_tight_sets(apart, apart, gap, may_join, alike) for gap in _CLUSTER_GAPS]
 
 
 def _complete(values: Floats) -> Floats:
     return values[~np.isnan(values).any(axis=1)]
 
 
-def _tight_sets(at_most: Floats, at_least: Floats, gap: float, may_join: np.ndarray) -> Integers:
-    """The largest sets whose members are `at_most` so far apart, and `at_least` so far from others.
+def _tight_sets(
+    at_most: Floats,
+    at_least: Floats,
+    gap: float,
+    may_join: np.ndarray,
+    alike: Integers | None = None,
+) -> Integers:
+    """Sets whose members are `at_most` so far apart, and `at_least` so far from other columns.
 
     Each column proposes its nearest neighbours, up to a gap. A set stands if all its members
-    propose it. Distances that are not known are NaN.
+    propose it, unless it is just those that the model expects to be `alike`. Of nested sets, that
+    with the widest margin is taken. Distances that are not known are NaN.
     """
     size = len(at_most)
     positions = np.arange(size)
-    at_least = np.where(np.eye(size, dtype=bool), -1, at_least)
     inner = np.where(may_join & ~np.isnan(at_most), at_most, np.inf)
     np.fill_diagonal(inner, 0)
     if np.isfinite(inner).sum() == size:
         return positions
-    order = np.argsort(at_least, axis=1)
-    widths = np.maximum.accumulate(np.take_along_axis(inner, order, axis=1), axis=1)
-    is_gap = widths[:, :-1] < gap * np.take_along_axis(at_least, order, axis=1)[:, 1:]
-    proposed = dict[tuple[int, ...], int]()
-    for column, last in zip(*np.nonzero(is_gap[:, 1:]), strict=True):
-        members = tuple(sorted(order[column, : last + 2].tolist()))
-        proposed[members] = proposed.get(members, 0) + 1
-    for members in sorted(proposed, key=len):
-        if proposed[members] == len(members):
-            positions[list(members)] = members[0]
+    outer = np.where(np.eye(size, dtype=bool), -1, at_least)
+    order = np.argsort(outer, axis=1)
+    widths = np.maximum.accumulate(inner[positions[:, None], order], axis=1)[:, 1:-1]
+    beyond = outer[positions[:, None], order][:, 2:]
+    margins = defaultdict[tuple[int, ...], list[float]](list)
+    for column, place in np.argwhere(widths < gap * beyond):
+        members = tuple(sorted(order[column, : place + 2].tolist()))
+        margins[members].append(beyond[column, place] - widths[column, place])
+    is_free = np.ones(size, dtype=bool)
+    for members in sorted(margins, key=lambda members: -min(margins[members])):
+        chosen = list(members)
+        if len(margins[members]) < len(chosen) or not is_free[chosen].all():
+            continue
+        if alike is None or np.isin(alike, alike[chosen]).sum() > len(chosen):
+            positions[chosen], is_free[chosen] = chosen[0], False
     return positions

@@ -8,6 +8,7 @@ import numpy as np
 from nonnull.arrays import Floats, Integers
 from nonnull.matrices import likeness
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.metadata import Column
 from nonnull.matrices.samples import Samples
 from nonnull.matrices.subjects import (
     codes_of,
@@ -22,7 +23,7 @@ from nonnull.matrices.subjects import (
 # No log2 intensity comes near this.
 _LARGEST_LOG = 100
 # Hidden conditions and batches make clusters too, but seldom so many in every group.
-_LEAST_SUBJECTS = 4
+_LEAST_IN_A_GROUP, _LEAST_CLUSTERS = 4, 6
 # The share of the columns that must be in clusters, to pool them and to speak of them.
 _NEARLY_ALL, _HALF = 0.75, 0.5
 
@@ -44,13 +45,14 @@ def find_replicates(experiment: Experiment, normalise: str) -> Replicates | None
         return None
     size, is_positive = len(samples.names), not (values < 0).any()
     groups = combinations(kept_apart(samples), size)
+    alike = combinations(samples.variables.values(), size)
     are_counts = is_positive and normalise in ("auto", "counts") and not experiment.are_intensities
     are_counts = are_counts and not (values != np.floor(values))[~np.isnan(values)].any()
     are_raw = are_counts or normalise in ("counts", "log") or np.nanmax(values) > _LARGEST_LOG
     takes_logs = is_positive and are_raw
     logs = _logs(values) if takes_logs else values
 
-    exact, rounded = likeness.copies(logs, groups)
+    exact, rounded = likeness.copies(logs, groups, alike)
     for column in np.flatnonzero(exact != np.arange(size)):
         pair = experiment.values[:, [column, exact[column]]]
         if not likeness.are_exact_copies(*(_logs(pair) if takes_logs else pair).T):
@@ -62,10 +64,9 @@ def find_replicates(experiment: Experiment, normalise: str) -> Replicates | None
         doubtful = Replicates("lanes", codes, likeness.vary_beyond_poisson(values, _terms(samples)))
         if doubtful.is_certain:
             return doubtful
-    if count(codes := _beyond_the_model(rounded, samples)) < size:
+    if count(codes := crossed(rounded)) < size:
         return Replicates("copies", codes)
-    codes = _beyond_the_model(likeness.clusters(logs, groups), samples)
-    return doubtful or _repeats(codes, groups, samples)
+    return doubtful or _repeats(likeness.clusters(logs, groups, alike), groups, samples)
 
 
 def _logs(values: Floats) -> Floats:
@@ -81,32 +82,37 @@ def _terms(samples: Samples) -> Floats:
     return np.column_stack([*(np.eye(count(codes))[codes] for codes in factors), *numbers])
 
 
-def _beyond_the_model(sets: Integers, samples: Samples) -> Integers:
-    """Undo a set that has all the columns of one group, batch and dose: those should be alike."""
-    if (sets == np.arange(sets.size)).all():
-        return sets
-    cells = combinations(samples.variables.values(), sets.size)
-    shared = crossed(cells, sets)
-    fills_its_cell = np.bincount(shared)[shared] == np.bincount(cells)[cells]
-    is_beyond = np.bincount(sets, ~fills_its_cell)[sets] > 0
-    return crossed(np.where(is_beyond, sets, np.arange(sets.size)))
+def _repeats(clusters: list[Integers], groups: Integers, samples: Samples) -> Replicates | None:
+    """Clusters may be subjects, or else conditions and batches that the model lacks.
 
-
-def _repeats(codes: Integers, groups: Integers, samples: Samples) -> Replicates | None:
-    """Clusters that may be subjects, or else conditions and batches that the model lacks."""
-    sizes = np.bincount(codes)
-    share = np.mean(sizes[codes] > 1)
-    if share < _HALF or np.count_nonzero(sizes > 1) < 2:
+    Faint ones arise by chance, but not for nearly every column.
+    """
+    clear, faint, nearest = map(crossed, clusters)
+    if _share_in_sets(faint) >= _NEARLY_ALL and (np.bincount(faint) > 1).sum() >= _LEAST_CLUSTERS:
+        # The columns that are left are then likely to be repeats too, however faintly it shows.
+        is_left = np.bincount(nearest, np.bincount(faint)[faint] > 1)[nearest] == 0
+        faint = crossed(np.where(is_left, nearest + faint.size, faint))
+        column = _column_of(faint, groups, samples)
+        fewest = np.bincount(groups[np.unique(faint, return_index=True)[1]]).min()
+        if column is None and fewest >= _LEAST_IN_A_GROUP:
+            return Replicates("repeats", faint)
+        # A value that several groups have is a condition, unless it only numbers their subjects.
+        if column and (lies_within(codes_of(column), groups) or numbers_replicates(column)):
+            return Replicates("repeats", faint, heading=column.heading)
+    if _share_in_sets(clear) < _HALF or (np.bincount(clear) > 1).sum() < 2:
         return None
-    fewest = np.bincount(groups[np.unique(codes, return_index=True)[1]]).min()
-    heading, is_condition = None, False
+    column = _column_of(clear, groups, samples)
+    return Replicates("repeats", clear, False, column.heading if column else None)
+
+
+def _share_in_sets(codes: Integers) -> float:
+    return float(np.mean(np.bincount(codes)[codes] > 1))
+
+
+def _column_of(codes: Integers, groups: Integers, samples: Samples) -> Column | None:
+    """The sheet's column that divides each group in the same way, if there is one."""
     for column in samples.metadata:
-        own = codes_of(column)
-        subjects = crossed(own, groups)
-        if lies_within(subjects, codes) and lies_within(codes, subjects):
-            # A value that several groups have is a condition, unless it only numbers them.
-            is_condition |= not lies_within(own, groups) and not numbers_replicates(column)
-            heading = heading or column.heading
-    least = _LEAST_SUBJECTS - (heading is not None)
-    is_certain = share >= _NEARLY_ALL and fewest >= least and not is_condition
-    return Replicates("repeats", codes, bool(is_certain), heading)
+        own = crossed(codes_of(column), groups)
+        if lies_within(own, codes) and lies_within(codes, own):
+            return column
+    return None
