@@ -50,16 +50,21 @@ def trend_test(values, is_treated):
     groups = values[:, is_treated], values[:, ~is_treated]
     df = is_treated.size - 2
     variances = sum(group.var(axis=1) * group.shape[1] for group in groups) / df
+    variances, df = moderated(variances, df, values.mean(axis=1))
+    se = np.sqrt(variances * sum(1 / group.shape[1] for group in groups))
+    return groups[0].mean(axis=1) - groups[1].mean(axis=1), se, df
+
+
+def moderated(variances, df, levels):
+    """The rows' variances, drawn towards their trend with the rows' levels, and their new df."""
     logs = np.log(np.maximum(variances, 1e-5 * np.median(variances)))
     logs += np.log(df / 2) - special.digamma(df / 2)
-    ranks = stats.rankdata(values.mean(axis=1)) / len(values)
+    ranks = stats.rankdata(levels) / len(levels)
     trend = np.polyval(np.polyfit(ranks, logs, 4), ranks)
     excess = max(np.var(logs - trend) - special.polygamma(1, df / 2), 1e-3)
     half = optimize.brentq(lambda x: special.polygamma(1, x) - excess, 1e-3, 1e4)
     prior = np.exp(trend + special.digamma(half) - np.log(half))
-    moderated = (2 * half * prior + df * variances) / (2 * half + df)
-    se = np.sqrt(moderated * sum(1 / group.shape[1] for group in groups))
-    return groups[0].mean(axis=1) - groups[1].mean(axis=1), se, 2 * half + df
+    return (2 * half * prior + df * variances) / (2 * half + df), 2 * half + df
 
 
 @cache

@@ -20,6 +20,10 @@ def settle_contrasts(
         return model, None, []
     _check_functions(model, variables)
     levels = {h: levels_of(one.cells) for h, one in variables.items() if one.is_categorical}
+    if model.drops_intercept and not any(
+        {v.heading for v in t} <= set(levels) for t in model.terms
+    ):
+        raise ValueError(f"{option('design')} has no intercept; leave out its 0 or -1")
     if options.is_short_form:
         return _of_groups(model, variables[model.contrasts[0].headings[0]], options)
     baselines = {

@@ -18,6 +18,7 @@ from nonnull.matrices.matching import (
     pair_up,
 )
 from nonnull.matrices.metadata import (
+    NO_LABEL,
     Column,
     SampleSheet,
     is_categorical,
@@ -33,6 +34,18 @@ def label_column(matched: MatchedTable, given: Any, argument: str, named_by: str
     if isinstance(given, str):
         return sheet_column(matched, given, named_by)
     return Column(argument, _labels(matched, given, argument, named_by))
+
+
+def by_column(matched: MatchedTable, given: Any) -> Column:
+    """Several columns give one, of their combinations."""
+    if not isinstance(given, str):
+        return label_column(matched, given, "by", option("by"))
+    columns = named_columns(matched, given, option("by"))
+    if len(columns) < 2:
+        return columns[0] if columns else sheet_column(matched, given, option("by"))
+    rows = zip(*(column.cells for column in columns), strict=True)
+    cells = [", ".join(row) if NO_LABEL.isdisjoint(row) else "" for row in rows]
+    return Column(",".join(column.heading for column in columns), cells)
 
 
 def block_columns(matched: MatchedTable, given: Any) -> list[Column]:

@@ -74,6 +74,7 @@ class Model:
     blocks, covariates : the headings that were given by those options, and not in a formula.
     baselines : the level that a factor's others are compared with, where the user chose one.
     one_group : the samples' label, if their mean is tested against 0.
+    drops_intercept : whether the formula asks for none, which makes no difference beside a factor.
     """
 
     terms: tuple[Term, ...]
@@ -82,6 +83,7 @@ class Model:
     covariates: tuple[str, ...] = ()
     baselines: dict[str, str] = field(default_factory=dict)
     one_group: str | None = None
+    drops_intercept: bool = False
 
     @property
     def is_one_group(self) -> bool:
@@ -128,8 +130,6 @@ def read_model(
         contrasts = [Contrast(formula.terms[-1])]
         messages.append(say.last_term_is_tested(quoted(contrasts[0].name)))
     variables |= {h: replace(variables[h], is_categorical=True) for h in factors}
-    if not formula.has_intercept and not any(len(term) == 1 for term in formula.terms):
-        raise ValueError(f"{option('design')} has no intercept; leave out its 0 or -1")
     model = Model(
         terms=tuple({frozenset(term): term for term in terms}.values()),
         contrasts=tuple(contrasts) or (Contrast(),),
@@ -137,6 +137,7 @@ def read_model(
         covariates=tuple(nuisance[1]),
         baselines={heading: level for heading, level in factors.items() if level is not None},
         one_group=None if contrasts else "all samples",
+        drops_intercept=not formula.has_intercept,
     )
     return model, variables, messages
 

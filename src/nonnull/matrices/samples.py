@@ -11,7 +11,7 @@ from nonnull.io.arrays import as_text
 from nonnull.io.cells import decimal_mark, is_number, listed, quoted, to_number
 from nonnull.io.column_names import plain
 from nonnull.matrices.contrasts import settle_contrasts
-from nonnull.matrices.labels import label_column, sheet_column
+from nonnull.matrices.labels import by_column, sheet_column
 from nonnull.matrices.levels import find_level, levels_of
 from nonnull.matrices.matching import MatchedTable
 from nonnull.matrices.metadata import NO_LABEL, Column, naming_the_sheet
@@ -74,7 +74,7 @@ def choose_samples(
             f"{matched.table.source}: it has no samples; give a column of numbers for each"
         )
     model, variables, messages = read_model(matched, options)
-    by = None if options.by is None else label_column(matched, options.by, "by", option("by"))
+    by = None if options.by is None else by_column(matched, options.by)
     rules = [(sheet_column(matched, h, option("only")), v) for h, v in _rules(options.only).items()]
     sheet, names = matched.sheet, matched.names
     sheet_path = None if sheet is None else sheet.path
