@@ -51,21 +51,30 @@ DESIGNS = {
 }
 
 
+def model_matrix(columns):
+    return np.column_stack([*columns, np.ones(len(columns[0]))]).astype(float)
+
+
+def error_of(design):
+    """Of the first coefficient, for noise of 1."""
+    return np.linalg.inv(design.T @ design)[0, 0] ** 0.5
+
+
 def discoveries(values, columns):
-    design = np.column_stack([*columns, np.ones(values.shape[1])]).astype(float)
+    design = model_matrix(columns)
     coefficients, squares = np.linalg.lstsq(design, values.T)[:2]
     df = len(design) - design.shape[1]
     variances, df = moderated(squares / df, df, values.mean(axis=1))
-    t = coefficients[0] / np.sqrt(variances * np.linalg.inv(design.T @ design)[0, 0])
+    t = coefficients[0] / (np.sqrt(variances) * error_of(design))
     return stats.false_discovery_control(2 * stats.t.sf(np.abs(t), df)) <= 0.05
 
 
 def trial(name, design, seed):
     logs, rng = pool(name)[1], np.random.default_rng(seed)
     logs = logs[np.ix_(rng.permutation(len(logs))[:ROWS], rng.permutation(logs.shape[1]))]
-    effects = (
-        2.5 * logs.std(axis=1) * rng.choice([-1, 1], (3, ROWS)) * (rng.random((3, ROWS)) < 0.3)
-    )
+    # Of each term, 30% of the rows have an effect that is 4 of the pilot's standard errors.
+    size = 4 * logs.std(axis=1) * error_of(model_matrix(design(1, rng)[1]))
+    effects = size * rng.choice([-1, 0, 1], (3, ROWS), p=[0.15, 0.7, 0.15])
 
     def study(samples, copies):
         sheet, columns = design(copies, rng)

@@ -41,9 +41,10 @@ NAVIGATION = {
     "Start": ["tutorial", "choosing", "worked-case"],
     "Tables": ["tables", "tools", "files", "inputs/*"],
     "Matrices, sets and plans": ["matrices", "matrix-files", "sets", "planning"],
+    "Designs": ["designs", "designs/*"],
     "The paper": ["workflow", "config", "cluster"],
     "Method": ["method", "regions", "models", "linear"],
-    "Measurements": ["measurements", "matrix-measurements", "speed"],
+    "Measurements": ["measurements", "matrix-measurements", "design-measurements", "speed"],
     "Reference": ["command", "api", "docstrings"],
     "Project": ["architecture", "../CONTRIBUTING", "../CHANGELOG"],
 }

@@ -78,8 +78,9 @@ def run_in_r(code):
 def example_tables(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder := tmp_path_factory.mktemp("tables"))
-        patch.setattr(sys, "argv", ["make_tables.py", "."])
-        runpy.run_path(ROOT / "examples/make_tables.py")
+        for script in ("make_tables.py", "make_matrices.py"):
+            patch.setattr(sys, "argv", [script, "."])
+            runpy.run_path(ROOT / "examples" / script)
     return folder
 
 
@@ -91,7 +92,7 @@ def example_tables(tmp_path_factory):
 )
 def test_examples(page, example_tables, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    if "examples/make_tables.py" in page.read_text():
+    if "examples/make_" in page.read_text():
         shutil.copytree(example_tables, tmp_path, dirs_exist_ok=True)
     run_examples(page.read_text(), capsys)
 
