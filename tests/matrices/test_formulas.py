@@ -257,3 +257,26 @@ def test_a_design_that_is_too_small_says_how_many_samples_would_do(pairs, alpha,
 def test_a_slope_on_three_samples_needs_twice_as_many():
     sheet = pd.DataFrame({"x": [0.0, 1, 3]}, SHEET.index[:3])
     assert samples_for_exact_test(design_of(sheet, contrast="x").terms, True, 0.05) == 6
+
+
+def test_the_order_of_runs_is_a_slope_and_their_batches_are_not():
+    sheet = SHEET.assign(run=RNG.permutation(24))
+    found = design_of(sheet, groups="strain", covariates="run,batch")
+    assert found.covariate_names == ("run", "batch=2", "batch=3", "batch=4")
+
+
+@given(st.integers(0, 10**6))
+def test_a_factorial_passes_only_if_its_contrast_can_be_estimated(seed):
+    rng = np.random.default_rng(seed)
+    sheet = pd.DataFrame(rng.choice(list("pqr"), (12, 3)), SHEET.index[:12], list("abc"))
+    a, b, c = (pd.get_dummies(sheet[name]).to_numpy(float) for name in "abc")
+    try:
+        terms = design_of(sheet, design="~ c + a * b", contrast="a:b").terms
+    except ValueError:
+        return
+    additive = np.column_stack([a, b, c])
+    whole = np.column_stack([additive, (a[:, :, None] * b[:, None]).reshape(12, -1)])
+    nuisance = np.column_stack([terms.blocks[:, None] == np.unique(terms.blocks), terms.covariates])
+    fitted, rank = np.column_stack([nuisance, terms.tested]), np.linalg.matrix_rank
+    assert nuisance.shape[1] == rank(additive) == rank(np.column_stack([nuisance, additive]))
+    assert fitted.shape[1] == rank(whole) == rank(np.column_stack([fitted, whole])) < 12

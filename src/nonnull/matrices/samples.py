@@ -20,7 +20,7 @@ from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
 from nonnull.spelling import option
 
-# Whole numbers under such a heading are codes, and no amounts.
+# Whole numbers that repeat under such a heading are codes, and no amounts.
 _CODES = re.compile(
     "(batch|block|plate|run|lane|chip|site|cent(re|er)|pair|rep(licate)?|donor|subject|patient"
     "|individual|participant|animal|mouse|litter|cage|cluster)(id|no|number)?"
@@ -172,7 +172,8 @@ def _with_its_kind(column: Column) -> Column:
         return column
     cells = [cell for cell in column.cells if cell not in NO_LABEL]
     numbers = set(filter(is_number, set(cells)))
-    are_codes = bool(_CODES.fullmatch(plain(column.heading))) and all(map(str.isdecimal, numbers))
+    may_be_codes = 2 * len(numbers) <= len(cells) and all(map(str.isdecimal, numbers))
+    are_codes = may_be_codes and bool(_CODES.fullmatch(plain(column.heading)))
     are_words = 2 * sum(cell in numbers for cell in cells) <= len(cells)
     return replace(column, is_categorical=are_codes or are_words)
 

@@ -49,7 +49,9 @@ class GroupComparisons:
         found = {name: counts.count[counts.mildest] for name, counts in self.counts.items()}
         if with_any := sum(count > 0 for count in found.values()):
             best = max(found, key=found.__getitem__)
-            some = "all" if with_any == len(results) > 2 else f"at least {with_any:,} of the"
+            some = f"at least {with_any:,} of the"
+            if with_any == len(results):
+                some = "each of the" if with_any > 1 else "the"
             text = (
                 f"With {level} confidence for all together, {self.rows_are} {self.claim} in {some} "
                 f"{among}. The highest count is in {shortened(best)!r}: at least {found[best]:,} "
