@@ -11,7 +11,7 @@ from nonnull.io.arrays import as_text
 from nonnull.io.cells import decimal_mark, is_number, listed, quoted, to_number
 from nonnull.io.column_names import plain
 from nonnull.matrices.contrasts import settle_contrasts
-from nonnull.matrices.labels import label_column, sheet_column
+from nonnull.matrices.labels import by_column, sheet_column
 from nonnull.matrices.levels import find_level, levels_of
 from nonnull.matrices.matching import MatchedTable
 from nonnull.matrices.metadata import NO_LABEL, Column, naming_the_sheet
@@ -20,7 +20,7 @@ from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
 from nonnull.spelling import option
 
-# Whole numbers under such a heading are codes, and no amounts.
+# Whole numbers that repeat under such a heading are codes, and no amounts.
 _CODES = re.compile(
     "(batch|block|plate|run|lane|chip|site|cent(re|er)|pair|rep(licate)?|donor|subject|patient"
     "|individual|participant|animal|mouse|litter|cage|cluster)(id|no|number)?"
@@ -74,7 +74,7 @@ def choose_samples(
             f"{matched.table.source}: it has no samples; give a column of numbers for each"
         )
     model, variables, messages = read_model(matched, options)
-    by = None if options.by is None else label_column(matched, options.by, "by", option("by"))
+    by = None if options.by is None else by_column(matched, options.by)
     rules = [(sheet_column(matched, h, option("only")), v) for h, v in _rules(options.only).items()]
     sheet, names = matched.sheet, matched.names
     sheet_path = None if sheet is None else sheet.path
@@ -172,7 +172,8 @@ def _with_its_kind(column: Column) -> Column:
         return column
     cells = [cell for cell in column.cells if cell not in NO_LABEL]
     numbers = set(filter(is_number, set(cells)))
-    are_codes = bool(_CODES.fullmatch(plain(column.heading))) and all(map(str.isdecimal, numbers))
+    may_be_codes = 2 * len(numbers) <= len(cells) and all(map(str.isdecimal, numbers))
+    are_codes = may_be_codes and bool(_CODES.fullmatch(plain(column.heading)))
     are_words = 2 * sum(cell in numbers for cell in cells) <= len(cells)
     return replace(column, is_categorical=are_codes or are_words)
 
