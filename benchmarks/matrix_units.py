@@ -206,7 +206,7 @@ def alarm(values, groups):
 
 
 def alarms(trials):
-    """Subsets of 4 to 24 samples, in random groups or by one label, with the other labels hidden."""
+    """Subsets of 4 to 24 samples, in random groups or by one label, with the others hidden."""
     rng, rows = np.random.default_rng(0), {}
     for path in sorted((shared_folder() / "data" / "matrices").glob("*.samples.tsv")):
         matrix, sheet = read(name := path.name.split(".")[0])
@@ -236,7 +236,8 @@ def alarms(trials):
 
 def main(trials=100, *chosen):
     if chosen == ("alarms",):
-        return alarms(int(trials))
+        alarms(int(trials))
+        return
     print(f"Percentages of {trials} trials, at alpha = {ALPHA}, and geometric means of counts")
     for name in chosen or DESIGNS:
         row = measure(DESIGNS[name], int(trials))

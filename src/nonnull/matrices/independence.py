@@ -7,9 +7,9 @@ import numpy as np
 
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import listed, quoted
-from nonnull.linear.design import NEGLIGIBLE
 from nonnull.matrices.design import CheckedDesign
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.levels import levels_of
 from nonnull.matrices.pooled_samples import pooled_samples
 from nonnull.matrices.pooled_values import pool_values
 from nonnull.matrices.pooling import lacking_group, pools_nothing
@@ -27,7 +27,7 @@ from nonnull.matrices.subjects import (
     subjects_in,
 )
 from nonnull.report import pooling_messages as say
-from nonnull.results.messages import Message
+from nonnull.results.messages import Kind, Message
 from nonnull.spelling import option
 
 _ROUNDING = 1e-6
@@ -100,25 +100,41 @@ def check_subjects(samples: Samples, design: CheckedDesign, pool: Any) -> list[M
     asked = [one for one in samples.metadata if one.heading in _headings_in(pool)]
     if len(asked) == 1 and all(one.headings[0] != asked[0].heading for one in found):
         found.append(subjects_in(asked))
-    messages = []
-    for subjects in sorted(found, key=lambda one: count(one.codes)):
-        heading = subjects.headings[0]
-        if count(subjects.codes) in (1, len(samples.names)) or heading in samples.variables:
-            continue
-        tested, within = _tested_parts(design, subjects.codes)
-        # Numbers that start again in each group would hide that a subject repeats in one.
-        nested = crossed(subjects.codes, np.unique_inverse(design.groups)[1])
-        has_slope = design.effect.has_slope
-        inflation = max(_inflation(tested, c) for c in [subjects.codes, *[nested] * (not has_slope)])
-        if inflation > 1 + _ROUNDING and pools_nothing(pool):
-            messages.append(say.repeats_are_not_pooled(heading))
-        elif inflation > 1 + _ROUNDING:
-            raise _between_subjects_error(samples, subjects, within and count(nested) == nested.size)
-        elif within:
-            messages.append(say.subject_could_be_a_block(heading))
-        elif inflation > _ROUNDING:
-            messages.append(say.subject_repeats_elsewhere(heading))
-    return messages[:1]
+    # A variable that tells the subjects apart stands for them, whatever it is called.
+    apart = kept_apart(samples)
+    nuisance = [
+        codes_of(c) for c in samples.variables.values() if c.is_categorical and c not in apart
+    ]
+    messages = [
+        message
+        for subjects in sorted(found, key=lambda one: (count(one.codes), one.headings))
+        if 1 < count(subjects.codes) < len(samples.names)
+        and not any(lies_within(codes, subjects.codes) for codes in nuisance)
+        for message in _about_repeats(samples, design, subjects, pools_nothing(pool))
+    ]
+    return sorted(messages, key=lambda message: message.kind is not Kind.CAVEAT)[:1]
+
+
+def _about_repeats(
+    samples: Samples, design: CheckedDesign, subjects: Subjects, is_overridden: bool
+) -> list[Message]:
+    heading, weights = subjects.headings[0], _weights(design)
+    # Numbers that start again in each group would hide that a subject repeats in one.
+    nested = crossed(subjects.codes, np.unique_inverse(design.groups)[1])
+    may_block = _survive_blocks(weights, design, subjects.codes)
+    if max(_inflation(weights, codes) for codes in (subjects.codes, nested)) <= 1 + _ROUNDING:
+        return [(say.subject_could_be_a_block if may_block else say.subject_repeats)(heading)]
+    if is_overridden:
+        return [say.repeats_are_not_pooled(heading)]
+    if may_block and (design.effect.has_slope or count(nested) == nested.size):
+        step = f"Give {option('block', heading)}, to compare each subject with itself"
+    else:
+        step = _way_to_one_sample_each(samples, design, subjects, count(nested) < nested.size)
+    raise ValueError(
+        f"the contrast compares different values of {quoted(heading)}, and the repeats of each "
+        f"would count as independent samples, which can show effects where there are none. {step}. "
+        f"If they are independent, give {option('pool', 'none')}"
+    )
 
 
 def _headings_in(pool: Any) -> list[str]:
@@ -126,47 +142,42 @@ def _headings_in(pool: Any) -> list[str]:
     return [part.strip() for t in texts if isinstance(t, str) for part in (t, *t.split(","))]
 
 
-def _tested_parts(design: CheckedDesign, subjects: Integers) -> tuple[Floats, bool]:
-    """A basis of the contrast's weights, in rows, and whether they survive blocks of subjects."""
+def _weights(design: CheckedDesign) -> Floats:
+    """What the estimate takes of each sample: a column of length 1 for each df."""
     terms = design.terms
-    tested = np.atleast_2d(terms.tested.T)
-    basis = np.linalg.qr(terms.complete.residuals(tested).T)[0]
-    if terms.blocks is None:
-        return basis.T, False
-    members = np.eye(count(subjects))[subjects]
-    others = np.column_stack([members, np.eye(count(terms.blocks))[terms.blocks], terms.covariates])
-    left = basis - others @ np.linalg.lstsq(others, basis)[0]
-    return basis.T, bool(np.linalg.svd(left, compute_uv=False).min() > NEGLIGIBLE**0.5)
+    return np.linalg.qr(terms.complete.residuals(np.atleast_2d(terms.tested.T)).T)[0]
 
 
-def _inflation(tested: Floats, subjects: Integers) -> float:
+def _survive_blocks(weights: Floats, design: CheckedDesign, subjects: Integers) -> bool:
+    """Whether the contrast could still be estimated with the subjects as blocks."""
+    if (blocks := design.terms.blocks) is None:
+        return False
+    factors = [np.eye(count(codes))[codes] for codes in (subjects, blocks)]
+    others = np.column_stack([*factors, design.terms.covariates])
+    left = weights - others @ np.linalg.lstsq(others, weights)[0]
+    return bool(np.linalg.svd(left, compute_uv=False).min() > _ROUNDING)
+
+
+def _inflation(weights: Floats, subjects: Integers) -> float:
     """The contrast's variance if a subject's samples share all their noise, over that if none."""
-    sums = np.array([np.bincount(subjects, weights) for weights in tested])
+    sums = np.array([np.bincount(subjects, column) for column in weights.T])
     return float(np.linalg.norm(sums, 2) ** 2)
 
 
-def _between_subjects_error(samples: Samples, subjects: Subjects, may_block: bool) -> ValueError:
-    heading, model = subjects.headings[0], samples.model
-    finer = [
-        column.heading
-        for column in kept_apart(samples)
-        if not lies_within(subjects.codes, codes_of(column))
-    ]
-    if may_block:
-        step = f"Give {option('block', heading)}, to compare each subject with itself"
-    elif len(model.contrasts) > 1:
-        step = f"Give {option('contrast')} one contrast at a time"
-    elif finer:
-        value = samples.variables[finer[0]].cells[0].removesuffix(".0")
-        step = (
-            f"Take {listed(finer)} out of the tested term and its interactions, and give "
-            f"{option('pool', heading)}; or keep one value, as with "
-            f"{option('only', f'{finer[0]}={value}')}"
-        )
-    else:
-        step = f"Give {option('pool', heading)}"
-    return ValueError(
-        f"the contrast compares different values of {quoted(heading)}, and the repeats of each "
-        f"would count as independent samples, which can show effects where there are none. {step}. "
-        f"If they are independent, give {option('pool', 'none')}"
-    )
+def _way_to_one_sample_each(
+    samples: Samples, design: CheckedDesign, subjects: Subjects, repeats_in_a_group: bool
+) -> str:
+    """Undo whatever kept the subject's samples from being pooled."""
+    apart = kept_apart(samples)
+    if count(crossed(subjects.codes, *map(codes_of, apart))) < subjects.codes.size:
+        return f"Give {option('pool', subjects.headings)}"
+    if repeats_in_a_group and len(samples.model.contrasts) > 1:
+        return f"Give {option('contrast')} one contrast at a time"
+    for column in apart:
+        if column.heading in design.others and not lies_within(subjects.codes, codes_of(column)):
+            rule = f"{column.heading}={levels_of(column.cells)[0].removesuffix('.0')}"
+            return (
+                f"Keep one value of {quoted(column.heading)}, as with {option('only', rule)}; or "
+                f"take its interactions out of {option('design')}, so that its values are pooled"
+            )
+    return f"Compare two groups at a time, with {option('control')} and {option('treated')}"

@@ -23,8 +23,8 @@ _EXACT = 1e-10
 _LEAST_COUNT = 10
 # Real lanes have a little more than Poisson's variance.
 _LANE_DISPERSION = 1.1
-# Biological replicates vary by more, so columns must be deep enough to rule this much out.
-_LANE_CV = 0.05
+# Nearly all biological replicates vary by more, so lanes must be deep enough to rule it out.
+_LANE_CV = 0.03
 
 
 def largest_rows(values: Floats) -> Floats:

@@ -123,12 +123,17 @@ def _named_columns(samples: Samples, pool: Any) -> list[Column]:
     if np.ndim(pool) and len(texts) == len(samples.names) and not set(texts) <= set(columns):
         return [Column("pool", texts)]
     headings = [h for t in texts for h in ([t] if t in columns else t.split(",")) if h.strip()]
-    if not headings or len(set(headings)) < len(headings) or not columns:
+    if samples.sheet_path is None and not samples.metadata and not set(headings) <= set(columns):
+        raise ValueError(
+            f"{option('pool')} names {listed(headings)}, but there is no such column; give a "
+            f"sample sheet that has it, with {option('samples')}"
+        )
+    if not headings or len(set(headings)) < len(headings):
         raise ValueError(
             f"{option('pool')} must name columns of the sample sheet, each once, or give each of "
             f'the {len(samples.names):,} samples a label, or be "none"'
         )
-    sheet = SampleSheet("among the columns that can be pooled by", list(columns.values()))
+    sheet = SampleSheet(f"for {option('pool')}", list(columns.values()))
     return [sheet.columns[sheet.find(heading.strip(), option("pool"))] for heading in headings]
 
 
@@ -233,6 +238,9 @@ def lacking_group(pooled: Samples) -> str | None:
                 return treated
             if contrast.control not in cells:
                 return contrast.control
+        for column in (pooled.variables[heading] for heading in contrast.headings):
+            if column.is_categorical and len(set(column.cells)) == len(column.cells):
+                return column.cells[0]
     return None
 
 

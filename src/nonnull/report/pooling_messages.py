@@ -103,7 +103,7 @@ def subject_could_be_a_block(column: str) -> str:
 
 
 @message(Kind.WARNING)
-def subject_repeats_elsewhere(column: str) -> str:
+def subject_repeats(column: str) -> str:
     return (
         f"Samples share their {column!r}, so the noise is less well known than their number "
         f"suggests. To be safe, keep one sample of each subject, with {option('only')}."
