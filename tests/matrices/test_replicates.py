@@ -145,3 +145,8 @@ def test_real_replicates_are_left_alone(shared, name):
     groups = sheet.get("cell_type", sheet["group"]).tolist()
     values = pd.read_csv(shared / f"data/matrices/{name}.tsv.gz", sep="\t", index_col=0)
     assert not merged(values.to_numpy(), groups, control=groups[0]).samples.are_pooled
+
+
+def test_shallow_lanes_are_pooled_with_the_deep_ones():
+    values = np.repeat(logs(6) * 1.2 - 2 - np.array([0, 0, 0, 6, 6, 6]), 2, axis=1)
+    assert len(merged(counted(values)).samples.names) == 6

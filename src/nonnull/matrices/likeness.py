@@ -23,8 +23,9 @@ _EXACT = 1e-10
 _LEAST_COUNT = 10
 # Real lanes have a little more than Poisson's variance.
 _LANE_DISPERSION = 1.1
-# Nearly all biological replicates vary by more, so lanes must be deep enough to rule it out.
-_LANE_CV = 0.03
+# Nearly all biological replicates vary by more. Shallow ones cannot show it, and a pair or two of
+# them may pass for lanes.
+_LANE_CV, _LEAST_SHALLOW_SETS = 0.03, 3
 
 
 def largest_rows(values: Floats) -> Floats:
@@ -106,9 +107,14 @@ def lanes(counts: Floats, groups: Integers) -> Integers:
     excess = (dispersion - 1).clip(0)
     may_join = (dispersion <= _LANE_DISPERSION + 4 * error) & (groups[:, None] == groups)
     at_most = (excess + 2 * error) * poisson
+    sets = _tight_sets(at_most, excess * poisson, _LANE_GAP, may_join)
+    later = np.flatnonzero(sets != np.arange(sets.size))
     # The rows' shares of the reads sum to 1, so a CV adds 2 CV^2 / rows to the distance.
-    may_join &= at_most * pairs.rows <= 2 * _LANE_CV**2
-    return _tight_sets(at_most, excess * poisson, _LANE_GAP, may_join)
+    are_deep = (sets[:, None] == sets) & (at_most * pairs.rows <= 2 * _LANE_CV**2)
+    np.fill_diagonal(are_deep, False)
+    # All or none, since lanes that were left would still pass for samples.
+    is_evident = are_deep.any() or np.unique(sets[later]).size >= _LEAST_SHALLOW_SETS
+    return sets if is_evident else np.arange(sets.size)
 
 
 def vary_beyond_poisson(counts: Floats, terms: Floats) -> bool:
