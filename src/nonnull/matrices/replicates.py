@@ -24,8 +24,9 @@ from nonnull.matrices.subjects import (
 _LARGEST_LOG = 100
 # Hidden conditions and batches make clusters too, but seldom so many in every group.
 _LEAST_IN_A_GROUP, _LEAST_CLUSTERS = 4, 6
-# The share of the columns that must be in clusters, to pool them and to speak of them.
-_NEARLY_ALL, _HALF = 0.75, 0.5
+# Shares of the columns that must be in clusters: to pool them, in any and in faint ones; and to
+# speak of them, in clear ones.
+_NEARLY_ALL, _MOST, _HALF = 0.9, 0.75, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +89,18 @@ def _repeats(clusters: list[Integers], groups: Integers, samples: Samples) -> Re
     Faint ones arise by chance, but not for nearly every column.
     """
     clear, faint, nearest = map(crossed, clusters)
-    if _share_in_sets(faint) >= _NEARLY_ALL and (np.bincount(faint) > 1).sum() >= _LEAST_CLUSTERS:
-        # The columns that are left are then likely to be repeats too, however faintly it shows.
-        is_left = np.bincount(nearest, np.bincount(faint)[faint] > 1)[nearest] == 0
-        faint = crossed(np.where(is_left, nearest + faint.size, faint))
-        column = _column_of(faint, groups, samples)
-        fewest = np.bincount(groups[np.unique(faint, return_index=True)[1]]).min()
-        if column is None and fewest >= _LEAST_IN_A_GROUP:
-            return Replicates("repeats", faint)
-        # A value that several groups have is a condition, unless it only numbers their subjects.
-        if column and (lies_within(codes_of(column), groups) or numbers_replicates(column)):
-            return Replicates("repeats", faint, heading=column.heading)
+    is_left = np.bincount(nearest, np.bincount(faint)[faint] > 1)[nearest] == 0
+    # If the rest are repeats, the columns that are left are too, however little it shows.
+    codes = crossed(np.where(is_left, nearest + faint.size, faint))
+    are_many = _share_in_sets(faint) >= _MOST and (np.bincount(faint) > 1).sum() >= _LEAST_CLUSTERS
+    column = _column_of(codes, groups, samples) if are_many else None
+    # A value that several groups have is a condition, unless it only numbers their subjects.
+    if column and (lies_within(codes_of(column), groups) or numbers_replicates(column)):
+        return Replicates("repeats", codes, heading=column.heading)
+    fewest = np.bincount(groups[np.unique(codes, return_index=True)[1]]).min()
+    is_regular = fewest >= _LEAST_IN_A_GROUP and _share_in_sets(codes) >= _NEARLY_ALL
+    if are_many and is_regular and column is None:
+        return Replicates("repeats", codes)
     if _share_in_sets(clear) < _HALF or (np.bincount(clear) > 1).sum() < 2:
         return None
     column = _column_of(clear, groups, samples)
