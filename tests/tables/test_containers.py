@@ -367,11 +367,6 @@ def test_matrices_and_sample_sheets(saved, pack):
     ]
 
 
-def test_a_matrix_is_not_sought_in_an_h5ad_file(saved):
-    with pytest.raises(ValueError, match=r"nonnull\.compare the AnnData"):
-        read_experiment(saved(h5ad()))
-
-
 def test_gene_sets_in_an_archive(saved):
     assert read_gene_sets(saved(zipped({"s.gmt": "A\t\tx\ty\n"}))) == {"A": ["x", "y"]}
 

@@ -96,6 +96,8 @@ def recognise_matrix(
 
 def numeric_columns(table: Table) -> list[int]:
     """Those that hold numbers or, in a file, a heading and nothing but missing values."""
+    if isinstance(table, ArrayTable):
+        return table.layout.numeric
     numeric = set(table.layout.numeric)
     return [
         i

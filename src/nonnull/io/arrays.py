@@ -1,4 +1,4 @@
-"""A matrix in memory as a `Table`: a DataFrame, an AnnData, or a dense, masked or sparse array."""
+"""A matrix in memory as a `Table`: a DataFrame, or a dense, masked or sparse array."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,21 +9,31 @@ import pandas as pd
 from nonnull.arrays import Floats
 from nonnull.io.cells import decimal_mark, quoted, to_number
 from nonnull.io.layout import Layout
-from nonnull.io.matrix import NOT_MEASURED, TOP_ROWS, check_size, holds_numbers, is_word
+from nonnull.io.matrix import NOT_MEASURED, TOP_ROWS, check_shape, holds_numbers, is_word
+from nonnull.io.pieces import StoredMatrix, is_sparse, stored_matrix
 from nonnull.io.table import Block, Table, Wanted
 
 
 def matrix_in_memory(values: Any, decimal: str | None) -> Table:
     if isinstance(values, pd.DataFrame):
+        dtypes = set(values.dtypes)
+        if dtypes and all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in dtypes):
+            matrix = stored_matrix(values.sparse.to_coo())  # type: ignore[attr-defined]
+            return ArrayTable(matrix, values.index, _headings(values))
         return _FrameMatrix(values, decimal)
-    if not is_anndata(values):
-        return ArrayTable(values)
-    if (array := values.X) is None:
-        raise ValueError("its X is empty; put the layer to compare there")
-    # One that is backed by a file has no transpose until it is read.
-    array = array.to_memory() if hasattr(array, "to_memory") else array
-    array = array if _is_sparse(array) else np.asanyarray(array)
-    return ArrayTable(array.T, pd.Index(values.var_names), as_texts(values.obs.index))
+    if not is_sparse(values):
+        try:
+            values = np.asanyarray(values)
+        except ValueError:
+            raise ValueError("its rows differ in length; use NaN for a missing value") from None
+    if values.ndim != 2:
+        got = f"shape {values.shape}" if values.ndim else type(values.item()).__name__
+        raise ValueError(
+            "give a path, a DataFrame, an AnnData, or an array with a row for each feature and "
+            f"a column for each sample; got {got}"
+        )
+    check_shape(*values.shape)
+    return ArrayTable(stored_matrix(values))
 
 
 class ArrayTable(Table):
@@ -32,45 +42,16 @@ class ArrayTable(Table):
     in_file = False
 
     def __init__(
-        self, array: Any, index: pd.Index | None = None, names: list[str] | None = None
+        self, matrix: StoredMatrix, index: pd.Index | None = None, names: list[str] | None = None
     ) -> None:
-        if not _is_sparse(array):
-            try:
-                array = np.asanyarray(array)
-            except ValueError:
-                raise ValueError("its rows differ in length; use NaN for a missing value") from None
-        if array.ndim != 2:
-            got = f"shape {array.shape}" if array.ndim else type(array.item()).__name__
-            raise ValueError(
-                "give a path, a DataFrame, an AnnData, or an array with a row for each feature and "
-                f"a column for each sample; got {got}"
-            )
-        check_size(*array.shape)
-        self._array, self.index, self.rows = array, index, array.shape[0]
-        columns = list(range(array.shape[1]))
+        self.matrix, self.index, self.rows = matrix, index, matrix.shape[0]
+        columns = list(range(matrix.shape[1]))
         layout = Layout(names or list(map(str, columns)), 0, columns, None, names is not None, 0)
         super().__init__(layout, [], None)
 
     def blocks(self, wanted: Wanted) -> Iterator[Block]:
         texts = [np.full(self.rows, "", dtype=object) for _ in wanted.texts]
-        yield Block(np.arange(self.rows), self._values(wanted.numbers).T, texts)
-
-    def _values(self, columns: list[int]) -> Floats:
-        array = self._array
-        if len(columns) < array.shape[1]:
-            array = (array.tocsc() if _is_sparse(array) else array)[:, columns]
-        if array.dtype.kind in "cMmV":
-            raise ValueError(f"it must hold real numbers, not {array.dtype}")
-        if _is_sparse(array):
-            return array.astype(float).toarray()
-        try:
-            if np.ma.is_masked(array):
-                array = array.astype(float).filled(np.nan)
-            return np.asarray(array, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"it must hold numbers only ({error}); to name the features, give a DataFrame"
-            ) from None
+        yield Block(np.arange(self.rows), self.matrix.dense(wanted.numbers).T, texts)
 
 
 class _FrameMatrix(Table):
@@ -80,14 +61,14 @@ class _FrameMatrix(Table):
 
     def __init__(self, frame: pd.DataFrame, decimal: str | None) -> None:
         self._frame, self.index, self.rows = frame, frame.index, len(frame)
-        columns, positions = frame.columns, pd.RangeIndex(frame.shape[1])
-        has_names = not (isinstance(columns, pd.RangeIndex) and columns.equals(positions))
         numeric = [
             column
             for column, dtype in enumerate(frame.dtypes)
             if dtype.kind in "iufc" or (dtype.kind in "OU" and self._may_be_numbers(column))
         ]
-        super().__init__(Layout(as_texts(columns), 0, numeric, None, has_names, 0), [], decimal)
+        has_names = _headings(frame) is not None
+        layout = Layout(as_texts(frame.columns), 0, numeric, None, has_names, 0)
+        super().__init__(layout, [], decimal)
 
     def sample_texts(self, column: int) -> list[str]:
         return as_texts(self._frame.iloc[:TOP_ROWS, column])
@@ -123,9 +104,15 @@ class _FrameMatrix(Table):
         return np.array(numbers, dtype=float)
 
 
-def row_labels(table: Table, rows: int) -> np.ndarray:
+def _headings(frame: pd.DataFrame) -> list[str] | None:
+    """None if its columns are only numbered."""
+    columns, positions = frame.columns, pd.RangeIndex(frame.shape[1])
+    are_numbered = isinstance(columns, pd.RangeIndex) and columns.equals(positions)
+    return None if are_numbered else as_texts(columns)
+
+
+def row_labels(index: pd.Index | None, rows: int) -> np.ndarray:
     """The index, or else positions. Integers stay integers, and any other label becomes text."""
-    index = table.index
     if index is None:
         return np.arange(rows, dtype=np.int64)
     if index.nlevels == 1 and not index.hasnans:
@@ -143,11 +130,6 @@ def is_anndata(values: Any) -> bool:
     )
 
 
-def _is_sparse(array: Any) -> bool:
-    """Told without loading scipy.sparse, which a result table never needs."""
-    return hasattr(array, "tocsc")
-
-
 def as_text(label: Any) -> str:
     """Empty if it is missing. 1.0 is `1`, since one missing value turns integers into floats."""
     if isinstance(label, str):
@@ -163,4 +145,11 @@ def as_text(label: Any) -> str:
 
 
 def as_texts(labels: Any) -> list[str]:
-    return [as_text(label) for label in (labels.tolist() if hasattr(labels, "tolist") else labels)]
+    if isinstance(labels, pd.Series | pd.Index) and (
+        labels.dtype.kind in "biuf" or isinstance(labels.dtype, pd.CategoricalDtype)
+    ):
+        # A column with a row for each cell has few distinct labels. A missing one's code is -1.
+        codes, distinct = labels.factorize()
+        return np.array([*map(as_text, distinct.tolist()), ""], dtype=object)[codes].tolist()
+    cells = labels.tolist() if hasattr(labels, "tolist") else labels
+    return [cell.strip() if type(cell) is str else as_text(cell) for cell in cells]

@@ -8,6 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from nonnull.io.tenx_files import files_of_tenx, is_tenx
+
 AnyPath = str | os.PathLike[str]
 
 
@@ -31,9 +33,11 @@ def check_output(path: AnyPath, sources: Iterable[str]) -> None:
     """Refuse a path that is an input, under any name, or that cannot be written."""
     if os.fspath(path) == "-":
         raise ValueError("- is not the name of a file; give one")
-    target = destination(path)
+    target, sources = destination(path), list(sources)
     if any(is_same_file(target, sys.stdin if s == "-" else destination(s)) for s in sources):
         raise ValueError(f"{path} is the input; choose another name for the output")
+    if target.is_file() and any(_is_part_of(target, destination(s)) for s in sources if s != "-"):
+        raise ValueError(f"{path} is among the input's files; choose another name for the output")
     if os.path.lexists(target):
         if not (target.is_file() or target.is_fifo()):
             raise ValueError(f"{path} is not an ordinary file; give the name of one")
@@ -43,6 +47,13 @@ def check_output(path: AnyPath, sources: Iterable[str]) -> None:
     folder = next(parent for parent in target.parents if os.path.lexists(parent))
     if not (target.is_fifo() or (folder.is_dir() and os.access(folder, os.W_OK))):
         raise ValueError(f"cannot write {path}, because {folder} is not a writable folder")
+
+
+def _is_part_of(file: Path, source: Path) -> bool:
+    """Whether it is in a 10x folder, or is one of a 10x matrix's files under any name."""
+    if not is_tenx(source):
+        return False
+    return file.is_relative_to(source) or any(is_same_file(file, f) for f in files_of_tenx(source))
 
 
 def is_same_file(path: Path, other: Path | IO[str] | None) -> bool:

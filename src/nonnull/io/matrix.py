@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -25,6 +25,8 @@ from nonnull.progress import progress
 from nonnull.spelling import option
 
 MOST_SAMPLES = 2_000
+# Before they are pooled.
+MOST_COLUMNS = 10_000_000
 MOST_FEATURES = 2_000_000
 MOST_VALUES = 100_000_000
 TOP_ROWS = 200
@@ -132,17 +134,23 @@ class MatrixKind(Kind):
         return best
 
 
-def check_size(features: int, samples: int) -> None:
-    if samples > MOST_SAMPLES:
+def check_shape(features: int, columns: int) -> None:
+    """The limits that hold before any pooling."""
+    if columns > MOST_COLUMNS:
         raise ValueError(
-            f"it has {samples:,} samples, and the limit is {MOST_SAMPLES:,}. If they are features, "
-            "transpose it; if they are single cells, add up the cells of each sample first"
+            f"it has {columns:,} cells or samples, and the limit is {MOST_COLUMNS:,}; give only "
+            "those that are to be compared"
         )
     if features > MOST_FEATURES:
         raise ValueError(
             f"it has over {MOST_FEATURES:,} features, which is the limit; "
             "keep fewer, by a rule that does not look at the groups"
         )
+
+
+def check_size(features: int, samples: int) -> None:
+    """The limits on what is held as a dense array."""
+    check_shape(features, samples)
     if features * samples > MOST_VALUES:
         raise ValueError(
             f"it has over {MOST_VALUES:,} values, which is the limit; with {samples:,} samples, "
@@ -155,14 +163,14 @@ def top_cells(table: Table, column: int) -> list[str]:
     return table.sample_texts(column)[:TOP_ROWS]
 
 
-def read_columns(
+def read_blocks(
     table: Table,
     numbers: list[int],
     texts: list[int],
     check_rows: Callable[[int], None],
     summaries: Collection[str],
-) -> tuple[Floats, list[np.ndarray]]:
-    """The `numbers` as one array, and each of the `texts` as an array of str.
+) -> Iterator[tuple[Floats, list[np.ndarray]]]:
+    """Some rows at a time: the `numbers` as one array, and each of the `texts` as an array of str.
 
     `check_rows` is told how many rows there are at least, before they take up memory. Totals, and
     the rows that are named among the `summaries`, may hold anything.
@@ -172,13 +180,12 @@ def read_columns(
         _refuse_grouped_thousands([cell for i in numbers[:20] for cell in top_cells(table, i)])
     # The first column tells a total from a fault.
     with_first = texts if 0 in texts + numbers else [*texts, 0]
-    parts: list[Floats] = []
-    words: list[list[str]] = [[] for _ in texts]
     rows = reported = 0
     for block in table.blocks(Wanted(numbers, with_first, frozenset(), NOT_MEASURED)):
-        if isinstance(block.numbers, np.ndarray):
+        if not table.in_file:
             # A matrix in memory comes whole, and is not copied.
-            return block.numbers.T, block.texts[: len(texts)]
+            yield np.asarray(block.numbers).T, block.texts[: len(texts)]
+            return
         cells = [[cell.strip() for cell in column] for column in block.texts]
         first = cells[with_first.index(0)] if 0 in with_first else [""] * block.lines.size
         for position, fault in sorted(block.faults.items()):
@@ -189,19 +196,27 @@ def read_columns(
                 )
         rows += block.lines.size
         check_rows(rows)
-        parts.append(np.array(block.numbers))
-        for kept, column in zip(words, cells, strict=False):
-            kept += column
+        words = [np.array(column, dtype=object) for column in cells[: len(texts)]]
+        yield np.asarray(block.numbers).T, words
         if (rows - reported) * len(numbers) >= _VALUES_BETWEEN_REPORTS:
             progress.info(f"Read {rows:,} rows of the matrix")
             reported = rows
-    values = np.empty((rows, len(numbers)))
-    # Each part is freed as it is copied, so the matrix is not held twice.
+
+
+def stacked(parts: list[Floats], columns: int) -> Floats:
+    """The rows of all the `parts`. Each is dropped as it is copied, so none is held twice."""
+    rows = sum(map(len, parts))
+    values = np.empty((rows, columns))
     while parts:
-        part = parts.pop().T
+        part = parts.pop()
         values[rows - len(part) : rows] = part
         rows -= len(part)
-    return values, [np.array(column, dtype=object) for column in words]
+    return values
+
+
+def joined_texts(blocks: list[list[np.ndarray]], columns: int) -> list[np.ndarray]:
+    empty = np.array([], dtype=object)
+    return [np.concatenate([empty, *(block[i] for block in blocks)]) for i in range(columns)]
 
 
 def holds_numbers(cells: tuple[str, ...] | list[str]) -> bool:

@@ -1,4 +1,4 @@
-"""Open a table: a DataFrame, standard input, a file, or a file inside a zip archive."""
+"""Open a table: an object in memory, standard input, a file, one in a zip archive, or a folder."""
 
 import os
 import re
@@ -12,13 +12,17 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from nonnull.io.arrays import matrix_in_memory
+from nonnull.io.annotated import anndata_table, h5ad_table
+from nonnull.io.arrays import is_anndata, matrix_in_memory
 from nonnull.io.cells import quoted, some_of
 from nonnull.io.frames import FrameTable, ParquetTable
 from nonnull.io.h5ad import AnnDataTable
+from nonnull.io.hdf5 import open_hdf5, reading_hdf5
 from nonnull.io.layout import RESULTS, Kind
-from nonnull.io.streams import DAMAGE, HDF5, PARQUET, SAVE_AS_XLSX, WORKBOOK, ZIP, Stream
+from nonnull.io.streams import DAMAGE, HDF5, PARQUET, SAVE_AS_XLSX, WORKBOOK, ZIP, Stream, on_disk
 from nonnull.io.table import SheetChoiceError, Table
+from nonnull.io.tenx import TenxTable, open_tenx, run_in_h5
+from nonnull.io.tenx_files import is_tenx
 from nonnull.io.text import TextTable
 from nonnull.io.workbooks import SheetTable
 from nonnull.spelling import either, option
@@ -41,20 +45,41 @@ def name_of(source: Any) -> str:
 
 @contextmanager
 def open_table(
-    source: Any, sheet: str | None, decimal: str | None, skip: int, kind: Kind = RESULTS
+    source: Any,
+    sheet: str | None,
+    decimal: str | None,
+    skip: int,
+    kind: Kind = RESULTS,
+    layer: str | None = None,
 ) -> Iterator[tuple[Table, Callable[[], str]]]:
     """Yield the table, and a function for its file's SHA-256 once it is read ("" for no file)."""
     if not isinstance(source, str | os.PathLike):
         if kind is RESULTS:
             yield FrameTable(_as_frame(source), decimal), lambda: ""
+        elif is_anndata(source):
+            yield anndata_table(source, layer), lambda: ""
         else:
+            _refuse_layer(layer)
             yield matrix_in_memory(source, decimal), lambda: ""
         return
     with ExitStack() as stack:
+        path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
+        if kind is not RESULTS and os.fspath(source) not in ("-", "") and is_tenx(path):
+            _refuse_sheet_and_skip(sheet, skip, "a 10x matrix")
+            _refuse_layer(layer)
+            cells = open_tenx(path, stack)
+            cells.source = name_of(source)
+            yield cells, lambda: ""
+            return
         advice = f"choose one with {option('sheet')}"
         stream, member, sheet = _open_file(source, stack, sheet, advice)
         try:
-            table = _table_in(stream, sheet, decimal, skip, kind)
+            if stream.form == HDF5 and kind is not RESULTS:
+                _refuse_sheet_and_skip(sheet, skip, "the matrix of an .h5ad or .h5 file")
+                table = _matrix_in_hdf5(stack.enter_context(open_hdf5(stream)), layer)
+            else:
+                _refuse_layer(layer)
+                table = _table_in(stream, sheet, decimal, skip, kind)
         except ValueError as error:
             if member is None:
                 raise
@@ -69,6 +94,30 @@ def open_table(
         yield table, lambda: stream.sha256
 
 
+def _matrix_in_hdf5(file: Any, layer: str | None) -> Table:
+    with reading_hdf5():
+        is_h5ad = "obs" in file and "mod" not in file
+    if not is_h5ad:
+        _refuse_layer(layer)
+        return TenxTable([run_in_h5(file)])
+    table = h5ad_table(file, layer)
+    table.in_file = True
+    return table
+
+
+def _refuse_layer(layer: str | None) -> None:
+    if layer is not None:
+        raise ValueError(
+            f"{option('layer')} is for an AnnData or an .h5ad file, and this is neither; "
+            "leave it out"
+        )
+
+
+def _refuse_sheet_and_skip(sheet: str | None, skip: int, what: str) -> None:
+    if sheet or skip:
+        raise ValueError(f"{option('sheet' if sheet else 'skip')} is not for {what}; leave it out")
+
+
 def _table_in(
     stream: Stream, sheet: str | None, decimal: str | None, skip: int, kind: Kind
 ) -> Table:
@@ -79,12 +128,6 @@ def _table_in(
             f"{option('skip')} is for text and workbooks, and this is neither; leave it out"
         )
     if stream.form == HDF5:
-        if kind is not RESULTS:
-            raise ValueError(
-                "a matrix is not read from an .h5ad file; in Python, give nonnull.compare the "
-                'AnnData itself, or run adata.to_df().T.to_csv("matrix.csv") and '
-                'adata.obs.to_csv("samples.csv")'
-            )
         return AnnDataTable(stream, sheet, decimal)
     if sheet:
         raise ValueError(
@@ -123,7 +166,7 @@ def _open_file(
     """
     if path == "-" and sys.stdin.isatty():
         raise ValueError("nothing is piped in; give a file's name")
-    file = sys.stdin.buffer if path == "-" else stack.enter_context(_on_disk(path))
+    file = sys.stdin.buffer if path == "-" else stack.enter_context(on_disk(path))
     stream = Stream(file, stack)
     if not (archive := _archive(stream)):
         return stream, None, sheet
@@ -135,13 +178,6 @@ def _open_file(
     if _archive(stream):
         raise ValueError("it is a zip archive inside another; unzip it first")
     return stream, name if len(names) > 1 else None, sheet
-
-
-def _on_disk(path: str | os.PathLike[str]) -> IO[bytes]:
-    try:
-        return Path(path).expanduser().open("rb")
-    except OSError as error:
-        raise ValueError(f"cannot open it: {error.strerror}; check the path") from None
 
 
 def _archive(stream: Stream) -> zipfile.ZipFile | None:

@@ -1,34 +1,39 @@
-"""A sample sheet: a short table whose cells all stay text."""
+"""A sample sheet: a table whose cells all stay text. With a row for each cell, it is long."""
 
+import io
 import os
 import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
 
 from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
 from nonnull.io.frames import ParquetTable
 from nonnull.io.layout import SPACES, Row, filled_width, is_blank, is_comment, split_rows
+from nonnull.io.matrix import MOST_COLUMNS
 from nonnull.io.opening import opened
-from nonnull.io.streams import HDF5, PARQUET, WORKBOOK, Stream
+from nonnull.io.streams import HDF5, PARQUET, WORKBOOK, Stream, count_bytes, last_row_end
 from nonnull.io.table import Wanted
 from nonnull.io.workbooks import rows_of_sheets
 
-MOST_LINES = 20_000
-_MOST_BYTES = 32 * 10**6
+_MOST_CELLS = 100_000_000
+_OPENING_BYTES = 200_000
+_LONG_LINE_BYTES, _MOST_BYTES_OF_LONG_LINES = 4000, 32 * 10**6
 _MOST_TITLE_ROWS = 100
 _RULE = re.compile(r"[-=:+ ]{3,}")
-_TOO_LONG = f"it has over {MOST_LINES:,} lines or {_MOST_BYTES // 10**6} MB; is it the matrix?"
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Each row has a cell for each name."""
+    """A column for each name."""
 
     names: list[str]
-    rows: list[list[str]]
+    columns: list[list[str]]
     sha256: str
 
 
@@ -39,11 +44,19 @@ def read_sample_sheet(path: str | os.PathLike[str], sought: Collection[str]) -> 
         if stream.form == PARQUET:
             return _parquet_cells(stream)
         if stream.form == HDF5:
-            raise ValueError('it is an .h5ad file; in Python, run adata.obs.to_csv("samples.csv")')
-        is_workbook = stream.form == WORKBOOK
-        rows = _workbook_rows(stream, sought) if is_workbook else _text_rows(stream, sought)
-    if len(rows) > MOST_LINES:
-        raise ValueError(_TOO_LONG)
+            raise ValueError(
+                "it is an .h5ad file; give it as the matrix, and its obs is the sheet. To use its "
+                'obs for another matrix, run adata.obs.to_csv("samples.csv") in Python'
+            )
+        if stream.form == WORKBOOK:
+            rows = _workbook_rows(stream, sought)
+            return Cells(*_named_columns(rows, sought, is_workbook=True), stream.sha256)
+        return Cells(*_text_columns(stream, sought), stream.sha256)
+
+
+def _named_columns(
+    rows: list[Row], sought: set[str], is_workbook: bool = False
+) -> tuple[list[str], list[list[str]]]:
     rows = [(n, [cell.strip() for cell in cells]) for n, cells in rows if not is_blank(cells)]
     if len(rows) < 2:
         raise ValueError("it has no samples; give a header, and then one row for each sample")
@@ -57,32 +70,89 @@ def read_sample_sheet(path: str | os.PathLike[str], sought: Collection[str]) -> 
         names = ["", *names]
     width = len(names) if not is_workbook else max(len(c) for _, c in [*body, (0, names)])
     width = max(width, len(header))
+    return (names + [""] * width)[:width], _columns(body, width)
+
+
+def _columns(body: list[Row], width: int) -> list[list[str]]:
+    _check_size(len(body), width)
     for number, cells in body:
         if filled_width(cells) > width:
             raise ValueError(
                 f"line {number} has {filled_width(cells)} fields, where the header has {width}; "
                 "put quotes around a cell that holds the separator"
             )
-    padded = [(cells + [""] * width)[:width] for cells in [names, *(cells for _, cells in body)]]
-    return Cells(padded[0], padded[1:], stream.sha256)
+    return [[cells[i] if i < len(cells) else "" for _, cells in body] for i in range(width)]
+
+
+def _check_size(rows: int, width: int) -> None:
+    if rows > MOST_COLUMNS or rows * width > _MOST_CELLS:
+        raise ValueError(
+            f"it has over {MOST_COLUMNS:,} lines or {_MOST_CELLS:,} fields; is it the matrix? If "
+            "not, keep only the columns that are needed"
+        )
 
 
 def _parquet_cells(stream: Stream) -> Cells:
     table = ParquetTable(stream, None)
-    if table.rows > MOST_LINES:
-        raise ValueError(_TOO_LONG)
-    blocks = table.blocks(Wanted([], list(range(len(table.names))), frozenset()))
-    rows = [[c.strip() for c in row] for block in blocks for row in zip(*block.texts, strict=True)]
-    return Cells(table.names, rows, stream.sha256)
+    _check_size(table.rows, len(table.names))
+    columns: list[list[str]] = [[] for _ in table.names]
+    for block in table.blocks(Wanted([], list(range(len(columns))), frozenset())):
+        for column, cells in zip(columns, block.texts, strict=True):
+            column += _stripped(cells)
+    return Cells(table.names, columns, stream.sha256)
 
 
-def _text_rows(stream: Stream, sought: set[str]) -> list[Row]:
-    content = b""
-    for block in stream.blocks():
-        content += block
-        if len(content) > _MOST_BYTES or content.count(b"\n") > MOST_LINES:
-            raise ValueError(_TOO_LONG)
-    text = content.decode()
+def _text_columns(stream: Stream, sought: set[str]) -> tuple[list[str], list[list[str]]]:
+    """The opening lines show the layout, and the rest follow it."""
+    blocks = stream.blocks()
+    first = next(blocks, b"")
+    end = last_row_end(first[:_OPENING_BYTES]) if len(first) > _OPENING_BYTES else len(first)
+    opening = first[:end].decode() if first.count(b"\n", 0, end) > 300 else first.decode()
+    separator = _separator(opening, sought)
+    names, columns = _named_columns(list(split_rows(opening, separator)), sought)
+    line, size = opening.count("\n") + 1, 0
+    for block in filter(None, chain([first[len(opening.encode()) :]], blocks)):
+        lines, size = count_bytes(block, b"\n"), size + len(block)
+        _check_size(line + lines, len(names))
+        if size > max(_MOST_BYTES_OF_LONG_LINES, _LONG_LINE_BYTES * (line + lines)):
+            raise ValueError("its lines are very many and very long; is it the matrix?")
+        more = _quick_columns(block, separator, lines, len(names))
+        if more is None:
+            rows = split_rows(block.decode(), separator, line)
+            body = [(n, [c.strip() for c in cells]) for n, cells in rows if not is_blank(cells)]
+            more = _columns([row for row in body if not _is_aside(row[1])], len(names))
+        for column, cells in zip(columns, more, strict=True):
+            column += cells
+        line += lines
+    return names, columns
+
+
+def _quick_columns(block: bytes, separator: str, lines: int, width: int) -> list[list[str]] | None:
+    """None unless each line is a plain row that starts with a letter or a digit."""
+    if separator == SPACES:
+        return None
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            sep=separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+        )
+    except ValueError:
+        return None
+    if frame.shape != (lines, width):
+        return None
+    columns = [_stripped(cells.to_numpy()) for _, cells in frame.items()]
+    return columns if all(cell[:1].isalnum() for cell in columns[0]) else None
+
+
+def _stripped(cells: np.ndarray) -> list[str]:
+    return list(map(str.strip, cells.tolist()))
+
+
+def _separator(text: str, sought: set[str]) -> str:
     opening = "\n".join(text.split("\n")[:300])
 
     def fit(separator: str) -> tuple[bool, bool, float]:
@@ -98,7 +168,7 @@ def _text_rows(stream: Stream, sought: set[str]) -> list[Row]:
         return splits, _has_heading(rows, sought), agreeing - handicap
 
     separators = [s for s in ("\t", ";", ",", "|") if s in opening] + [SPACES]
-    return list(split_rows(text, max(separators, key=fit)))
+    return max(separators, key=fit)
 
 
 def _workbook_rows(stream: Stream, sought: set[str]) -> list[Row]:
@@ -112,7 +182,7 @@ def _workbook_rows(stream: Stream, sought: set[str]) -> list[Row]:
             "save the right one as a file of its own"
         )
     rest = (row for row in sheets[found[0]] if row[1]) if found else ()
-    return [*heads[found[0]], *islice(rest, MOST_LINES)] if found else []
+    return [*heads[found[0]], *islice(rest, MOST_COLUMNS)] if found else []
 
 
 def _has_heading(rows: list[Row], sought: set[str]) -> bool:

@@ -10,6 +10,7 @@ import hashlib
 import importlib
 import io
 import lzma
+import os
 import re
 import tempfile
 import zipfile
@@ -17,6 +18,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -322,6 +324,13 @@ def _decompressed(file: Any) -> Any:
         if re.match(signature, start):
             return io.BufferedReader(_Frames(file, new_frame))
     return gzip.open(file) if start.startswith(b"\x1f\x8b") else file
+
+
+def on_disk(path: str | os.PathLike[str]) -> IO[bytes]:
+    try:
+        return Path(path).expanduser().open("rb")
+    except OSError as error:
+        raise ValueError(f"cannot open it: {error.strerror}; check the path") from None
 
 
 def library(module: str, needed_for: str) -> Any:

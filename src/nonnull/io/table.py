@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -81,7 +82,6 @@ class Table(ABC):
     def __init__(self, layout: Layout, rows: Iterable[Row], decimal: str | None) -> None:
         self.layout = layout
         self.names = layout.names
-        self.plain_names = set(map(plain, self.names))
         # What the file itself says about the analysis, such as scanpy's method.
         self.facts: dict[str, str] = {}
         self.stated_decimal = decimal
@@ -90,6 +90,10 @@ class Table(ABC):
         self._sample_numbers: dict[int, Floats] = {}
         body = (cells for line, cells in rows if line >= layout.first_line and not is_blank(cells))
         self._sample = list(islice(body, SAMPLE_ROWS))
+
+    @cached_property
+    def plain_names(self) -> set[str]:
+        return set(map(plain, self.names))
 
     @abstractmethod
     def blocks(self, wanted: Wanted) -> Iterator[Block]:

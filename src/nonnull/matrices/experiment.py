@@ -2,8 +2,10 @@
 
 import os
 import re
-from contextlib import ExitStack
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from numbers import Integral
 from typing import Any
 
@@ -13,20 +15,21 @@ import pandas as pd
 from nonnull.arrays import Floats, check_choice
 from nonnull.errors import naming_errors
 from nonnull.formats.matrices import SUMMARY_ROWS, heading_of, is_identifier, numeric_columns
-from nonnull.io.arrays import as_text, as_texts, is_anndata, row_labels
+from nonnull.io.annotated import AnnotatedTable
+from nonnull.io.arrays import as_text, as_texts
 from nonnull.io.cells import listed, quoted
-from nonnull.io.matrix import MatrixKind, check_size, read_columns
+from nonnull.io.matrix import MOST_SAMPLES, MatrixKind
 from nonnull.io.opening import name_of, open_table
 from nonnull.io.table import Table
+from nonnull.io.tenx import TenxTable
+from nonnull.matrices.cell_sheets import match_cells
 from nonnull.matrices.matching import MatchedTable, best_match, match_samples
-from nonnull.matrices.metadata import (
-    SampleSheet,
-    find_sample_sheet,
-)
+from nonnull.matrices.metadata import SampleSheet, SheetOptions
 from nonnull.matrices.model import ModelOptions
-from nonnull.matrices.pooled_values import pool_values
 from nonnull.matrices.pooling import choose_pools
+from nonnull.matrices.reading import are_single_cells, read_rows
 from nonnull.matrices.samples import Samples, choose_samples
+from nonnull.report import cell_messages
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
 
@@ -80,53 +83,87 @@ def read_experiment(
     """The arguments are those of `compare`, and docs/matrix-files.md has the rules."""
     _check_arguments(values, samples, sheet, decimal, skip)
     options = ModelOptions(groups=groups, **model)
-    sample_sheet = find_sample_sheet(values, samples, groups, options.is_short_form)
-
-    def count_samples(cells: list[str]) -> int:
-        return 0 if sample_sheet is None else len(best_match(sample_sheet, cells).rows)
+    others = options.block, options.covariates, options.design, options.contrast, options.only
+    about_sheet = SheetOptions(groups, options.is_short_form, (*others, options.by, pool))
+    given = about_sheet.read(samples)
 
     with ExitStack() as stack:
         with naming_errors(name_of(values)):
-            kind = MatrixKind(count_samples, is_identifier)
-            table, file_hash = stack.enter_context(open_table(values, sheet, decimal, skip, kind))
-        matched = match_samples(table, sample_sheet)
+            kind = MatrixKind(_sample_counter(given, about_sheet), is_identifier)
+            opening = open_table(values, sheet, decimal, skip, kind, layer)
+            table, file_hash = stack.enter_context(opening)
+            are_cells = are_single_cells(table)
+        matched = _match(table, given, about_sheet)
         chosen, columns, about_groups = choose_samples(matched, options, decimal)
-        pools = choose_pools(chosen, pool, are_cells=False)
+        pools = choose_pools(chosen, pool, are_cells=are_cells)
         with naming_errors(table.source):
-            check_size(table.rows, len(matched.names))
-            matrix, features, flags, annotations = _read_rows(matched, columns, with_annotations)
-            rows, quantity = len(matrix), matched.format.quantity
-            keep, about_rows = _rows_to_keep(matrix, features, flags)
+            rows = read_rows(
+                matched,
+                columns,
+                pools,
+                normalise=normalise,
+                may_choose_layer=layer is None,
+                with_annotations=with_annotations,
+            )
+            matrix, features, annotations = rows.values, rows.features, rows.annotations
+            names, quantity = pools.samples.names, matched.format.quantity
+            keep, about_rows = _rows_to_keep(matrix, features, rows.flags)
             if not keep.all():
                 matrix, features = matrix[keep], features[keep]
                 annotations = {heading: cells[keep] for heading, cells in annotations.items()}
-            matrix, about_values = _mark_missing(matrix, features, chosen.names, bool(quantity))
-            if pools.codes is not None:
-                matrix, about_pooling = pool_values(matrix, pools.codes, normalise)
-                about_values += about_pooling
-            features, about_names = _unique_names(features, matrix, pools.samples.names)
+            matrix, about_values = _mark_missing(matrix, features, names, bool(quantity))
+            features, about_names = _unique_names(features, matrix, names)
         sha256 = file_hash() or None
 
     # Groups that are keyed by sample serve as a sheet, but are not recorded as one.
-    has_sheet = samples is not None or is_anndata(values)
+    listing = given or (matched.sheet if isinstance(table, AnnotatedTable) else None)
     return Experiment(
         values=matrix,
         features=features,
         annotations=annotations,
         samples=pools.samples,
-        are_intensities=quantity is not None,
+        are_intensities=quantity is not None or rows.pass_for_counts,
         source={
             "name": table.source,
             "sha256": sha256,
             "sheet": table.sheet,
-            "rows": rows,
+            "rows": len(rows.values),
             "columns": len(matched.names),
             "quantity": quantity,
-            "samples": _sheet_source(sample_sheet) if sample_sheet and has_sheet else None,
-        },
+            "samples": _sheet_source(listing) if listing else None,
+        }
+        | ({} if rows.layer is None else {"layer": rows.layer}),
         about_samples=(*_describe_layout(table), *matched.messages, *about_groups, *pools.messages),
-        about_features=(*_describe_columns(matched), *about_rows, *about_values, *about_names),
+        about_features=(
+            *_describe_columns(matched),
+            *about_rows,
+            *rows.messages,
+            *about_values,
+            *about_names,
+        ),
     )
+
+
+def _sample_counter(given: SampleSheet | None, options: SheetOptions) -> Callable[[list[str]], int]:
+    """How many of a line's cells name samples, which tells the header of a table."""
+
+    @cache
+    def some_rows() -> SampleSheet | None:
+        if (sheet := given or options.keyed_groups()) is None:
+            return None
+        # A fault is reported later, when the matrix is known to have no such column either.
+        with suppress(ValueError):
+            sheet = options.with_groups(sheet)
+        return sheet.take(list(range(min(len(sheet), 5 * MOST_SAMPLES))))
+
+    return lambda cells: len(best_match(sheet, cells).rows) if (sheet := some_rows()) else 0
+
+
+def _match(table: Table, given: SampleSheet | None, options: SheetOptions) -> MatchedTable:
+    if isinstance(table, AnnotatedTable):
+        return match_cells(table, given, options)
+    sheet = given or options.keyed_groups()
+    return match_samples(table, sheet and options.with_groups(sheet))
 
 
 def _check_arguments(
@@ -140,10 +177,6 @@ def _check_arguments(
         raise ValueError("sheet and skip are for a matrix in a file; leave them out")
     if all(isinstance(path, str) and path == "-" for path in (values, samples)):
         raise ValueError("only one of the matrix and the sample sheet can be piped in")
-    if is_anndata(values):
-        # Its obs and X may be huge, and neither has been touched yet.
-        with naming_errors(name_of(values)):
-            check_size(len(values.var_names), len(values.obs))
 
 
 def _sheet_source(sheet: SampleSheet) -> dict[str, Any]:
@@ -151,30 +184,12 @@ def _sheet_source(sheet: SampleSheet) -> dict[str, Any]:
     return {"name": sheet.name, "sha256": sheet.sha256, "rows": len(sheet), "columns": columns}
 
 
-def _read_rows(
-    matched: MatchedTable, columns: list[int], with_annotations: bool
-) -> tuple[Floats, np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The values in these columns, the rows' names, and the flags and annotations by heading."""
-    table, found = matched.table, matched.format
-    names = [] if found.names is None else [found.names]
-    described = [*names, *found.others] if with_annotations else []
-    wanted = list(dict.fromkeys([*found.flags, *names, *described]))
-    values, texts = read_columns(
-        table, columns, wanted, lambda rows: check_size(rows, len(matched.names)), SUMMARY_ROWS
-    )
-    cells = dict(zip(wanted, texts, strict=True))
-    features = cells[names[0]] if names else row_labels(table, len(values))
-    annotations = {table.names[i]: cells[i] for i in described}
-    if with_annotations and table.index is not None:
-        for level, heading in enumerate(as_texts(table.index.names)):
-            annotations[heading] = np.array(as_texts(table.index.get_level_values(level)), object)
-    return values, features, {table.names[i]: cells[i] for i in found.flags}, annotations
-
-
 def _describe_layout(table: Table) -> list[Message]:
     messages = [say.titles_skipped(table.layout.titles)] if table.layout.titles else []
     if table.in_file and not table.layout.header_fits:
         messages.append(say.no_header())
+    if isinstance(table, TenxTable) and table.samples:
+        messages.append(cell_messages.samples_in_folder(len(table.samples), listed(table.samples)))
     return messages
 
 
@@ -182,6 +197,8 @@ def _describe_columns(matched: MatchedTable) -> list[Message]:
     table, found, messages = matched.table, matched.format, []
     if found.quantity:
         messages.append(say.quantity_chosen(quoted(found.quantity)))
+    if isinstance(table, TenxTable) and (types := table.other_features):
+        messages.append(cell_messages.only_gene_expression(types.total(), listed(types)))
     if matched.sheet is None and table.in_file:
         messages.append(say.samples_found(listed(matched.names)))
     if found.names is not None and (heading := table.names[found.names]):

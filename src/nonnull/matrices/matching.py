@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from nonnull.errors import naming_errors
 from nonnull.formats.matrices import (
@@ -26,7 +28,15 @@ from nonnull.formats.matrices import (
 from nonnull.io.arrays import ArrayTable, as_texts, row_labels
 from nonnull.io.cells import listed, quoted
 from nonnull.io.column_names import plain
-from nonnull.io.matrix import TOP_ROWS, check_size, read_columns, top_cells
+from nonnull.io.matrix import (
+    MOST_VALUES,
+    TOP_ROWS,
+    check_shape,
+    joined_texts,
+    read_blocks,
+    top_cells,
+)
+from nonnull.io.pieces import StoredMatrix, side_by_side, stored_matrix
 from nonnull.io.table import Table
 from nonnull.matrices.metadata import (
     NO_LABEL,
@@ -37,6 +47,7 @@ from nonnull.matrices.metadata import (
 )
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
+from nonnull.spelling import option
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,16 +156,33 @@ def _transposed(table: Table, sheet: SampleSheet) -> tuple[Table, list[Message]]
         raise ValueError(
             "it has no column of numbers that the sample sheet lacks; is it the sheet?"
         )
-    wanted = features, [] if names is None else [names]
-    values, texts = read_columns(table, *wanted, partial(check_size, len(features)), SUMMARY_ROWS)
+    wanted = [] if names is None else [names]
+    matrix, texts = _read_turned(table, features, wanted)
     messages, used = [say.transposed()], {names, *features}
     if others := [h for i, h in enumerate(table.names) if h and i not in used]:
         messages.append(say.other_columns("features", listed(others)))
     index = pd.Index([table.names[i] for i in features], dtype=object)
-    samples = as_texts(texts[0] if texts else row_labels(table, len(values)))
-    turned = ArrayTable(values.T, index, samples)
+    samples = as_texts(texts[0] if texts else row_labels(table.index, matrix.shape[1]))
+    turned = ArrayTable(matrix, index, samples)
     turned.source, turned.in_file = table.source, table.in_file
     return turned, messages
+
+
+def _read_turned(
+    table: Table, features: list[int], wanted: list[int]
+) -> tuple[StoredMatrix, list[np.ndarray]]:
+    """The samples are not known until all is read, so what is mostly zeros is kept sparse."""
+    parts, texts, check_rows = list[StoredMatrix](), [], partial(check_shape, len(features))
+    for values, cells in read_blocks(table, features, wanted, check_rows, SUMMARY_ROWS):
+        is_thin = table.in_file and 2 * np.count_nonzero(values) < values.size
+        parts.append(stored_matrix(csr_array(values) if is_thin else values).transposed())
+        texts.append(cells)
+        if table.in_file and sum(part.size for part in parts) > MOST_VALUES:
+            raise ValueError(
+                f"it has a row for each sample, and over {MOST_VALUES:,} values other than zeros, "
+                "which is the limit for such a table; transpose it, or save it as an .h5ad file"
+            )
+    return parts[0] if len(parts) == 1 else side_by_side(parts), joined_texts(texts, len(wanted))
 
 
 def best_match(sheet: SampleSheet, headings: list[str]) -> Match:
@@ -174,7 +202,7 @@ def best_match(sheet: SampleSheet, headings: list[str]) -> Match:
                 whole = (q for q, s in by_quantity.items() if rows and rows.keys() <= s.keys())
                 best = Match(column, rows, quantity or next(whole, None))
         # A likely column with a slip in it must not lose to one of row numbers.
-        if best and 2 * len(best.rows) > len(names):
+        if best and (2 * len(best.rows) > len(names) or len(best.rows) == len(headings)):
             break
     assert best is not None
     return best
@@ -214,6 +242,9 @@ _RULES: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (str, before_first_dot),
     (str, folder),
 )
+# More names than this are those of cells, which are no files, and which nobody has retyped.
+_MOST_TYPED = 20_000
+_CELL_RULES = (_RULES[0], (as_r_names_it, as_r_names_it))
 
 
 def pair_up(names: list[str], headings: dict[int, str]) -> dict[int, int]:
@@ -224,7 +255,7 @@ def pair_up(names: list[str], headings: dict[int, str]) -> dict[int, int]:
     rows = {name: row for row, name in reversed(list(enumerate(names))) if name}
     columns = {heading: column for column, heading in reversed(headings.items()) if heading}
     pairs: dict[int, int] = {}
-    for name_form, heading_form in _RULES:
+    for name_form, heading_form in _RULES if len(names) <= _MOST_TYPED else _CELL_RULES:
         if len(pairs) == min(len(rows), len(columns)):
             break
         by_name, by_heading = _unique(rows, name_form), _unique(columns, heading_form)
@@ -268,7 +299,7 @@ def _check_match(table: Table, sheet: SampleSheet, match: Match, headings: dict[
             "fill it in, or remove the row"
         )
     if absent or unlisted:
-        raise _mismatch(table.source, sheet.name, [names[row] for row in absent], unlisted)
+        raise mismatch(table.source, sheet.name, [names[row] for row in absent], unlisted)
 
 
 def _renamed_repeats(headings: Iterable[str], among: Iterable[str]) -> list[str]:
@@ -278,16 +309,19 @@ def _renamed_repeats(headings: Iterable[str], among: Iterable[str]) -> list[str]
     return [heading for heading, stem in stems.items() if stem and stem[1] in others]
 
 
-def _mismatch(matrix: str, sheet: str, absent: list[str], unlisted: list[str]) -> ValueError:
+def mismatch(
+    matrix: str,
+    sheet: str,
+    absent: list[str],
+    unlisted: list[str],
+    what: str = "column(s) of numbers",
+) -> ValueError:
     """`absent` are in the sheet only, and `unlisted` in the matrix only."""
     parts = []
     if absent:
         parts.append(f"{len(absent)} sample(s) of {sheet} are not in {matrix}: {listed(absent)}.")
     if unlisted:
-        parts.append(
-            f"{len(unlisted)} column(s) of numbers in {matrix} are not in {sheet}: "
-            f"{listed(unlisted)}."
-        )
+        parts.append(f"{len(unlisted)} {what} in {matrix} are not in {sheet}: {listed(unlisted)}.")
     outlines = {_outline(heading): heading for heading in unlisted[:200]}
     for name in absent[:8]:
         if close := difflib.get_close_matches(_outline(name), outlines, n=1):
@@ -323,7 +357,7 @@ def check_distinct(names: Iterable[str], where: str) -> None:
     if twice := repeated(names):
         raise ValueError(
             f"{where}: the sample name(s) {listed(twice)} occur more than once; give each sample a "
-            "name of its own, and add up or average technical replicates first"
+            f"name of its own, and join technical replicates with {option('pool')}"
         )
 
 

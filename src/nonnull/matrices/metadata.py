@@ -11,11 +11,12 @@ from typing import Any
 import pandas as pd
 
 from nonnull.errors import naming_errors
-from nonnull.io.arrays import as_text, as_texts, is_anndata
+from nonnull.io.arrays import as_text, as_texts
 from nonnull.io.cells import listed, quoted
 from nonnull.io.column_names import plain
+from nonnull.io.matrix import MOST_COLUMNS, MOST_SAMPLES
 from nonnull.io.opening import name_of
-from nonnull.io.sample_sheet import MOST_LINES, read_sample_sheet
+from nonnull.io.sample_sheet import read_sample_sheet
 from nonnull.report.matrix_messages import groups_option
 from nonnull.spelling import option
 
@@ -57,6 +58,8 @@ class SampleSheet:
         return [column.heading for column in self.columns]
 
     def take(self, rows: list[int]) -> "SampleSheet":
+        if rows == list(range(len(self))):
+            return self
         return replace(self, columns=[column.take(rows) for column in self.columns])
 
     def find(self, heading: str, named_by: str) -> int:
@@ -76,36 +79,71 @@ class SampleSheet:
         )
 
 
-def find_sample_sheet(
-    values: Any, samples: Any, groups: Any, needs_groups: bool = True
-) -> SampleSheet | None:
-    """Whichever of `compare`'s arguments lists the samples, if one does."""
-    if isinstance(samples, pd.DataFrame):
-        sheet = sheet_from_frame(samples, "the sample sheet")
-    elif isinstance(samples, str | os.PathLike):
-        sheet = _sheet_from_file(samples, [groups] if isinstance(groups, str) else _GROUP_HEADINGS)
-    elif samples is not None:
-        raise ValueError(f"samples must be a path or a DataFrame, not {type(samples).__name__}")
-    elif is_anndata(values) and (values.obs.shape[1] or isinstance(groups, str)):
-        sheet = sheet_from_frame(values.obs.set_axis(as_texts(values.obs.index)), "obs")
-    elif is_keyed(groups):
-        return replace(sheet_from_mapping(groups, "groups"), group_column=1)
-    else:
+@dataclass(frozen=True, eq=False)
+class SheetOptions:
+    """What `compare`'s arguments say about the sheet. `others` may name columns of it."""
+
+    groups: Any
+    needs_groups: bool
+    others: tuple[Any, ...]
+
+    @property
+    def has_own_groups(self) -> bool:
+        return not (self.groups is None or isinstance(self.groups, str))
+
+    def read(self, samples: Any) -> SampleSheet | None:
+        """Its column of groups is not yet sought, since the matrix's own metadata may have it."""
+        if isinstance(samples, pd.DataFrame):
+            return self.from_frame(samples, "the sample sheet")
+        if isinstance(samples, str | os.PathLike):
+            sought = [self.groups] if isinstance(self.groups, str) else _GROUP_HEADINGS
+            return _sheet_from_file(samples, sought)
+        if samples is not None:
+            raise ValueError(f"samples must be a path or a DataFrame, not {type(samples).__name__}")
         return None
-    if groups is None and not needs_groups:
-        return sheet
-    return replace(sheet, group_column=_group_column(sheet, groups))
+
+    def from_frame(self, frame: pd.DataFrame, name: str) -> SampleSheet:
+        """What was measured on each cell describes no pool, and is slow to turn into text."""
+        if len(frame) > MOST_SAMPLES:
+            named = plain(" ".join(_texts_in([self.groups, *self.others])))
+            is_kept = [
+                cells.dtype.kind != "f"
+                or plain(as_text(heading)) in named
+                or cells.iloc[: 5 * MOST_SAMPLES].nunique() <= MOST_SAMPLES
+                or bool((cells % 1 == 0).all())
+                for heading, cells in frame.items()
+            ]
+            frame = frame.loc[:, is_kept]
+        return sheet_from_frame(frame, name)
+
+    def keyed_groups(self) -> SampleSheet | None:
+        """Groups that are keyed by sample can serve as the sheet."""
+        if not is_keyed(self.groups):
+            return None
+        return replace(sheet_from_mapping(self.groups, "groups"), group_column=1)
+
+    def with_groups(self, sheet: SampleSheet) -> SampleSheet:
+        if sheet.group_column is not None or (self.groups is None and not self.needs_groups):
+            return sheet
+        return replace(sheet, group_column=_group_column(sheet, self.groups))
+
+
+def _texts_in(given: Any) -> set[str]:
+    """Whatever in an argument could be a heading."""
+    if isinstance(given, list | tuple | Mapping | pd.Index):
+        return {text for one in given for text in _texts_in(one)}
+    return {given} if isinstance(given, str) else set()
 
 
 def _sheet_from_file(path: str | os.PathLike[str], group_headings: Iterable[str]) -> SampleSheet:
     with naming_errors(name_of(path)):
         table = read_sample_sheet(path, [*group_headings, *SAMPLE_HEADINGS[:3]])
-    columns = [Column(name, cells) for name, *cells in zip(table.names, *table.rows, strict=True)]
+    columns = [Column(*column) for column in zip(table.names, table.columns, strict=True)]
     return SampleSheet(name_of(path), columns, path=os.fspath(path), sha256=table.sha256)
 
 
 def sheet_from_frame(frame: pd.DataFrame, name: str) -> SampleSheet:
-    if not 0 < len(frame) <= MOST_LINES:
+    if not 0 < len(frame) <= MOST_COLUMNS:
         raise ValueError(f"{name} has {len(frame):,} rows; give one for each sample")
     has_index = not _has_default_index(frame) or not frame.shape[1]
     named = [(frame.index.name, frame.index), *frame.items()] if has_index else frame.items()
