@@ -18,7 +18,7 @@ _HEADER = re.compile(
     re.IGNORECASE,
 )
 _ENTRY = re.compile(rb"\s*(\d+)\s+(\d+)\s+-?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*")
-_IN_A_NUMBER = b"0123456789.eE+-"
+_WITHOUT_DIGITS = re.compile(rb"(?:  \.?(?:[eE][+-]?)?\n)*+")
 _AS_SPACES = bytes.maketrans(b"\t", b" ")
 
 
@@ -63,10 +63,7 @@ def _piece(block: bytes, line: int, rows: int, columns: int) -> tuple[Piece, int
     from scipy.io import mmread
     from scipy.sparse import coo_array
 
-    # SciPy would pass over the rest of a line, as in `2 7 1,5`.
-    text, gaps = block, block.translate(_AS_SPACES, _IN_A_NUMBER)
-    if gaps != b"  \n" * (len(gaps) // 3):
-        text = _tidied(block, line, rows, columns)
+    text = block if _is_plain(block) else _tidied(block, line, rows, columns)
     count = count_bytes(text, b"\n")
     header = f"%%MatrixMarket matrix coordinate real general\n{rows} {columns} {count}\n"
     try:
@@ -79,6 +76,12 @@ def _piece(block: bytes, line: int, rows: int, columns: int) -> tuple[Piece, int
     part = coo_array((found.data, (found.row - np.int32(top), found.col - np.int32(left))))
     is_by_column = part.shape[1] / columns <= part.shape[0] / rows
     return Piece(part.tocsc() if is_by_column else part.tocsr(), top, left), count
+
+
+def _is_plain(block: bytes) -> bool:
+    """Whether each line is three numbers. SciPy would pass over the rest, as in `2 7 1,5`."""
+    gaps = block.translate(_AS_SPACES, b"0123456789")
+    return gaps == b"  \n" * (len(gaps) // 3) or bool(_WITHOUT_DIGITS.fullmatch(gaps))
 
 
 def _tidied(block: bytes, first: int, rows: int, columns: int) -> bytes:

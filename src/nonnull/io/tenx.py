@@ -5,14 +5,17 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.io.annotated import MAIN, AnnotatedTable, Layer
 from nonnull.io.cells import listed, quoted
+from nonnull.io.column_names import plain
 from nonnull.io.hdf5 import decoded, guarded, open_hdf5, reading_hdf5
 from nonnull.io.layout import is_blank, split_rows
 from nonnull.io.matrix import check_shape
@@ -64,10 +67,10 @@ class TenxTable(AnnotatedTable):
             names = [f"{run.sample}_{barcode}" for run in runs for barcode in run.barcodes]
             lengths = [len(run.barcodes) for run in runs]
             columns = {SAMPLE: pd.Categorical(self.samples).repeat(lengths)}
-        types = Counter(var.get("feature_type", []))
-        self.other_features = types if types.pop(GENES, 0) else Counter()
+        types = list(var.get("feature_type", []))
+        is_gene = np.array([plain(one) == plain(GENES) for one in types], dtype=bool)
+        self.other_features = Counter(compress(types, ~is_gene) if is_gene.any() else ())
         if self.other_features:
-            is_gene = (var["feature_type"] == GENES).to_numpy()
             matrix, var = matrix.take_rows(is_gene), var[is_gene]
         ids = var["gene_id"]
         features = pd.Index([a or b for a, b in zip(var.get("gene_name", ids), ids, strict=True)])

@@ -20,7 +20,7 @@ from nonnull.io.table import Block, Table, Wanted, check_row_count
 
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 _THREADS = 2
-# Past this, as in a transposed matrix, pandas is slower than reading cell by cell.
+# Past this, as with a column for each cell, pandas is slower than reading cell by cell.
 _MOST_PANDAS_COLUMNS = 5000
 # Before 3.1, pandas drops all but 17 digits, even of 0.000000000000000000123, unless it is asked.
 _EXACTLY: dict[str, Any] = (
@@ -92,7 +92,7 @@ class TextTable(Table):
         The result is what `_block_of` would give. It is None if pandas cannot help.
         """
         if len(wanted.numbers) > _MOST_PANDAS_COLUMNS:
-            return None
+            return self._wide_block(block, first, wanted)
         lines = _find_lines(block, self._separator, len(self.names))
         if lines is None or lines.is_odd.all():
             return None
@@ -123,6 +123,30 @@ class TextTable(Table):
             others += split_rows(line, self._separator, first + row)
         quick = Block(first + ordinary, numbers, texts, limited=limited)
         return self._mended(quick, ~again, others, wanted)
+
+    def _wide_block(self, block: bytes, first: int, wanted: Wanted) -> Block | None:
+        """NumPy is quick at any width. None unless all is ordinary lines of plain numbers."""
+        lines = _find_lines(block, self._separator, len(self.names))
+        if lines is None or lines.is_odd.any() or self._separator == SPACES:
+            return None
+        if "," in (self.stated_decimal, self.layout.decimal):
+            return None
+        try:
+            numbers = np.loadtxt(
+                io.StringIO(block.decode()),
+                delimiter=self._separator,
+                usecols=wanted.numbers,
+                comments=None,
+                quotechar='"',
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        if len(numbers) != lines.ends.size:
+            return None
+        rows = split_rows(block.decode(), self._separator, first)
+        texts = np.array([[cells[i].strip() for i in wanted.texts] for _, cells in rows], object)
+        return Block(first + np.arange(len(numbers)), numbers.T, list(texts.T))
 
     def _frame(self, block: bytes, wanted: Wanted) -> pd.DataFrame | None:
         """A column stays text unless all of it is plain numbers, with the usual decimal mark."""
