@@ -8,7 +8,7 @@ process of its own, after its imports, with the file in the system's cache.
 
 import argparse
 import gzip
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -27,6 +27,7 @@ GENES, DONORS, CELL_TYPES = 20_000, 24, 8
 # One value in so many is not 0.
 SPARSITY = 25
 PIECE_VALUES = 8_000_000
+FIGURES = "{:.1f} s, {:.1f} s of processor time, {:.2f} GB"
 QUESTION = {"pool": "donor", "by": "cell_type"}
 
 
@@ -127,16 +128,18 @@ def only_read(path):
 
 def run_step(step, path):
     question = QUESTION | ({"samples": path / "cells.csv"} if path.is_dir() else {})
-    start = time.perf_counter()
+    start, used = time.perf_counter(), time.process_time()
     if step == "read":
         only_read(path)
     else:
         (read_experiment if step == "pool" else compare)(path, "condition", **question)
-    print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
+    # Unlike getrusage's, this peak does not start from that of the parent process.
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    print(time.perf_counter() - start, time.process_time() - used, int(peak) * 1024 / 1e9)
 
 
 def measure(step, path):
-    """Seconds and gigabytes."""
+    """Seconds by the clock, seconds of processor time, and gigabytes."""
     command = [sys.executable, __file__, "--step", step, "--path", path]
     return tuple(map(float, subprocess.check_output(command).split()))
 
@@ -153,15 +156,12 @@ def main(options):
         print(f"{options.cells:,} cells x {GENES:,} genes, {options.form}, {size:.2f} GB")
         # They take turns, so that a busy spell falls on both.
         runs = [[measure(step, path) for step in ("read", "pool")] for _ in range(options.repeats)]
-        read, pool = map(min, zip(*runs, strict=True))
-        print("only reading: {:.1f} s, {:.2f} GB".format(*read))
-        print(
-            "reading and pooling: {:.1f} s, {:.2f} GB, {:.2f} times".format(
-                *pool, pool[0] / read[0]
-            )
-        )
+        read, pool = np.min(runs, axis=0)
+        print("only reading:", FIGURES.format(*read))
+        print("reading and pooling:", FIGURES.format(*pool))
+        print("ratio: {:.2f} by the clock, {:.2f} in processor time".format(*pool[:2] / read[:2]))
         if options.whole:
-            print("the whole comparison: {:.1f} s, {:.2f} GB".format(*measure("compare", path)))
+            print("the whole comparison:", FIGURES.format(*measure("compare", path)))
 
 
 if __name__ == "__main__":

@@ -151,5 +151,8 @@ def as_texts(labels: Any) -> list[str]:
         # A column with a row for each cell has few distinct labels. A missing one's code is -1.
         codes, distinct = labels.factorize()
         return np.array([*map(as_text, distinct.tolist()), ""], dtype=object)[codes].tolist()
-    cells = labels.tolist() if hasattr(labels, "tolist") else labels
-    return [cell.strip() if type(cell) is str else as_text(cell) for cell in cells]
+    cells = labels.tolist() if hasattr(labels, "tolist") else list(labels)
+    try:
+        return list(map(str.strip, cells))
+    except TypeError:
+        return list(map(as_text, cells))

@@ -87,7 +87,8 @@ def index_of(node: Any) -> pd.Index:
     if hasattr(node, "dtype"):
         return pd.Index(decoded(node[node.dtype.names[0]]))
     heading = decoded_text(node.attrs["_index"])
-    return pd.Index(array_in(node[heading]), name=None if heading == "_index" else heading)
+    labels = array_in(node[heading])
+    return pd.Index(labels, labels.dtype, name=None if heading == "_index" else heading)
 
 
 def headings_of(node: Any) -> list[str]:
@@ -118,7 +119,10 @@ def array_in(node: Any) -> Any:
 def decoded(values: np.ndarray) -> np.ndarray:
     if values.dtype.kind not in "OS":
         return values
-    return np.array(list(map(decoded_text, values.tolist())), dtype=object)
+    try:
+        return np.array(list(map(bytes.decode, values.tolist())), dtype=object)
+    except (TypeError, UnicodeError):
+        return np.array(list(map(decoded_text, values.tolist())), dtype=object)
 
 
 def decoded_text(value: Any) -> str:
