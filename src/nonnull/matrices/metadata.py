@@ -12,7 +12,7 @@ import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import is_number, listed, quoted
 from nonnull.io.column_names import plain
 from nonnull.io.matrix import MOST_COLUMNS, MOST_SAMPLES
 from nonnull.io.opening import name_of
@@ -25,6 +25,7 @@ NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NUL
 # The likeliest first.
 SAMPLE_HEADINGS = ("sample", "sampleid", "samplename", "samples", "name", "names", "id", "run")
 _GROUP_HEADINGS = ("group", "condition")
+_PROBED = 10_000
 
 
 @dataclass(frozen=True)
@@ -97,24 +98,29 @@ class SheetOptions:
             return self.from_frame(samples, "the sample sheet")
         if isinstance(samples, str | os.PathLike):
             sought = [self.groups] if isinstance(self.groups, str) else _GROUP_HEADINGS
-            return _sheet_from_file(samples, sought)
+            sheet = _sheet_from_file(samples, sought)
+            first, *others = sheet.columns
+            kept = [one for one in others if self._is_needed(one.heading, one.cells[:_PROBED])]
+            return replace(sheet, columns=[first, *kept])
         if samples is not None:
             raise ValueError(f"samples must be a path or a DataFrame, not {type(samples).__name__}")
         return None
 
     def from_frame(self, frame: pd.DataFrame, name: str) -> SampleSheet:
-        """What was measured on each cell describes no pool, and is slow to turn into text."""
-        if len(frame) > MOST_SAMPLES:
-            named = plain(" ".join(_texts_in([self.groups, *self.others])))
-            is_kept = [
-                cells.dtype.kind != "f"
-                or plain(as_text(heading)) in named
-                or cells.iloc[: 5 * MOST_SAMPLES].nunique() <= MOST_SAMPLES
-                or bool((cells % 1 == 0).all())
-                for heading, cells in frame.items()
-            ]
-            frame = frame.loc[:, is_kept]
-        return sheet_from_frame(frame, name)
+        is_kept = [
+            cells.dtype.kind != "f" or self._is_needed(as_text(h), as_texts(cells.iloc[:_PROBED]))
+            for h, cells in frame.items()
+        ]
+        return sheet_from_frame(frame.loc[:, is_kept], name)
+
+    def _is_needed(self, heading: str, first_cells: list[str]) -> bool:
+        """What was measured on each cell describes no pool, and is slow to carry along as text."""
+        distinct = set(first_cells) - NO_LABEL
+        if len(distinct) <= MOST_SAMPLES or plain(heading) in SAMPLE_HEADINGS:
+            return True
+        is_measured = all(map(is_number, distinct)) and not all(map(str.isdecimal, distinct))
+        named = plain(" ".join(_texts_in([self.groups, *self.others])))
+        return not is_measured or plain(heading) in named
 
     def keyed_groups(self) -> SampleSheet | None:
         """Groups that are keyed by sample can serve as the sheet."""
