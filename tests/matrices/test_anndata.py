@@ -90,7 +90,9 @@ def test_a_layer_of_something_else():
 
 @pytest.mark.parametrize("form", [sparse.csr_matrix, sparse.csc_matrix, np.asarray])
 def test_bulk_samples_are_not_pooled(path, form):
-    obs = pd.DataFrame({"condition": ["ctrl", "drug", None] * 3}, list("abcdefghi")).astype("category")
+    obs = pd.DataFrame({"condition": ["ctrl", "drug", None] * 3}, list("abcdefghi")).astype(
+        "category"
+    )
     write_h5ad(path, form(LOGS[:9]), obs)
     for found in (read_experiment(path), read_experiment(path, samples=obs[::-1])):
         assert found.samples.names == tuple("abdegh")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nonnull.io.pieces import Piece, StoredMatrix, compressed_rows, stored_matrix
+from nonnull.io.pieces import Piece, SparseIndexError, StoredMatrix, compressed_rows, stored_matrix
 from nonnull.io.streams import Stream, library
 
 
@@ -32,7 +32,7 @@ def open_hdf5(stream: Stream) -> Iterator[Any]:
 def reading_hdf5() -> Iterator[None]:
     try:
         yield
-    except MemoryError:
+    except (MemoryError, SparseIndexError):
         raise
     # h5py raises whatever fits the part that is damaged.
     except Exception as error:

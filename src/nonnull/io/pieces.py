@@ -9,6 +9,11 @@ import numpy as np
 from nonnull.arrays import Floats
 
 PIECE_VALUES = 2**22
+_BAD_INDICES = "its sparse matrix is damaged: the indices do not fit its shape; write it again"
+
+
+class SparseIndexError(ValueError):
+    """The arrays of a sparse matrix disagree."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,10 +113,10 @@ def compressed_rows(data: Any, indices: Any, indptr: Any, shape: Any) -> StoredM
     _check_real(data.dtype)
     rows, columns = map(int, shape)
     if indptr.shape != (rows + 1,) or not {indptr.dtype.kind, indices.dtype.kind} <= set("iu"):
-        raise _inconsistent()
+        raise SparseIndexError(_BAD_INDICES)
     ends = np.asarray(indptr[:], dtype=np.int64)
     if ends[0] or ends[-1] > min(data.shape[0], indices.shape[0]) or (np.diff(ends) < 0).any():
-        raise _inconsistent()
+        raise SparseIndexError(_BAD_INDICES)
 
     def pieces() -> Iterator[Piece]:
         row = 0
@@ -120,7 +125,7 @@ def compressed_rows(data: Any, indices: Any, indptr: Any, shape: Any) -> StoredM
             span = slice(int(ends[row]), int(ends[stop]))
             values, places = data[span], indices[span]
             if places.size and not 0 <= places.min() <= places.max() < columns:
-                raise _inconsistent()
+                raise SparseIndexError(_BAD_INDICES)
             if values.dtype == np.float16 or not values.dtype.isnative:
                 values = values.astype(float)
             starts = (ends[row : stop + 1] - span.start).astype(np.int32)
@@ -163,9 +168,3 @@ def is_sparse(array: Any) -> bool:
 def _check_real(dtype: np.dtype) -> None:
     if dtype.kind in "cMmV":
         raise ValueError(f"it must hold real numbers, not {dtype}")
-
-
-def _inconsistent() -> ValueError:
-    return ValueError(
-        "its sparse matrix is damaged: the indices do not fit its shape; copy or write it again"
-    )
