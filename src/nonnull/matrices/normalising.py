@@ -8,10 +8,13 @@ import pandas as pd
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import listed, quoted
 from nonnull.linear import tuning
+from nonnull.linear.controls import LEAST_CONTROLS
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.pooled_features import LEAST_OVERLAP, pool_rows
 from nonnull.matrices.screens import Screen
 from nonnull.progress import progress
 from nonnull.report import matrix_messages as say
+from nonnull.report import screen_messages
 from nonnull.results.messages import Message
 from nonnull.spelling import option
 
@@ -24,6 +27,8 @@ _LARGEST_LOG = 100
 # Of the values that are not 0: so many whole ones, and so few negative ones, mean counts.
 _MOSTLY_WHOLE, _FEW_NEGATIVE = 0.5, 0.05
 _ROUNDS = 4
+# A library's guides without a target are fewer than this share, so more suggest a wrong file.
+_MANY_WITHOUT_GENE = 0.2
 # Halving fewer rows would leave too few for a median.
 _LEAST_ROWS = 10
 # Counts, exact at first, between which the bias of a log is interpolated. Past them it is nil.
@@ -36,7 +41,14 @@ _RATES = np.exp(np.arange(-40, 5, _LOG_STEP))
 class Normalised:
     """The `values` of those of the `features` that are `used`. The `method` is never "auto".
 
-    `controls` has the normalised values of the rows that are known not to change, if any are.
+    Attributes
+    ----------
+    features : the experiment's own, or the genes that they are pooled into.
+    offsets : what was taken from each sample's logs.
+    controls : the normalised values of the rows that are known not to change, if any are.
+    owners : for each of the experiment's rows, its place in `features`. It is -1 for a control, and
+        for a row with no gene.
+    sizes : how many rows were pooled into each of the `values`' rows, if they were pooled.
     """
 
     values: Floats
@@ -44,24 +56,55 @@ class Normalised:
     used: Integers
     method: str
     messages: list[Message]
+    offsets: Floats
+    owners: Integers
+    rows_are: str
     controls: Floats | None = None
+    sizes: Integers | None = None
 
-    @property
-    def rows_are(self) -> str:
-        return "genes" if self.method == "counts" else "features"
+    def still_true(self, about_features: tuple[Message, ...]) -> list[Message]:
+        """Rows that share a name are no longer kept apart once they are pooled."""
+        stale = None if self.sizes is None else say.repeated_features.__name__
+        return [message for message in about_features if message.topic != stale]
 
 
 def normalise_experiment(
     experiment: Experiment, method: str, screen: Screen | None = None
 ) -> Normalised:
-    values = experiment.values
+    values, screen = experiment.values, screen or Screen()
     _refuse_samples(experiment, np.asarray(np.isnan(values).all(axis=0)), "has no values")
     if max(np.nanmax(values), -np.nanmin(values)) > LARGEST_VALUE:
         _refuse_cell(experiment, np.abs(values) > LARGEST_VALUE, "is too large; rescale the values")
-    if method == "auto":
+    method = _choose_method(experiment, method, screen)
+    if method == "counts":
+        normalised = _from_counts(experiment, screen)
+    else:
+        normalised = _from_levels(experiment, method, screen)
+    return normalised if screen.is_plain else _as_screen(normalised, experiment, screen)
+
+
+def _choose_method(experiment: Experiment, asked: str, screen: Screen) -> str:
+    values, method = experiment.values, asked
+    is_one_group, has_controls = (
+        experiment.samples.model.is_one_group,
+        screen.is_control is not None,
+    )
+    if asked == "auto":
         are_counts = not experiment.are_intensities and _look_like_counts(values)
         method = "counts" if are_counts else "none"
-    if experiment.samples.model.is_one_group and method != "none":
+    # Raw intensities can be neither averaged over peptides, nor shifted to agree.
+    needs_logs = has_controls or (asked == "auto" and not screen.is_plain)
+    if method == "none" and needs_logs and not is_one_group and _are_unlogged(experiment):
+        if asked == "none":
+            raise ValueError(
+                "the values look unlogged, and controls can only shift logs. Give "
+                f"{option('normalise', 'counts')} for counts, {option('normalise', 'log')} for "
+                f"intensities, or {option('normalise', 'median')} if they are logs already"
+            )
+        method = "log"
+    if has_controls and method in ("none", "median"):
+        return "median"
+    if is_one_group and method != "none":
         cause = "normalising would remove a shared effect"
         if method == "counts":
             cause = "the values are whole numbers, as counts are"
@@ -69,10 +112,10 @@ def normalise_experiment(
             f"{cause}, and there is no control to compare with. Give two groups or, to test the "
             f"values against 0, {option('normalise', 'none')}"
         )
-    return _from_counts(experiment) if method == "counts" else _from_levels(experiment, method)
+    return method
 
 
-def _from_counts(experiment: Experiment) -> Normalised:
+def _from_counts(experiment: Experiment, screen: Screen) -> Normalised:
     counts = experiment.values
     otherwise = f"if they are not counts, give {option('normalise', 'none')}"
     fault = f"is negative, but the values are read as counts; correct it or, {otherwise}"
@@ -85,46 +128,139 @@ def _from_counts(experiment: Experiment) -> Normalised:
             f"the values are read as counts, and no feature has a mean of {LEAST_MEAN_COUNT}. Pool "
             f"cells or samples or, {otherwise}"
         )
-    used, about_rows = _testable(counts, np.flatnonzero(enough), least=3)
-    offsets, by_median = count_offsets(counts[used])
-    messages = [
-        say.read_as_counts(_share_whole(counts) == 1, int((~enough).sum()), LEAST_MEAN_COUNT),
-        *about_rows,
-        say.size_factors(PSEUDOCOUNT, by_median, 2 ** offsets.min(), 2 ** offsets.max()),
-    ]
-    return Normalised(
-        log_counts(counts[used], offsets), experiment.features, used, "counts", messages
-    )
+    used, about_rows = _testable(counts, np.flatnonzero(enough), 3, screen.is_control)
+    if screen.is_control is None:
+        offsets, by_median = count_offsets(counts[used])
+        factors = say.size_factors(PSEUDOCOUNT, by_median, 2 ** offsets.min(), 2 ** offsets.max())
+    else:
+        controls = counts[_usable_controls(screen, used, f"a mean count of {LEAST_MEAN_COUNT}")]
+        _refuse_samples(experiment, np.nansum(controls, axis=0) == 0, "has no reads of any control")
+        offsets = count_offsets(controls)[0]
+        ends = 2 ** offsets.min(), 2 ** offsets.max()
+        factors = screen_messages.size_factors_of_controls(PSEUDOCOUNT, *ends)
+    kind = say.read_as_counts(_share_whole(counts) == 1, int((~enough).sum()), LEAST_MEAN_COUNT)
+    logs, messages = log_counts(counts[used], offsets), [kind, *about_rows, factors]
+    owners = np.arange(len(counts))
+    return Normalised(logs, experiment.features, used, "counts", messages, offsets, owners, "genes")
 
 
-def _from_levels(experiment: Experiment, method: str) -> Normalised:
+def _from_levels(experiment: Experiment, method: str, screen: Screen) -> Normalised:
     values, messages = experiment.values, []
+    is_one_group, owners = experiment.samples.model.is_one_group, np.arange(len(values))
     if method == "log":
         advice = f"if the values are logs, give {option('normalise', 'median')}"
         _refuse_cell(experiment, values < 0, f"is negative, and has no log; {advice}")
         messages.append(say.logged(int((values == 0).sum())))
         values = np.log2(np.where(values > 0, values, np.nan))
-    least = 2 if experiment.samples.model.is_one_group else 3
-    used, about_rows = _testable(values, np.arange(len(values)), least)
-    values, messages = values[used], messages + about_rows
-    if method != "log" and _look_unlogged(values):
+    least = 2 if is_one_group else 3
+    used, about_rows = _testable(values, owners, least, screen.is_control)
+    logs, messages = values[used], messages + about_rows
+    if method != "log" and _look_unlogged(logs):
         messages.append(say.look_unlogged())
     if method == "none":
-        return Normalised(
-            values, experiment.features, used, method, [*messages, say.used_as_given()]
-        )
-    values -= sample_offsets(values)
+        offsets, how = np.zeros(logs.shape[1]), say.used_as_given()
+    elif screen.is_control is None:
+        offsets, how = sample_offsets(logs), say.shifted_by_medians()
+    else:
+        controls = values[_usable_controls(screen, used, f"{least} values")]
+        is_blind = np.asarray(np.isnan(controls).all(axis=0))
+        _refuse_samples(experiment, is_blind, "has no value of any control")
+        # With one group the values are changes already, so a control's own level is 0.
+        offsets = _medians(controls) if is_one_group else sample_offsets(controls)
+        how = screen_messages.shifted_by_controls()
+    logs -= offsets
     return Normalised(
-        values, experiment.features, used, method, [*messages, say.shifted_by_medians()]
+        logs, experiment.features, used, method, [*messages, how], offsets, owners, "features"
     )
 
 
-def _testable(values: Floats, rows: Integers, least: int) -> tuple[Integers, list[Message]]:
-    """Those of the rows that have the `least` number of values, which are not all the same."""
+def _usable_controls(screen: Screen, used: Integers, needed: str) -> Integers:
+    """Those among the `used` rows, each of which has what is `needed`."""
+    assert screen.is_control is not None
+    rows, given = used[screen.is_control[used]], int(screen.is_control.sum())
+    units = np.unique(screen.control_units(rows)).size
+    if units < LEAST_CONTROLS:
+        causes = [f"{given:,} feature(s) are controls"]
+        if rows.size < given:
+            causes.append(f"{rows.size:,} of them have {needed}")
+        if units < rows.size:
+            causes.append(f"those are pooled into {units}")
+        raise ValueError(
+            f"{', and '.join(causes)}. At least {LEAST_CONTROLS} are needed to show how far "
+            f"controls disagree; give more to {option('control_features')}"
+        )
+    return rows
+
+
+def _as_screen(by_row: Normalised, experiment: Experiment, screen: Screen) -> Normalised:
+    """Set the controls apart, and pool the rest."""
+    genes, has_levels = screen.genes, not experiment.samples.model.is_one_group
+    owners = by_row.owners if genes is None else genes.owns
+    messages, controls, control_rows = [*screen.messages, *by_row.messages], None, 0
+    if screen.is_control is not None:
+        owners, chosen = np.where(screen.is_control, -1, owners), screen.is_control[by_row.used]
+        units = screen.control_units(by_row.used[chosen])
+        controls, control_rows = (
+            pool_rows(by_row.values[chosen], units, has_levels).values,
+            units.size,
+        )
+        messages.append(screen_messages.controls_used(control_rows, len(controls)))
+    if not (is_tested := owners[by_row.used] >= 0).any():
+        others = "" if genes is None else " or has no gene"
+        raise ValueError(f"every usable feature is a control{others}, so none is left to test")
+    values, used = by_row.values[is_tested], by_row.used[is_tested]
+    features, rows_are, sizes, pooled_from = by_row.features, "features", None, None
+    if genes is not None:
+        pooled, rows_are = pool_rows(values, owners[used], has_levels), genes.called(by_row.method)
+        has_gaps = has_levels and np.isnan(values).any()
+        sparse = used.size - int(pooled.sizes.sum()) if has_gaps else None
+        messages += _about_pooling(experiment, screen, owners, pooled.sizes, sparse, rows_are)
+        values, features, used, sizes = pooled.values, genes.names, pooled.genes, pooled.sizes
+        pooled_from = int(sizes.sum())
+    left_out = experiment.source["rows"] - (pooled_from or used.size) - control_rows
+    messages.append(
+        screen_messages.rows_accounted_for(rows_are, used.size, pooled_from, control_rows, left_out)
+    )
+    method, offsets = by_row.method, by_row.offsets
+    return Normalised(
+        values, features, used, method, messages, offsets, owners, rows_are, controls, sizes
+    )
+
+
+def _about_pooling(
+    experiment: Experiment,
+    screen: Screen,
+    owners: Integers,
+    sizes: Integers,
+    sparse: int | None,
+    rows_are: str,
+) -> list[Message]:
+    """So many rows were too `sparse` to pool, if any value is missing."""
+    lacks_gene = owners < 0 if screen.is_control is None else (owners < 0) & ~screen.is_control
+    messages, names = [], sorted(map(str, experiment.features[lacks_gene]))
+    if len(names) > _MANY_WITHOUT_GENE * owners.size:
+        messages.append(
+            screen_messages.many_without_gene(len(names), owners.size, listed(names, 3))
+        )
+    elif names:
+        messages.append(screen_messages.without_gene(len(names), listed(names, 3)))
+    spread = int(sizes.min()), float(np.median(sizes)), int(sizes.max())
+    messages.append(screen_messages.pooled(rows_are, *spread))
+    if sparse is not None:
+        messages.append(screen_messages.pooled_with_gaps(sparse, LEAST_OVERLAP))
+    return [*messages, screen_messages.effect_of_a_pool(rows_are)]
+
+
+def _testable(
+    values: Floats, rows: Integers, least: int, is_control: np.ndarray | None
+) -> tuple[Integers, list[Message]]:
+    """Those of the rows that have the `least` number of values, which only a control may repeat."""
     observed, messages = (~np.isnan(values)).sum(axis=1)[rows], []
     if missing := int((values.shape[1] - observed).sum()):
         messages.append(say.missing_values(missing, int((observed < least).sum()), least))
     varies = np.fmax.reduce(values, axis=1)[rows] > np.fmin.reduce(values, axis=1)[rows]
+    if is_control is not None:
+        varies |= is_control[rows]
     if constant := int(((observed >= least) & ~varies).sum()):
         messages.append(say.constant_features(constant))
     if not (kept := (observed >= least) & varies).any():
@@ -145,6 +281,14 @@ def _share_whole(values: Floats) -> float:
     non_zero = np.abs(values) > 0
     whole = np.count_nonzero(non_zero & (np.rint(values) == values))
     return int(whole) / max(int(non_zero.sum()), 1)
+
+
+def _are_unlogged(experiment: Experiment) -> bool:
+    values = experiment.values
+    if experiment.are_intensities and np.nanmax(values) >= _LARGEST_LOG:
+        return True
+    values = values[(~np.isnan(values)).sum(axis=1) >= 3]
+    return bool(values.size) and _look_unlogged(values)
 
 
 def _look_unlogged(values: Floats) -> bool:
