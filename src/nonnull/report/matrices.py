@@ -4,6 +4,7 @@ from nonnull import __version__
 from nonnull.arrays import Integers
 from nonnull.report import counts as of_counts
 from nonnull.report.document import Document, Drawing
+from nonnull.report.screen_messages import rows_accounted_for
 from nonnull.report.wording import SIDE_WORDS, confidence, file_name, percent
 from nonnull.results.counts import Counts, MatrixResult
 from nonnull.results.effects import Effect
@@ -82,9 +83,11 @@ def counts_document(
     account, n = result.account, result.counts.n
     title = f"How many effects are in {file_name(account)}"
     document = Document.about(account, title, [finding(result)])
-    left_out = account.source["rows"] - n
-    why = f" and {left_out:,} are left out (--verbose says why)" if left_out else ""
-    document.footer = [f"{account.summary} {n:,} are tested{why}."]
+    # With pooled or control features, the summary itself says what became of the rows.
+    if not any(one.topic == rows_accounted_for.__name__ for one in account.messages):
+        left_out = account.source["rows"] - n
+        why = f" and {left_out:,} are left out (--verbose says why)" if left_out else ""
+        document.footer = [f"{account.summary} {n:,} are tested{why}."]
     of_counts.add_counts(
         document,
         result.counts,
