@@ -174,7 +174,8 @@ class Comparison(Reported, Listed):
     @cached_property
     def features(self) -> pd.DataFrame:
         ranks = np.argsort(self._bounds.sets.rankings[self._counts.mildest].rows) + 1
-        return self._lists.features(self._usual_tests.columns() | {"rank": ranks})
+        tested = self._lists.features(self._usual_tests.columns() | {"rank": ranks})
+        return self._fitted.presence.added_to(tested)
 
     @property
     def present_in_one_group(self) -> pd.DataFrame:
@@ -303,6 +304,7 @@ class Comparison(Reported, Listed):
         if full or top_lists or self.sets is not None:
             draw = partial(self._lists.plot, has_sizes=not result.effect.is_joint)
             add_lists(document, self.lists, result.counts, result.terms, draw, in_short=top_lists)
+        self._fitted.presence.add_to(document)
         document.add("In full, for a paper", self.sentence, only="verbose")
         document.add_context(self.read, self.assumptions)
         return document
