@@ -23,7 +23,7 @@ LEAST_MEAN_COUNT = 10
 LARGEST_VALUE = 1e18
 PSEUDOCOUNT = 0.5
 # No log2 intensity comes near this.
-_LARGEST_LOG = 100
+LARGEST_LOG = 100
 # Of the values that are not 0: so many whole ones, and so few negative ones, mean counts.
 _MOSTLY_WHOLE, _FEW_NEGATIVE = 0.5, 0.05
 _ROUNDS = 4
@@ -285,14 +285,14 @@ def _share_whole(values: Floats) -> float:
 
 def _are_unlogged(experiment: Experiment) -> bool:
     values = experiment.values
-    if experiment.are_intensities and np.nanmax(values) >= _LARGEST_LOG:
+    if experiment.are_intensities and np.nanmax(values) >= LARGEST_LOG:
         return True
     values = values[(~np.isnan(values)).sum(axis=1) >= 3]
     return bool(values.size) and _look_unlogged(values)
 
 
 def _look_unlogged(values: Floats) -> bool:
-    if np.nanmin(values) < 0 or np.nanmax(values) < _LARGEST_LOG or len(values) < 10:
+    if np.nanmin(values) < 0 or np.nanmax(values) < LARGEST_LOG or len(values) < 10:
         return False
     rows = pd.DataFrame({"level": np.nanmean(values, axis=1), "spread": np.nanstd(values, axis=1)})
     return bool(rows.corr("spearman").to_numpy()[0, 1] > 0.5)

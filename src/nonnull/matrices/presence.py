@@ -4,7 +4,7 @@ Such a feature has no fold change to count. It is listed if far more features sh
 the other features' absences would lead one to expect.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,16 @@ from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import listed, quoted
 from nonnull.matrices.design import CheckedDesign
 from nonnull.matrices.experiment import Experiment
-from nonnull.matrices.normalising import LEAST_MEAN_COUNT, Normalised
+from nonnull.matrices.normalising import LARGEST_LOG, LEAST_MEAN_COUNT, Normalised
 from nonnull.report import screen_messages as say
 from nonnull.report.document import Document
-from nonnull.results.messages import Message
+from nonnull.results.messages import Kind, Message
 
 # Features are listed if chance would give at most this share of them, and so many this rarely.
 _MOST_BY_CHANCE, _LEVEL = 0.2, 0.01
+_MOST_NEAR_LIMIT = 0.1
+# Counts of 0 are tested like any others, and most studies have a gene or two that is switched off.
+_LEAST_NOTABLE_COUNTS = 5
 _LEADING = 10
 _COLUMNS = {"feature": object, "present_in": object, "samples": np.int64, "by_chance": float}
 
@@ -54,7 +57,9 @@ class Presence:
             f"Only in {quoted(str(group))}: {listed(map(str, part['feature']), _LEADING)}."
             for group, part in self.table.groupby("present_in", sort=False)
         ]
-        document.add("Present in one group only", lines, say.about_the_presence_list())
+        is_in_finding = any(message.kind is Kind.CAVEAT for message in self.messages)
+        heading, note = "Present in one group only", say.about_the_presence_list()
+        document.add(heading, lines, note, only=None if is_in_finding else "verbose")
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,7 @@ def find_presence(
     amounts = _amounts(experiment, normalised)
     present, parts, messages, expected = ~np.isnan(amounts), [], [], 0.0
     for group, other in (list(groups), list(groups)[::-1]):
-        is_candidate = _would_show(amounts, normalised, groups[other])
+        is_candidate = _would_show(amounts, normalised, groups[group], groups[other])
         # A value in a batch that lacks the other group says nothing of the groups.
         is_own = groups[group] & _shares_a_block(design, groups[other])
         compared = present[is_candidate][:, is_own | groups[other]]
@@ -101,7 +106,9 @@ def find_presence(
         parts = [part.sort_values(keys, ascending=rising) for part in parts]
         table = pd.concat(parts, ignore_index=True)[list(_COLUMNS)]
         counts = {quoted(part["present_in"].iloc[0]): len(part) for part in parts}
-        messages.append(say.present_in_one_group(normalised.rows_are, counts, expected))
+        line = say.present_in_one_group(normalised.rows_are, counts, expected)
+        is_notable = normalised.method != "counts" or len(table) >= _LEAST_NOTABLE_COUNTS
+        messages.append(line if is_notable else replace(line, kind=Kind.READ))
     return Presence(table, messages)
 
 
@@ -133,14 +140,29 @@ def _amounts(experiment: Experiment, normalised: Normalised) -> Floats:
     return amounts
 
 
-def _would_show(amounts: Floats, normalised: Normalised, is_other: np.ndarray) -> np.ndarray:
-    """A count of 0 means little, unless the other samples' counts predict a good many there."""
-    samples = (~np.isnan(amounts)).sum(axis=1)
-    if normalised.method != "counts":
-        return np.asarray(samples > 0)
-    factors = 2**normalised.offsets
-    predicted = np.nansum(amounts / factors, axis=1) / samples.clip(1) * factors[is_other].mean()
-    return np.asarray(predicted >= LEAST_MEAN_COUNT)
+def _would_show(
+    amounts: Floats, normalised: Normalised, is_own: np.ndarray, is_other: np.ndarray
+) -> np.ndarray:
+    """Whether the other group's samples would have detected each feature, had it not changed."""
+    if normalised.method == "counts":
+        factors = 2**normalised.offsets
+        return _means(amounts / factors) * factors[is_other].mean() >= LEAST_MEAN_COUNT
+    are_raw = np.nanmin(amounts, initial=1) > 0 and np.nanmax(amounts, initial=0) >= LARGEST_LOG
+    logs = np.log2(amounts) if are_raw else amounts
+    own, other = _means(logs[:, is_own]), _means(logs[:, is_other])
+    if not (in_both := ~np.isnan(own - other)).any():
+        return np.zeros(len(logs), dtype=bool)
+    shortfall = max(np.median((own - other)[in_both]), 0)
+    # The more gaps the other group has, the more of its low values lie near its limit of detection.
+    seen = logs[in_both][:, is_other]
+    limit = np.nanquantile(seen, min(np.isnan(seen).mean(), _MOST_NEAR_LIMIT))
+    return np.asarray(np.fmax(own - shortfall, other) >= limit)
+
+
+def _means(values: Floats) -> Floats:
+    """NaN for a row with no value."""
+    counts = (~np.isnan(values)).sum(axis=1)
+    return np.nansum(values, axis=1) / np.where(counts > 0, counts, np.nan)
 
 
 def _one_sided(present: np.ndarray, is_own: np.ndarray) -> _OneSided:
