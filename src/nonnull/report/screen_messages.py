@@ -109,6 +109,15 @@ def shifted_by_controls() -> str:
     return "Each sample is shifted so that the controls agree."
 
 
+@message(Kind.WARNING)
+def controls_leave_doubt(count: int, low: float, high: float) -> str:
+    return (
+        f"By the {count:,} controls, an effect from {low:.2g} to {high:.2g} may be no change, and "
+        "sizes, directions and lists count only what lies beyond that. More controls would narrow "
+        "it."
+    )
+
+
 # Features that one group lacks
 
 
@@ -127,9 +136,9 @@ def present_in_one_group(rows_are: str, counts: dict[str, int], by_chance: float
 @message(Kind.READ)
 def presence_may_be_chance(rows_are: str, count: int, group: str, by_chance: float) -> str:
     return (
-        f"{count:,} of the {rows_are} are in most samples of {group} and in none of the other "
-        f"group, but are not listed, since chance or the samples' depths may explain that: they "
-        f"would give {_about(by_chance)}."
+        f"Of the {rows_are} that are in most samples of {group} and in none of the other group, "
+        f"{count:,} went unlisted as no clear excess: chance and the samples' depths would give "
+        f"{_about(by_chance)}."
     )
 
 
