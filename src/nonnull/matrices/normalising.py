@@ -1,5 +1,6 @@
 """Filter, log and normalise a matrix. Nothing here looks at which group a sample is in."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,7 @@ LARGEST_LOG = 100
 # Of the values that are not 0: so many whole ones, and so few negative ones, mean counts.
 _MOSTLY_WHOLE, _FEW_NEGATIVE = 0.5, 0.05
 _ROUNDS = 4
+_LEAST_SPREAD = 1e-20
 # A library's guides without a target are fewer than this share, so more suggest a wrong file.
 _MANY_WITHOUT_GENE = 0.2
 # Halving fewer rows would leave too few for a median.
@@ -135,7 +137,7 @@ def _from_counts(experiment: Experiment, screen: Screen) -> Normalised:
     else:
         controls = counts[_usable_controls(screen, used, f"a mean count of {LEAST_MEAN_COUNT}")]
         _refuse_samples(experiment, np.nansum(controls, axis=0) == 0, "has no reads of any control")
-        offsets = count_offsets(controls)[0]
+        offsets = count_offsets(controls, control_offsets)[0]
         ends = 2 ** offsets.min(), 2 ** offsets.max()
         factors = screen_messages.size_factors_of_controls(PSEUDOCOUNT, *ends)
     kind = say.read_as_counts(_share_whole(counts) == 1, int((~enough).sum()), LEAST_MEAN_COUNT)
@@ -166,7 +168,7 @@ def _from_levels(experiment: Experiment, method: str, screen: Screen) -> Normali
         is_blind = np.asarray(np.isnan(controls).all(axis=0))
         _refuse_samples(experiment, is_blind, "has no value of any control")
         # With one group the values are changes already, so a control's own level is 0.
-        offsets = _medians(controls) if is_one_group else sample_offsets(controls)
+        offsets = _medians(controls) if is_one_group else control_offsets(controls)
         how = screen_messages.shifted_by_controls()
     logs -= offsets
     return Normalised(
@@ -327,11 +329,25 @@ def sample_offsets(logs: Floats) -> Floats:
     return offsets
 
 
-def count_offsets(counts: Floats) -> tuple[Floats, bool]:
-    """The log2 size factors, and whether they are medians of ratios rather than means."""
+def control_offsets(logs: Floats) -> Floats:
+    """A weighted mean of ratios. The median of a few controls would add its noise to every row."""
+    offsets = sample_offsets(logs)
+    ratios = logs - offsets
+    ratios -= np.nanmean(ratios, axis=1, keepdims=True)
+    spreads = np.nanvar(ratios, axis=1, keepdims=True)
+    # A wild control gets little weight, and none gets much for being steady by chance.
+    weights = ~np.isnan(ratios) / (spreads + max(np.median(spreads), _LEAST_SPREAD))
+    totals = weights.sum(axis=0)
+    return offsets + np.nansum(weights * ratios, axis=0) / np.where(totals > 0, totals, 1)
+
+
+def count_offsets(
+    counts: Floats, of_logs: Callable[[Floats], Floats] = sample_offsets
+) -> tuple[Floats, bool]:
+    """The log2 size factors, and whether they are `of_logs` rather than means of ratios."""
     has_no_zero = ~(counts == 0).any(axis=1)
     if has_no_zero.mean() >= 0.5:
-        return sample_offsets(np.log2(counts[has_no_zero])), True
+        return of_logs(np.log2(counts[has_no_zero])), True
     # A mean of ratios can take zeros and, unlike a total, gives a dominant row no extra weight.
     offsets = np.zeros(counts.shape[1])
     for done in range(2 * _ROUNDS):
