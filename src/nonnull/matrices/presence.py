@@ -44,7 +44,7 @@ class Presence:
         if self.table.empty:
             return features
         groups = self.table.set_index("feature")["present_in"]
-        if (untested := groups.index.difference(features["feature"], sort=False)).size:
+        if (untested := groups.index.difference(pd.Index(features["feature"]), sort=False)).size:
             lists = {name: False for name in features if features[name].dtype == bool}
             more = pd.DataFrame({"feature": untested, **lists})
             features = pd.concat([features.astype({"rank": "Int64"}), more], ignore_index=True)

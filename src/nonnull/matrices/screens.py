@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,7 +79,7 @@ def read_screen(experiment: Experiment, pool_features: Any, control_features: An
     """The arguments are those of `compare`."""
     if pool_features is None and control_features is None:
         return Screen()
-    rows, genes, is_control, messages = _Rows(experiment), None, None, []
+    rows, genes, is_control, messages = _Rows(experiment), None, None, list[Message]()
     if pool_features is not None:
         labels, heading, messages = _labels(experiment, rows, pool_features)
         genes = _genes(labels, heading)
@@ -96,14 +97,13 @@ class _Names:
 
     def find(self, wanted: Sequence[Any]) -> tuple[Integers, Integers]:
         """For each match, its place among those wanted, and its row."""
-        try:
-            return self._lookup.find([[name] for name in wanted])[1:]
-        except UnknownNamesError:
-            return np.empty(0, np.int64), np.empty(0, np.int64)
+        if wanted:
+            with suppress(UnknownNamesError):
+                return self._lookup.find([[name] for name in wanted])[1:]
+        return np.empty(0, np.int64), np.empty(0, np.int64)
 
     def matches(self, wanted: Iterable[str]) -> int:
-        distinct = list(set(wanted))
-        return np.unique(self.find(distinct)[0]).size if distinct else 0
+        return np.unique(self.find(list(set(wanted)))[0]).size
 
     def examples(self) -> str:
         return ", ".join(
@@ -246,12 +246,12 @@ def _controls(rows: _Rows, genes: Genes | None, given: Any) -> tuple[np.ndarray,
     elif all(isinstance(name, bool | np.bool_) for name in names):
         if not isinstance(given, pd.Series) or rows.are_in_order_of(given):
             rows.check_one_for_each(len(names), "control_features")
-            return np.array(names), say.controls_by_mask(sum(names))
+            return np.array(names), say.controls_by_mask(int(np.count_nonzero(names)))
         names = given.index[np.array(names)].tolist()
     names = list(dict.fromkeys(names)) if all(np.ndim(name) == 0 for name in names) else names
     is_control, unknown = np.zeros(rows.names.size, dtype=bool), names
     for kind in kinds:
-        entries, found = kind.find(unknown) if unknown else ([], [])
+        entries, found = kind.find(unknown)
         is_control[found] = True
         unknown = [unknown[i] for i in np.setdiff1d(np.arange(len(unknown)), entries).tolist()]
     if not is_control.any():
