@@ -88,7 +88,9 @@ def _merged(
             f"at 95%. {otherwise}"
         )
     metadata = [column for column in pooled.metadata if column.heading != found.heading]
-    values, about_values = pool_values(experiment.values, codes, normalise)
+    values, about_values = pool_values(
+        experiment.values, codes, normalise, are_intensities=experiment.are_intensities
+    )
     told = say.replicates_are_pooled(found.kind, shown, found.heading, codes.size, len(names))
     merged = replace(experiment, values=values, samples=replace(pooled, metadata=metadata))
     return _telling(merged, [told, *about_terms, *about_values])
