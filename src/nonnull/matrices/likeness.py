@@ -121,7 +121,8 @@ def vary_beyond_poisson(counts: Floats, terms: Floats) -> bool:
     """Whether a typical row does, about a linear model of its logs."""
     counts = _complete(counts)
     counts = counts[counts.mean(axis=1) >= _LEAST_COUNT] + 0.5
-    depths = counts.sum(axis=0)
+    # Not totals, which would pass the noise of a dominant row on to all the others.
+    depths = np.exp(np.log(counts).mean(axis=0))
     logs = np.log(counts / depths)
     weights, _, rank, _ = np.linalg.lstsq(terms * depths[:, None] ** 0.5, (logs * depths**0.5).T)
     fitted = np.exp(terms @ weights).T * depths
