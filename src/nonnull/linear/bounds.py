@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr
 
 from nonnull.arrays import Floats, Integers
 from nonnull.bounds.sets import Ranking, SetBounds
@@ -36,7 +35,7 @@ class MatrixBounds:
     Attributes
     ----------
     sets : the bounds for any set of rows, which give the totals too.
-    directions : for a two-sided question, a row of counts up and a row of counts down.
+    directions : for a two-sided question on one column, a row of counts up and one of counts down.
     any_effect : the count at 0, whether or not that threshold was asked for.
     by_simes : as much of it as Simes' test shows alone.
     null : the statistics under the permutations.
@@ -57,6 +56,9 @@ def bound_matrix(
     matrix: Matrix, thresholds: Floats, side: str, alpha: float, most: int, focus: str
 ) -> MatrixBounds:
     """With at `most` so many permutations."""
+    is_joint = matrix.design.is_joint
+    if is_joint and (side != "absolute" or thresholds.any()):
+        raise ValueError("an F test has no sizes or directions, so it is counted only at 0")
     signs, distances = SIDES[side].signs, SIDES[side].sign * thresholds
     distinct = np.union1d(distances, 0).tolist()
     for_simes = tuning.SIMES_SHARE[focus] * alpha
@@ -70,17 +72,18 @@ def bound_matrix(
     # The count at 0 spends only the unchanged rows' share of its level. Each row that is counted
     # frees its own share: half for Simes' test, and half for the other scores.
     at_zero = scores.at_zero(signs, for_scores) if has_effects else 0
-    passed_on = for_scores * at_zero / matrix.n / 2
+    # An F test has no other scores.
+    passed_on = for_scores * at_zero / matrix.n / (1 if is_joint else 2)
     limits = null.simes_limits(for_simes + passed_on, alpha, matrix.n)
     # A threshold on the near side of 0 is passed with no effect, so the test has no say there.
     rankings = {d: _simes(matrix, d, signs, limits * (has_effects or d < 0)) for d in distinct}
     by_simes = _total(rankings[0])
     freed = for_scores * max(at_zero, by_simes) / matrix.n
-    counts = scores.together(distinct, signs, freed - passed_on)
+    counts = scores.together(distinct, signs, 0 if is_joint else freed - passed_on)
     counts[signs, 0] = max(counts[signs, 0], at_zero)
 
     directions = None
-    if len(signs) == 2:
+    if len(signs) == 2 and not is_joint:
         directions = _directions(matrix, rankings, counts)
         for distance, both in zip(distinct, directions.sum(axis=0).tolist(), strict=True):
             counts[signs, distance] = max(counts[signs, distance], both)
@@ -102,14 +105,7 @@ def bound_matrix(
 
 
 def _simes(matrix: Matrix, distance: float, signs: Signs, limits: Floats) -> Ranking:
-    """A row is tested against the nearest effect that would make a claim about it false."""
-    se, df = matrix.errors.se, matrix.tail_df
-    beyond = np.max([matrix.beyond(distance, sign) for sign in signs], axis=0)
-    p = stdtr(df, -beyond / se)
-    if len(signs) == 2:
-        # A row at the threshold can also mislead by seeming to go the other way.
-        p += stdtr(df, -(beyond + distance) / se)
-    p = np.where(matrix.is_tested, p.clip(1e-300, 1), 1)
+    p = np.where(matrix.is_tested, matrix.p_values(distance, signs).clip(1e-300, 1), 1)
     rows = matrix.strongest_first(np.where(matrix.is_tested, -np.log(p), -1))
     false = limits.searchsorted(np.maximum.accumulate(p[rows]) * _ROUNDING)
     return Ranking(rows, np.minimum(false, np.arange(1, matrix.n + 1)))

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import stdtr
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import StudentT
 from nonnull.linear import tuning
-from nonnull.linear.centre import Centre, find_centre
+from nonnull.linear.centre import Centre, find_centre, peaks
 from nonnull.linear.controls import Controls
 from nonnull.linear.design import Design
-from nonnull.linear.fit import Fit, sample_noise
+from nonnull.linear.fit import Fit, bystander_variances, sample_noise
 from nonnull.linear.statistic import Contrast, Prior, moderated, t_scores, trend_terms, z_scores
 
 # Of a row's total variance: so a row that is explained in full still gets a finite statistic.
@@ -59,7 +60,7 @@ class Matrix:
     @cached_property
     def contrast(self) -> Contrast:
         """For a row with no missing value."""
-        return Contrast.of(self.design.tested, self.design.complete, self.sample_noise)
+        return Contrast.of(self.design.columns, self.design.complete, self.sample_noise)
 
     @cached_property
     def fit(self) -> Fit:
@@ -74,16 +75,30 @@ class Matrix:
 
     @cached_property
     def trend_terms(self) -> Floats:
-        return trend_terms(self.level, math.sqrt(np.median(self.fit.total_variance)))
+        """What a row's variance is predicted from: its level, and its variance in any bystanders.
+
+        The prior learns how far that predicts it, so the groups need not be equally noisy.
+        """
+        terms = self.level_terms
+        if not self.design.bystanders.any():
+            return terms
+        variance, df = bystander_variances(self.values, self.design)
+        usable = (df > 0) & (variance > 0)
+        prior = Prior.fit(variance[usable, None], df[usable, None], terms[usable])
+        if not prior.df:
+            return terms
+        variance = moderated(variance, df, prior.trend(terms)[:, 0], prior.df)[0]
+        return np.column_stack([terms, np.log(variance / np.median(variance))])
 
     @cached_property
     def errors(self) -> Errors:
-        return self._moderated(self.fit.variance, self.fit.df)
+        most_df = np.inf if self.design.is_plain else self._most_prior_df
+        return self._moderated(self.fit.variance, self.fit.df, self.trend_terms, most_df)
 
     @cached_property
     def pooled_errors(self) -> Errors:
         """limma-trend's own, which take every sample to be as noisy as every other."""
-        return self._moderated(self.fit.pooled_variance, self.fit.pooled_df)
+        return self._moderated(self.fit.pooled_variance, self.fit.pooled_df, self.level_terms)
 
     @cached_property
     def is_tested(self) -> np.ndarray:
@@ -116,14 +131,12 @@ class Matrix:
         than Gaussian noise would make it, which is further doubt. And a row with missing values
         keeps only its share, since a few values can fall into two groups by chance.
         """
-        trusted = tuning.PRIOR_TRUST * self.fit.pooled_df.max() ** 2
-        # The sandwich's few df can hide how much the variances differ, which the pooled ones show.
-        prior_df = min(self.errors.prior_df, self.pooled_errors.prior_df, trusted)
+        trusted = tuning.PRIOR_TRUST * self.fit.own_df.max() ** 2
+        prior_df = min(self.errors.prior_df, self._most_prior_df, trusted)
         rows = self.some_rows(_NOISE_ROWS)
         gaussian = np.random.default_rng(0).normal(size=(rows.size, self.design.samples))
         gaussian[np.isnan(self.values[rows])] = np.nan
-        by_chance = Fit.of(gaussian, self.design, self.sample_noise).discrepancies().mean()
-        excess = max(self.fit.discrepancies().mean() - by_chance, 0) / self.residual_df
+        excess = max(self._excess_discrepancy(rows, gaussian), 0) / self.residual_df
         df = 1 / (1 / np.maximum(self.fit.df + prior_df, 1) + tuning.UNEQUAL_NOISE * excess)
         return np.maximum(df * np.mean(~np.isnan(self.values), axis=1), 1)
 
@@ -146,6 +159,27 @@ class Matrix:
         z = z_scores(np.clip(distances / self.errors.se, -1e100, 1e100), df)
         return np.where(self.is_tested, t_scores(z, self.family.df), -np.inf)
 
+    def p_values(self, distance: float, signs: tuple[int, ...]) -> Floats:
+        """A row is tested against the nearest effect that would make a claim about it false."""
+        se, df = self.errors.se, self.tail_df
+        beyond = np.max([self.beyond(distance, sign) for sign in signs], axis=0)
+        p = stdtr(df, -beyond / se)
+        if len(signs) == 2:
+            # A row at the threshold can also mislead by seeming to go the other way.
+            p += stdtr(df, -(beyond + distance) / se)
+        return p
+
+    def t_from_peak(self) -> Floats:
+        """A row for each tested column, with the statistics about the place that most lie near.
+
+        Wherever the true centre is, no more rows lie near it than near that place.
+        """
+        effects, tested, centre = self.fit.effect, self.is_tested, 0.0
+        if self.is_normalised:
+            widths = tuning.SCORE_WIDTH * self.errors.se[tested]
+            centre = peaks(effects[tested], widths, np.ones(widths.size))[0][0]
+        return self.t(effects - centre)[None]
+
     def influence(self, by_shift: Floats, by_scale: Floats) -> Floats:
         """What each sample adds to the error of a sum over the rows. Its length is the sum's s.e.
 
@@ -155,7 +189,7 @@ class Matrix:
         """
         fit, errors, contrast = self.fit, self.errors, self.contrast
         inverse_noise = self._inverse_noise
-        through_estimates = (by_shift * inverse_noise) @ fit.noise
+        through_estimates = self._along_basis((by_shift * inverse_noise) @ fit.noise)
         # A residual moves its own row's variance, and the prior that all rows share.
         by_squares = -by_scale * inverse_noise**2 / (2 * errors.df)
         is_noisy = fit.variance > LEAST_VARIANCE * fit.total_variance
@@ -163,6 +197,8 @@ class Matrix:
         by_variance = by_squares * fit.df + by_prior / np.where(is_noisy, fit.variance, np.inf)
         parts = np.einsum("r,rs,rs->s", by_variance, fit.noise, fit.noise)
         surprises = parts - parts.sum() * contrast.shares[0]
+        # A lone sample's noise strays from the mean as the others' does, and nothing averages it.
+        surprises *= math.sqrt(1 + contrast.unseen[0] ** 2 / np.sum(contrast.shares[0] ** 2))
         # Residuals are fewer than samples, and their mean has just been taken out.
         freedom = contrast.freedom[0] * max(self.residual_df - 1, 1) / self.residual_df
         return through_estimates + surprises / np.sqrt(np.where(freedom > 0, freedom, np.inf))
@@ -189,15 +225,35 @@ class Matrix:
         """The key is rounded, so that the order of a sum decides no tie."""
         return np.lexsort((self.tie_break, -np.clip(key, -1e30, 1e30).astype(np.float32)))
 
+    def _excess_discrepancy(self, rows: Integers, gaussian: Floats) -> float:
+        """Over that of `gaussian` noise, which has the missing values of these rows."""
+        by_chance = Fit.of(gaussian, self.design, self.sample_noise).discrepancies().mean()
+        return float(self.fit.discrepancies().mean() - by_chance)
+
+    def _along_basis(self, shifts: Floats) -> Floats:
+        """The fit's `noise` already has the sign of the one direction."""
+        return shifts.ravel()
+
     @cached_property
     def _inverse_noise(self) -> Floats:
         return 1 / (self.errors.se * np.where(self.is_tested, self.fit.precision, 1))
 
-    def _moderated(self, variance: Floats, df: Floats) -> Errors:
-        fit, terms = self.fit, self.trend_terms
+    @cached_property
+    def _most_prior_df(self) -> float:
+        """The sandwich's few df can hide how much the variances differ, which pooled ones show."""
+        return self.pooled_errors.prior_df + self.design.bystander_df
+
+    @cached_property
+    def level_terms(self) -> Floats:
+        return trend_terms(self.level, math.sqrt(np.median(self.fit.total_variance)))
+
+    def _moderated(
+        self, variance: Floats, df: Floats, terms: Floats, most_df: float = np.inf
+    ) -> Errors:
+        fit = self.fit
         least = LEAST_VARIANCE * fit.total_variance
         usable = fit.has_estimate & (variance > least)
-        prior = Prior.fit(variance[usable, None], df[usable, None], terms[usable])
+        prior = Prior.fit(variance[usable, None], df[usable, None], terms[usable], most_df)
         trend = prior.trend(terms)[:, 0]
         variance, df = moderated(variance, df, trend, prior.df)
         variance, se = np.maximum(variance, least), np.full(self.n, np.inf)

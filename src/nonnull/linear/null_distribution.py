@@ -3,17 +3,25 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, stdtr
+from scipy.special import fdtrc, ndtr, stdtr
 
 from nonnull.arrays import Floats, Integers
 from nonnull.families import StudentT
 from nonnull.linear import tuning
-from nonnull.linear.design import NEGLIGIBLE
-from nonnull.linear.fit import Batch, batches, squares
-from nonnull.linear.matrix import LEAST_VARIANCE, Matrix
+from nonnull.linear.fit import batches
+from nonnull.linear.matrix import Matrix
 from nonnull.linear.permutations import Permutations
+from nonnull.linear.refit import Refit
 from nonnull.linear.scores import kernel, null_mean_of_kernel
-from nonnull.linear.statistic import Contrast, Prior, moderated, t_scores, z_scores
+from nonnull.linear.statistic import (
+    Contrast,
+    Prior,
+    f_scores,
+    moderated,
+    t_scores,
+    z_scores,
+    z_scores_of_f,
+)
 from nonnull.progress import progress
 
 _STEP, _MOST_Z = 0.05, 8
@@ -34,8 +42,9 @@ class NullDistribution:
     tails : to judge the noise's tails by. It has the real prior, since permuted effects pass for
         large variances. Rows that are `set_aside` count as 0, as in a step-down test, since a
         permutation that is much like the real column keeps their effects.
-    signs : the directions that count.
+    signs : the tails that count. An F has only the upper one.
     family : of the real statistics, if their noise is Gaussian.
+    rank : the number of joint columns, or None for a t test.
     """
 
     permutations: Permutations
@@ -43,6 +52,7 @@ class NullDistribution:
     tails: Integers
     signs: tuple[int, ...]
     family: StudentT
+    rank: int | None
 
     @classmethod
     def of(
@@ -54,7 +64,7 @@ class NullDistribution:
     ) -> "NullDistribution":
         design, terms, count = matrix.design, matrix.trend_terms, len(permutations)
         contrast = Contrast.of(permutations.columns, design.complete, matrix.sample_noise)
-        refit, varies = _Refit(contrast), matrix.fit.total_variance > 0
+        refit, varies = Refit(contrast, matrix.sample_noise), matrix.fit.total_variance > 0
         prior = _permuted_priors(matrix, refit, varies)
         # The real prior is of the samples that the real column weighs most.
         noise = contrast.shares @ np.nan_to_num(matrix.residual_noise)
@@ -62,16 +72,20 @@ class NullDistribution:
         real_df, trusted = np.array(matrix.errors.prior_df), matrix.tail_df / matrix.errors.df
         tally, tails = np.zeros((2, count, _BINS), np.int64)
         done = 0
-        for batch in batches(matrix.values, design, np.flatnonzero(varies), width=count):
-            along, variance, df = refit(batch)
-            _add(tally, along, *moderated(variance, df, prior.trend(terms[batch.rows]), prior.df))
+        for batch in batches(matrix.values, design, np.flatnonzero(varies), refit.width):
+            along, numerator_df, variance, df = refit(batch)
+            trend = prior.trend(terms[batch.rows])
+            _add(tally, along, numerator_df, *moderated(variance, df, trend, prior.df))
             along[set_aside[batch.rows]] = 0
             trend = matrix.errors.trend[batch.rows, None] * scales
             variance, df = moderated(variance, df, trend, real_df)
-            _add(tails, along, variance, np.maximum(df * trusted[batch.rows, None], 1))
+            df = np.maximum(df * trusted[batch.rows, None], 1)
+            _add(tails, along, numerator_df, variance, df)
             done += batch.rows.size
             progress.info(f"Permuted {done:,} of {matrix.n:,} rows")
-        return cls(permutations, tally, tails, signs, matrix.family)
+        if design.is_joint:
+            return cls(permutations, tally, tails, (1,), matrix.family, design.tested.shape[1])
+        return cls(permutations, tally, tails, signs, matrix.family, None)
 
     def rejects(self, alpha: float) -> bool:
         """With too few permutations for this level, it still asks that the real one come first."""
@@ -92,8 +106,8 @@ class NullDistribution:
         """
         # Under 1 / alpha permutations cannot vouch for the tails, so the level falls with them.
         level *= min(alpha * len(self.permutations), 1)
-        order, df = np.argsort(-self._outwards(Z), kind="stable"), self.family.df
-        p = len(self.signs) * stdtr(df, -t_scores(self._outwards(Z[order]), df))
+        order = np.argsort(-self._outwards(Z), kind="stable")
+        p = self._p_values(self._outwards(Z[order]))
         ranks = self.tails[1:, order].cumsum(axis=1)
         lowerings = np.sqrt(ranks) * np.log(p * n / level / ranks.clip(1))
         rank = max(self.permutations.rank_at(level), 1)
@@ -102,8 +116,19 @@ class NullDistribution:
 
     def widening(self) -> float:
         """For standard errors: over 1 if fewer statistics lie near 0 than Gaussian noise gives."""
-        near = self.tally.sum(axis=0) @ kernel(t_scores(Z, self.family.df))
-        return max(null_mean_of_kernel(self.family) * self.tally.sum() / near, 1) if near else 1
+        near = self.tally.sum(axis=0) @ kernel(self._statistics(Z))
+        expected = null_mean_of_kernel(self.family, self.rank or 1) * self.tally.sum()
+        return max(expected / near, 1) if near else 1
+
+    def _statistics(self, z: Floats) -> Floats:
+        """The t, or the root of the F, that has this z-score."""
+        df = self.family.df
+        return t_scores(z, df) if self.rank is None else np.sqrt(f_scores(z, self.rank, df))
+
+    def _p_values(self, z: Floats) -> Floats:
+        if self.rank is None:
+            return len(self.signs) * stdtr(self.family.df, -self._statistics(z))
+        return fdtrc(self.rank, self.family.df, self._statistics(z) ** 2)
 
     def _sums(self, alpha: float) -> Floats:
         """The statistic of the test that no row has an effect."""
@@ -121,50 +146,46 @@ def simes_limits(level: float, n: int) -> Floats:
     return level * np.arange(1, n + 1) / n
 
 
-class _Refit:
-    """`Fit.of` for many tested columns at once, with its squared residuals multiplied out."""
-
-    def __init__(self, contrast: Contrast) -> None:
-        self.columns, self._weights, self._df = contrast.direction, contrast.weights, contrast.df
-        own = (self._weights * self.columns**2).sum(axis=1, keepdims=True)
-        self._explained = (2 * self._weights - own) * self.columns
-
-    def __call__(self, batch: Batch) -> tuple[Floats, Floats, Floats]:
-        """Each row's length along each column, the variance of that, and its df."""
-        adjusted, projection = batch.adjusted, batch.projection
-        along, totals = adjusted @ self.columns.T, squares(adjusted)[:, None]
-        if projection.observed.all():
-            df, variance = self._df[None], adjusted**2 @ self._weights.T
-            variance -= along * (adjusted @ self._explained.T)
-        else:
-            # With missing values the sandwich does not multiply out, so the variance is pooled.
-            lengths = projection.squared_lengths(self.columns)
-            df = np.maximum(projection.dimensions_left - 1, 0)[:, None]
-            along /= np.sqrt(np.where((lengths > NEGLIGIBLE) & (df > 0), lengths, np.inf))
-            variance = (totals - along**2) / df.clip(1)
-        least = LEAST_VARIANCE * totals / adjusted.shape[1]
-        return along, np.maximum(variance, least.clip(1e-300), out=variance), df
+def _permuted_priors(matrix: Matrix, refit: Refit, varies: np.ndarray) -> Prior:
+    """As `Matrix.errors` has them."""
+    sampled = matrix.some_rows(min(_PRIOR_ROWS, _PRIOR_NUMBERS // refit.count))
+    sampled, most_df = sampled[varies[sampled]], np.array(np.inf)
+    if not matrix.design.is_plain:
+        rows, variances, dfs = _permuted_variances(matrix, refit, sampled, is_pooled=True)
+        pooled = Prior.fit(variances, dfs, matrix.level_terms[rows])
+        most_df = pooled.df + matrix.design.bystander_df
+    rows, variances, dfs = _permuted_variances(matrix, refit, sampled, is_pooled=False)
+    return Prior.fit(variances, dfs, matrix.trend_terms[rows], most_df)
 
 
-def _permuted_priors(matrix: Matrix, refit: _Refit, varies: np.ndarray) -> Prior:
-    count = len(refit.columns)
-    sampled = matrix.some_rows(min(_PRIOR_ROWS, _PRIOR_NUMBERS // count))
-    rows, variances, dfs = [np.empty(0, np.int64)], [np.empty((0, count))], [np.empty((0, count))]
-    for batch in batches(matrix.values, matrix.design, sampled[varies[sampled]]):
-        _, variance, df = refit(batch)
-        is_usable = np.broadcast_to(df.any(axis=1), batch.rows.shape)
+def _permuted_variances(
+    matrix: Matrix, refit: Refit, sampled: Integers, is_pooled: bool
+) -> tuple[Integers, Floats, Floats]:
+    """Those of the rows that have variances, the variances, and their df."""
+    empty = np.empty((0, refit.count))
+    rows, variances, dfs = [np.empty(0, np.int64)], [empty], [empty]
+    for batch in batches(matrix.values, matrix.design, sampled, refit.width):
+        _, _, variance, df = refit(batch, is_pooled)
+        df = np.broadcast_to(df, variance.shape)
+        is_usable = df.any(axis=1)
         rows.append(batch.rows[is_usable])
         variances.append(variance[is_usable])
-        dfs.append(np.broadcast_to(df, variance.shape)[is_usable])
-    terms = matrix.trend_terms[np.concatenate(rows)]
-    return Prior.fit(np.vstack(variances), np.vstack(dfs), terms)
+        dfs.append(df[is_usable])
+    return np.concatenate(rows), np.vstack(variances), np.vstack(dfs)
 
 
-def _add(tally: Integers, along: Floats, variance: Floats, df: Floats) -> None:
+def _add(
+    tally: Integers, along: Floats, numerator_df: Floats | None, variance: Floats, df: Floats
+) -> None:
     # A row with no df has no length either.
     errors = np.sqrt(variance.clip(1e-300, out=variance), out=variance)
     t = np.divide(along, errors, out=errors).astype(np.float32)
-    z = z_scores(t, df.astype(np.float32))
+    if numerator_df is None:
+        z = z_scores(t, df.astype(np.float32))
+    else:
+        z = z_scores_of_f(
+            t.clip(max=1e15) ** 2, numerator_df.astype(np.float32), df.astype(np.float32)
+        )
     z *= 1 / _STEP
     z += _BINS / 2
     bins = z.clip(0, _BINS - 1, out=z).astype(np.intp)

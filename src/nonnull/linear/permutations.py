@@ -8,16 +8,22 @@ from itertools import combinations, product
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.linear.design import Design
+from nonnull.linear.design import NEGLIGIBLE, Design, groups_by
+from nonnull.linear.statistic import orthonormal
 
 _SEED = 2020
+# So many times `most` draws miss hardly any of `most` permutations.
+_ROUNDS = 10
+# In all the permutations of joint columns, so a term of very many levels gets fewer.
+_MOST_NUMBERS = 5_000_000
 
 
 @dataclass(frozen=True)
 class Permutations:
     """One of the `columns` in each row, with the real one first.
 
-    They `are_exact` if each leaves every nuisance term as it was.
+    They `are_exact` if each leaves every nuisance term as it was. Joint columns are permuted
+    together, and lie along the middle one of three axes.
     """
 
     columns: Floats
@@ -36,26 +42,107 @@ def permute(design: Design, two_sided: bool, alpha: float, most: int) -> Permuta
 
     What is permuted is the part of the tested column that the nuisance terms leave, so a contrast
     that rests on a few samples still does. With no intercept, its signs are flipped.
+
+    It is permuted within the design's strata or, if those leave too few, within its blocks.
     """
-    column = design.complete.residuals(design.tested)[0]
-    # Rounded, so that equal entries are seen to be equal.
-    column = (column / np.abs(column).max()).round(10)
-    rng = np.random.default_rng(_SEED)
     if design.blocks is None:
+        rng, column = np.random.default_rng(_SEED), _adjusted(design)
         flips = _sign_flips(column.size, two_sided, most, rng)
         return Permutations(flips * column, are_exact=not design.covariates.size)
-    is_discrete = np.array([_is_discrete(covariate) for covariate in design.covariates.T], bool)
-    strata = _strata(design.blocks, design.covariates[:, is_discrete])
-    are_exact = bool(is_discrete.all())
-    if is_discrete.any() and _count(column, strata, two_sided) * alpha < 1:
-        strata, are_exact = _strata(design.blocks), False
+    if design.is_joint:
+        most = min(most, max(_MOST_NUMBERS // design.tested.size, math.ceil(2 / alpha)))
+    strata = design.strata
+    if _are_too_few(design, two_sided, alpha, most):
+        # Bystanders stay apart, since their noise is not that of the compared samples.
+        levels = np.where(design.bystanders, design.covariates.T, np.inf)
+        strata = groups_by(design.blocks, *levels)
+    # Where the tested column is constant nothing moves, so the covariates may differ there.
+    real = design.columns[0] if design.is_joint else _adjusted(design)
+    are_exact = all(
+        np.ptp(real[..., members], axis=-1).max() < NEGLIGIBLE
+        or not np.ptp(design.covariates[members], axis=0).any()
+        for members in strata
+    )
+    if not design.is_joint and (are_exact or design.is_plain):
+        return Permutations(_permuted(real, strata, two_sided, most), are_exact)
+    drawn = Permutations(_distinct(design, real, strata, two_sided, most), are_exact)
+    return _without_twins(design, drawn, alpha) if design.is_joint else drawn
+
+
+def _adjusted(design: Design) -> Floats:
+    column = design.complete.residuals(design.tested)[0]
+    # Rounded, so that equal entries are seen to be equal.
+    return (column / np.abs(column).max()).round(10)
+
+
+def _are_too_few(design: Design, two_sided: bool, alpha: float, most: int) -> bool:
+    """For a test at alpha, within the design's strata."""
+    if not design.is_joint:
+        return _count(_adjusted(design), design.strata, two_sided) * alpha < 1
+    enough = min(math.ceil(1 / alpha), most)
+    return len(_distinct(design, design.columns[0], design.strata, two_sided, enough)) < enough
+
+
+def _permuted(column: Floats, strata: list[Integers], two_sided: bool, most: int) -> Floats:
     if _count(column, strata, two_sided) <= most:
-        others = _enumerated(column, strata, two_sided)
-    else:
-        others = np.tile(column, (most - 1, 1))
-        for members in strata:
-            others[:, members] = rng.permuted(others[:, members], axis=1)
-    return Permutations(np.vstack([column, others]), are_exact)
+        return np.vstack([column, _enumerated(column, strata, two_sided)])
+    orders = _orders(strata, most - 1, np.random.default_rng(_SEED))
+    return np.vstack([column, column[orders]])
+
+
+def _orders(strata: list[Integers], count: int, rng: np.random.Generator) -> Integers:
+    """Of the samples, at random within each stratum."""
+    orders = np.tile(np.arange(sum(members.size for members in strata)), (count, 1))
+    for members in strata:
+        orders[:, members] = rng.permuted(orders[:, members], axis=1)
+    return orders
+
+
+def _distinct(
+    design: Design, real: Floats, strata: list[Integers], two_sided: bool, most: int
+) -> Floats:
+    """The `real` columns, and a sample without replacement of the permutations that differ.
+
+    A test sees only what the nuisance terms leave of the columns, and an F test only what that
+    spans. So groups of one size that swap their names are no new permutation, and would tie with
+    the real one. A span is known by how much of a random vector lies in it.
+    """
+    rng = np.random.default_rng(_SEED)
+    probe = rng.normal(size=design.samples)
+    found: dict[float, Floats] = {}
+    for _ in range(_ROUNDS):
+        orders = np.vstack([np.arange(design.samples), _orders(strata, most, rng)])
+        drawn = np.moveaxis(real[..., orders], -2, 0)
+        basis = orthonormal(drawn, design.complete)
+        along = basis @ probe
+        keys = (along**2 if two_sided else along).sum(axis=1).round(8)
+        # A permutation that the nuisance terms explain is no test at all.
+        for i in np.flatnonzero(np.abs(basis).max(axis=2).min(axis=1)):
+            found.setdefault(keys[i], drawn[i].copy())
+        if len(found) >= most:
+            break
+    return np.array(list(found.values())[:most])
+
+
+def _without_twins(design: Design, drawn: Permutations, alpha: float) -> Permutations:
+    """A twin keeps a direction of the real columns, as by leaving one group whole.
+
+    It shows effects in that direction as well as they do. If one direction has more twins than
+    the test has places, such effects would be missed however large, so exactness is given up.
+    """
+    basis = orthonormal(drawn.columns, design.complete)
+    overlaps = basis @ basis[0].T
+    _, cosines, directions = np.linalg.svd(overlaps)
+    is_twin = cosines[:, 0] > 1 - NEGLIGIBLE
+    twins = overlaps[is_twin]
+    most_alike = max(
+        np.count_nonzero(np.linalg.norm(twins @ direction, axis=1) > 1 - NEGLIGIBLE)
+        for direction in directions[is_twin, 0]
+    )
+    if most_alike <= max(drawn.rank_at(alpha), 1):
+        return drawn
+    is_twin[0] = False
+    return Permutations(drawn.columns[~is_twin], are_exact=False)
 
 
 def _sign_flips(samples: int, two_sided: bool, most: int, rng: np.random.Generator) -> Floats:
@@ -63,18 +150,6 @@ def _sign_flips(samples: int, two_sided: bool, most: int, rng: np.random.Generat
     if count > most:
         return np.vstack([np.ones(samples), rng.choice((1.0, -1.0), (most - 1, samples))])
     return np.array(list(product((1.0, -1.0), repeat=samples)))[:count]
-
-
-def _is_discrete(covariate: Floats) -> bool:
-    repeats = np.unique(covariate, return_counts=True)[1]
-    return repeats.size <= 2 or repeats.min() > 1
-
-
-def _strata(*factors: np.ndarray) -> list[Integers]:
-    """The samples that agree in all of these, in an order that their names have no say in."""
-    table = np.column_stack(factors)
-    _, firsts, codes = np.unique(table, axis=0, return_index=True, return_inverse=True)
-    return [np.flatnonzero(codes.ravel() == code) for code in np.argsort(firsts)]
 
 
 def _count(column: Floats, strata: list[Integers], two_sided: bool) -> int:

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from scipy.special import fdtr, ndtr, ndtri, stdtrit
 
 from nonnull.arrays import Floats
 from nonnull.families import StudentT
 from nonnull.linear import tuning
-from nonnull.linear.centre import peaks
 from nonnull.linear.design import unit_length
 from nonnull.linear.matrix import Matrix
 from nonnull.regions import Cuts
@@ -164,18 +163,14 @@ class KernelCount:
 
     @classmethod
     def of(cls, matrix: Matrix, widening: float) -> "KernelCount":
-        effects, tested, centre = matrix.fit.effect, matrix.is_tested, 0.0
-        if matrix.is_normalised:
-            # Wherever the true centre is, no more rows lie near it than near the highest peak.
-            widths = tuning.SCORE_WIDTH * matrix.errors.se[tested]
-            centre = peaks(effects[tested], widths, np.ones(widths.size))[0][0]
-        t = matrix.t(effects - centre).clip(-_FAR, _FAR)
-        near = kernel(t)
+        t = matrix.t_from_peak().clip(-_FAR, _FAR)
+        near = kernel(np.linalg.norm(t, axis=0).clip(max=_FAR))
         slope = near * t / tuning.SCORE_WIDTH**2
-        error = float(np.linalg.norm(matrix.influence(slope, slope * t)) / near.sum())
-        unchanged = widening * near.sum() / null_mean_of_kernel(matrix.family)
+        error = float(np.linalg.norm(matrix.influence(slope, (slope * t).sum(axis=0))) / near.sum())
+        unchanged = widening * near.sum() / null_mean_of_kernel(matrix.family, len(t))
         # The jackknife doubles the variance of a sum that is even in the noise.
-        return cls(int(tested.sum()), unchanged, error / math.sqrt(2), matrix.residual_df)
+        tested = int(matrix.is_tested.sum())
+        return cls(tested, unchanged, error / math.sqrt(2), matrix.residual_df)
 
     def lower_bound(self, level: float) -> float:
         """Shared noise thins the unchanged rows near 0 by a factor, which the margin undoes."""
@@ -188,7 +183,11 @@ def kernel(t: Floats) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def null_mean_of_kernel(family: StudentT) -> float:
-    """Each cell of the integral has its lower end's value, so the mean is never overstated."""
+def null_mean_of_kernel(family: StudentT, columns: int = 1) -> float:
+    """Of the root of an F for so many columns, which for one is the size of a t.
+
+    Each cell of the integral has its lower end's value, so the mean is never overstated. Nor is it
+    if the noise differs between the columns, which only brings more statistics near 0.
+    """
     edges = tuning.SCORE_WIDTH * np.linspace(0, 8, 4001)
-    return 2 * float(np.diff(stdtr(family.df, edges)) @ kernel(edges[1:]))
+    return float(np.diff(fdtr(columns, family.df, edges**2)) @ kernel(edges[1:]))

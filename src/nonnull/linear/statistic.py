@@ -1,7 +1,8 @@
 """The one statistic: a moderated t whose standard error allows for unequal variances.
 
 A row's variance is the HC2 sandwich, which is Welch's for two groups, with Satterthwaite's degrees
-of freedom. It is then moderated as in limma-trend.
+of freedom. It is then moderated as in limma-trend. For joint columns the statistic is the root
+mean square of such a t over an orthonormal basis, with one variance: the root of a Box-type F.
 """
 
 from dataclasses import dataclass
@@ -28,40 +29,93 @@ class Contrast:
 
     Attributes
     ----------
-    direction : the tested column less the nuisance terms, of length 1; or 0 if nothing is left.
+    basis : orthonormal vectors that span the tested columns less the nuisance terms. One that
+        missing values leave nothing of is 0.
+    direction : for one column, that vector. For several, the root mean square of theirs.
     precision : one sample's noise over the effect's standard error; 0 if there is no estimate.
     freedom : each sample's share of the residual degrees of freedom.
-    weights : the squared residuals times these sum to the variance of `values @ direction`.
+    weights : the squared residuals times these sum to the variance of `values @ direction` or, for
+        several columns, to the mean variance along the `basis`.
     df : of that variance.
+    rank : how many of the basis are not 0, or 1 if all are.
     """
 
+    basis: Floats
     direction: Floats
     precision: Floats
     freedom: Floats
     weights: Floats
     df: Floats
+    rank: Floats
 
     @classmethod
     def of(cls, tested: Floats, projection: Projection, sample_noise: Floats) -> "Contrast":
-        """`sample_noise` is each sample's relative variance, which sets only the df."""
-        adjusted = projection.residuals(tested)
-        direction = unit_length(adjusted)
-        freedom = projection.observed - projection.leverages - direction**2
+        """`sample_noise` is each sample's relative variance, which sets only the df.
+
+        Columns that are tested jointly lie along the middle one of three axes. Their effect is
+        the standard deviation, over the samples, of what they fit.
+        """
+        basis = orthonormal(tested, projection)
+        leverages = (basis**2).sum(axis=1)
+        freedom = projection.observed - projection.leverages - leverages
         is_free = freedom > NEGLIGIBLE**0.5
-        direction = direction * is_free.any(axis=1, keepdims=True)
+        basis *= is_free.any(axis=1)[:, None, None]
         freedom = np.where(is_free, freedom, 0)
+        rank = np.maximum(leverages.sum(axis=1).round(), 1)
+        if tested.ndim == 3:
+            direction = np.sqrt((basis**2).sum(axis=1) / rank[:, None])
+            precision = np.sqrt(projection.observed.sum(axis=1) / rank) * direction.any(axis=1)
+        else:
+            direction = basis[:, 0]
+            precision = (projection.residuals(tested) * direction).sum(axis=1)
         # A sample that is fitted exactly has no residual, so it takes the others' pooled variance.
         unseen = (direction**2 * ~is_free).sum(axis=1, keepdims=True)
         pooled = unseen / np.maximum(freedom.sum(axis=1, keepdims=True), NEGLIGIBLE)
         weights = is_free * (direction**2 / np.where(is_free, freedom, 1) + pooled)
         noisy = weights * sample_noise
-        df = (noisy * freedom).sum(axis=1) ** 2 / ((noisy**2 * freedom).sum(axis=1) + 1e-300)
-        return cls(direction, (adjusted * direction).sum(axis=1), freedom, weights, df)
+        # Welch's shortcut is exact within groups. Elsewhere it is too small, and by far if some
+        # samples have high leverage, so the residuals' correlations are summed in full.
+        spread = (noisy**2 * freedom).sum(axis=1)
+        if not projection.design.is_plain:
+            spread = (noisy**2 * (2 * freedom - 1)).sum(axis=1)
+            spread += projection.weighted_hat(noisy, basis)
+        df = (noisy * freedom).sum(axis=1) ** 2 / np.maximum(spread, 1e-300)
+        return cls(basis, direction, precision, freedom, weights, df, rank)
+
+    def split(self, adjusted: Floats) -> tuple[Floats, Floats]:
+        """Each row's coordinates in the `basis`, and its residuals."""
+        along = np.einsum("...s,...ks->...k", adjusted, self.basis)
+        return along, adjusted - np.einsum("...k,...ks->...s", along, self.basis)
+
+    def numerator_df(self, sample_noise: Floats) -> Floats:
+        """Box's: under the `rank` if the noise is larger along some of the basis than the rest.
+
+        The noise may have a row for each feature.
+        """
+        covariance = (self.basis * sample_noise[..., None, :]) @ self.basis.mT
+        squares = (covariance**2).sum(axis=(1, 2))
+        return np.maximum(np.linalg.trace(covariance) ** 2 / (squares + 1e-300), 1)
+
+    @property
+    def unseen(self) -> Floats:
+        """The part of the variance that is due to samples with no residual."""
+        return (self.direction**2 * (self.freedom == 0)).sum(axis=1)
 
     @property
     def shares(self) -> Floats:
         """Each sample's part of the variance, were all as noisy. They sum to 1."""
         return self.weights * self.freedom
+
+
+def orthonormal(tested: Floats, projection: Projection) -> Floats:
+    """Gram and Schmidt's basis of what the nuisance terms leave, laid out as a `Contrast`'s."""
+    vectors: list[Floats] = []
+    for column in tested.swapaxes(0, 1) if tested.ndim == 3 else [tested]:
+        adjusted = projection.residuals(column)
+        for vector in vectors:
+            adjusted -= vector * (adjusted * vector).sum(axis=1, keepdims=True)
+        vectors.append(unit_length(adjusted))
+    return np.stack(vectors, axis=1)
 
 
 @dataclass(frozen=True)
@@ -76,7 +130,9 @@ class Prior:
     coefficients: Floats
 
     @classmethod
-    def fit(cls, variances: Floats, df: Floats, terms: Floats) -> "Prior":
+    def fit(
+        cls, variances: Floats, df: Floats, terms: Floats, most_df: Floats | float = np.inf
+    ) -> "Prior":
         """By the moments of the log variances. `df` is broadcast against them."""
         if len(variances) < _LEAST_ROWS:
             count = variances.shape[1]
@@ -88,6 +144,7 @@ class Prior:
         by_chance = np.interp(2 * halves, _DFS, _LOG_VARIANCES).mean(axis=0)
         excess = np.var(logs - terms @ coefficients, axis=0) - by_chance
         half = np.interp(-excess, -_LOG_VARIANCES, _DFS).clip(max=_MOST_PRIOR_DF) / 2
+        half = np.minimum(half, np.maximum(most_df, _DFS[0]) / 2)
         coefficients[0] += digamma(half) - np.log(half)
         return cls(2 * half, coefficients)
 
@@ -121,3 +178,17 @@ def z_scores(t: np.ndarray, df: np.ndarray) -> np.ndarray:
 def t_scores(z: Floats, df: float) -> Floats:
     """The inverse of `z_scores`."""
     return np.copysign(np.sqrt(df * np.expm1(np.minimum(z**2 / (df - 0.5), 200))), z)
+
+
+def z_scores_of_f(f: np.ndarray, numerator_df: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """Nearly the z with the same upper tail: Wallace's chi-square, and then its cube root."""
+    mean_square = (df + numerator_df / 2 - 1) * np.log1p(numerator_df * f / df) / numerator_df
+    variance = 2 / (9 * numerator_df)
+    return (np.cbrt(mean_square) - 1 + variance) / np.sqrt(variance)
+
+
+def f_scores(z: Floats, numerator_df: float, df: float) -> Floats:
+    """The inverse of `z_scores_of_f`."""
+    variance = 2 / (9 * numerator_df)
+    chi_square = numerator_df * np.maximum(z * variance**0.5 + 1 - variance, 0) ** 3
+    return df / numerator_df * np.expm1(np.minimum(chi_square / (df + numerator_df / 2 - 1), 200))
