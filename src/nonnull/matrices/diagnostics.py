@@ -52,9 +52,8 @@ def outliers(fitted: FittedExperiment) -> np.ndarray:
         return np.zeros(design.samples, dtype=bool)
     observed = ~np.isnan(matrix.values[rows])
     projection = design.complete if observed.all() else Projection(design, observed)
-    contrast = Contrast.of(design.tested, projection, matrix.sample_noise)
-    residuals = projection.residuals(matrix.values[rows])
-    residuals -= (matrix.fit.effect[rows] * contrast.precision)[:, None] * contrast.direction
+    contrast = Contrast.of(design.columns, projection, matrix.sample_noise)
+    residuals = contrast.split(projection.residuals(matrix.values[rows]))[1]
     freedom = np.broadcast_to(contrast.freedom, residuals.shape)
     squares = np.ma.masked_where(freedom < 0.1, residuals**2 / np.maximum(freedom, 0.1))
     squares /= matrix.pooled_errors.trend[rows, None]
@@ -79,7 +78,8 @@ def sample_messages(
         messages += _about_groups(fitted, has_effects)
     elif np.mean(matrix.fit.effect > 0) > 0.99 and matrix.n >= _LEAST_ROWS:
         messages.append(say.levels_tested_against_zero())
-    if rival is not None:
+    # Only a column of two values divides the samples in two.
+    if rival is not None and not (fitted.effect.is_joint or fitted.effect.has_slope):
         messages.append(_about_rival(fitted, rival))
     return messages
 
@@ -89,11 +89,16 @@ def _names_where(fitted: FittedExperiment, is_chosen: np.ndarray) -> str:
 
 
 def _about_rival(fitted: FittedExperiment, rival: Floats) -> Message:
-    side = (rival > 0) == (rival[np.argmin(fitted.samples)] > 0)
+    compared = np.flatnonzero(~fitted.matrix.design.bystanders)
+    first = min(compared, key=lambda j: fitted.samples[j])
+    side = np.zeros(rival.size, dtype=bool)
+    side[compared] = (rival[compared] > 0) == (rival[first] > 0)
     same_division = (
         quoted(heading)
         for heading, cells in fitted.unused_metadata.items()
-        if len(set(zip(cells, side, strict=True))) == len(set(cells)) == 2
+        if len(set(zip(cells[compared], side[compared], strict=True)))
+        == len(set(cells[compared]))
+        == 2
     )
     return say.rival_division(_names_where(fitted, side), next(same_division, None))
 
@@ -163,6 +168,8 @@ def _about_groups(fitted: FittedExperiment, has_effects: bool) -> list[Message]:
         )
         if (ratio := np.exp(abs(treated - control) / 2)) > _UNEQUAL_NOISE:
             messages.append(say.unequal_noise(ratio))
+    if effect.is_joint:
+        return messages
     effects = matrix.fit.effect[matrix.fit.has_estimate]
     one_way = max(np.mean(effects > 0), np.mean(effects < 0))
     if not matrix.is_normalised and has_effects and one_way > _ONE_WAY:

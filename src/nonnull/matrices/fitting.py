@@ -9,6 +9,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import listed, quoted
 from nonnull.linear.controls import Controls
 from nonnull.linear.design import Design
+from nonnull.linear.joint import JointMatrix
 from nonnull.linear.matrix import Matrix
 from nonnull.matrices.design import CheckedDesign
 from nonnull.matrices.experiment import Experiment
@@ -98,9 +99,7 @@ def fit_experiment(
     names = normalised.features[normalised.used].astype(np.dtypes.StringDType())
     tie_break = np.argsort(np.argsort(names, kind="stable"))
     controls = normalised.controls
-    if design.effect.is_joint:
-        raise NotImplementedError
-    matrix = Matrix(
+    matrix = (JointMatrix if terms.is_joint else Matrix)(
         normalised.values.take(order, axis=1),
         Design(terms.tested[order], blocks, terms.covariates[order]),
         tie_break,
@@ -159,6 +158,9 @@ def _check_work(matrix: Matrix) -> None:
     """A row with a missing value needs its own fit of the covariates."""
     with_gaps = int(np.isnan(matrix.values).any(axis=1).sum())
     samples, terms = matrix.design.covariates.shape
+    if matrix.design.is_joint:
+        # Each pair of the tested columns is worked out too.
+        terms += matrix.design.tested.shape[1] ** 2
     if with_gaps * samples * terms > _MOST_WORK:
         raise ValueError(
             f"{with_gaps:,} features have missing values, and the limit for {samples:,} samples "
