@@ -377,10 +377,13 @@ class Comparison(Reported, Listed):
         return diagnostics.outliers(self._fitted)
 
     def _plot_volcano(self, ax: "Axes") -> None:
-        from nonnull.report.plots.matrices import plot_volcano
+        from nonnull.report.plots.matrices import plot_spreads, plot_volcano
 
         top = self._bounds.sets.top_list(self._counts.mildest)
         columns, in_list = self._usual_tests.columns(), np.isin(np.arange(self.n), top.rows)
+        if self._fitted.effect.is_joint:
+            plot_spreads(ax, columns["spread"], columns["p_value"], in_list)
+            return
         signs = SIDES[self.side].signs if self.side == "absolute" else (1,)
         lines = np.outer(signs, self.thresholds[self.thresholds != 0]).ravel()
         plot_volcano(ax, columns["effect"], columns["p_value"], in_list, lines, self._fitted.unit)

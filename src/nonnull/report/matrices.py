@@ -107,7 +107,12 @@ def counts_document(
         "name. Taking the features to be independent lets shared noise pass for effects.",
     )
     document.add("The features", only="page")
-    document.add_figure(draw_volcano, "A volcano plot. Dotted lines mark the thresholds.")
+    caption = "A volcano plot. Dotted lines mark the thresholds."
+    if result.effect.is_joint:
+        caption = (
+            "How much each feature varies with the tested term, and the evidence that it does."
+        )
+    document.add_figure(draw_volcano, caption)
     document.add("The samples", only="page")
     document.add_figure(
         draw_samples,
