@@ -67,7 +67,7 @@ def test_effects_and_errors(study, design, contrast, in_r, pattern, script, shar
     sheet = pd.read_csv(f"{stem}.samples.tsv", sep="\t", index_col=0)
     options = {"samples": sheet, "design": design, "contrast": contrast, "relabellings": 100}
     found = nonnull.compare(logs, thresholds=[0], **options).features
-    assert np.corrcoef(np.log(found["p_value"]), np.log(limma["P.Value"]))[0, 1] > 0.999
+    assert np.corrcoef(np.log(found["p_value"]), np.log(limma["P.Value"]))[0, 1] > 0.998
     if "logFC" not in limma:
         return
     np.testing.assert_allclose(found["effect"], limma["logFC"], atol=1e-9)

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import nonnull
-from nonnull.matrices.normalising import count_offsets, log_counts
+from nonnull.matrices.size_factors import count_offsets, log_counts
 
 LABELS = np.arange(24) < 12
 

@@ -88,6 +88,22 @@ def test_the_names_may_be_the_genes(screen, by_gene):
     values = screen.set_axis(pd.Index(GENES, name="gene"))
     result = compare(values, pool_features="gene", control_features=CONTROLS)
     pd.testing.assert_frame_equal(result.features, by_gene.features)
+    assert "more than once" not in " ".join(result.warnings)
+
+
+def test_a_gene_of_one_guide_has_a_larger_error():
+    genes = np.repeat(np.arange(200), [1] * 10 + [9] * 190)
+    values = np.random.default_rng(0).normal(size=(genes.size, 8))
+    se = compare(values, pool_features=genes).features["se"]
+    assert se[:10].median() / se[10:].median() == pytest.approx(3, rel=0.2)
+
+
+def test_a_scatter_that_the_controls_share_is_not_counted():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(4000, 8))
+    values[:, 4:] += rng.normal(0, 0.6, (4000, 1))
+    values[:100, 4:] += 8
+    assert 90 < compare(values, control_features=range(2000, 4000)).count[0] < 150
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from nonnull.arrays import Floats, Integers
 from nonnull.bounds.sets import Ranking, SetBounds
 from nonnull.bounds.sides import SIDES
 from nonnull.linear import tuning
+from nonnull.linear.empirical_null import widening_by_controls
 from nonnull.linear.matrix import Matrix
 from nonnull.linear.null_distribution import NullDistribution, simes_limits
 from nonnull.linear.permutations import permute
@@ -67,7 +68,7 @@ def bound_matrix(
     permutations = permute(matrix.design, SIDES[side].mirrored, alpha, most)
     null = NullDistribution.of(matrix, permutations, signs, _standing_out(if_gaussian))
     has_effects = null.rejects(alpha) and matrix.is_tested.any()
-    scores = _ScoreCounts(matrix, null.widening())
+    scores = _ScoreCounts(matrix, max(null.widening(), widening_by_controls(matrix)))
 
     # The count at 0 spends only the unchanged rows' share of its level. Each row that is counted
     # frees its own share: half for Simes' test, and half for the other scores.

@@ -22,9 +22,13 @@ def widening_by_controls(matrix: Matrix) -> float:
     if matrix.controls is None:
         return 1.0
     values = matrix.controls.values
-    controls = Matrix(values, matrix.design, np.arange(len(values)))
+    controls = type(matrix)(values, matrix.design, np.arange(len(values)))
     if not controls.is_tested.any():
         return 1.0
-    near = kernel(controls.t(controls.fit.effect - matrix.centre.likely))[controls.is_tested]
+    if matrix.design.is_joint:
+        t = controls.t_from_peak()
+    else:
+        t = controls.t(controls.fit.effect - matrix.centre.likely)[None]
+    near = kernel(np.linalg.norm(t[:, controls.is_tested], axis=0))
     most = near.mean() + _BY_CHANCE * _KERNEL_SD / math.sqrt(near.size)
-    return max(null_mean_of_kernel(controls.family) / float(most), 1.0)
+    return max(null_mean_of_kernel(controls.family, len(t)) / float(most), 1.0)

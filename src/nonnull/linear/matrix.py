@@ -41,6 +41,7 @@ class Matrix:
 
     If it `is_normalised`, the samples were shifted to agree, so an effect of 0 is not known.
     The `controls` show where it lies, if they were what the samples were made to agree on.
+    A row that is the mean of several has their number among the `pool_sizes`.
     """
 
     values: Floats
@@ -48,6 +49,7 @@ class Matrix:
     tie_break: Integers
     is_normalised: bool = False
     controls: Controls | None = None
+    pool_sizes: Integers | None = None
 
     @property
     def n(self) -> int:
@@ -245,7 +247,12 @@ class Matrix:
 
     @cached_property
     def level_terms(self) -> Floats:
-        return trend_terms(self.level, math.sqrt(np.median(self.fit.total_variance)))
+        terms = trend_terms(self.level, math.sqrt(np.median(self.fit.total_variance)))
+        if self.pool_sizes is None or np.ptp(self.pool_sizes) == 0:
+            return terms
+        # A gene of one guide must not borrow the small variance of a gene of ten.
+        sizes = np.log(self.pool_sizes)
+        return np.column_stack([terms, sizes - sizes.mean()])
 
     def _moderated(
         self, variance: Floats, df: Floats, terms: Floats, most_df: float = np.inf

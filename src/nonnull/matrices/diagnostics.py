@@ -12,6 +12,7 @@ from nonnull.linear.statistic import Contrast
 from nonnull.matrices.fitting import FittedExperiment
 from nonnull.matrices.metadata import NO_LABEL
 from nonnull.report import matrix_messages as say
+from nonnull.report.screen_messages import controls_leave_doubt
 from nonnull.results.messages import Message
 
 _MOST_ROWS, _MOST_NUMBERS = 5000, 10**7
@@ -152,6 +153,8 @@ def _about_centre(fitted: FittedExperiment) -> list[Message]:
     matrix, centre = fitted.matrix, fitted.matrix.centre
     if centre.high == centre.low or centre.high - centre.low < np.median(matrix.errors.se):
         return []
+    if matrix.controls is not None:
+        return [controls_leave_doubt(len(matrix.controls.values), centre.low, centre.high)]
     return [say.centre_in_doubt(centre.low, centre.high, centre.likely, centre.rival)]
 
 

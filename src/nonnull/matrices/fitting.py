@@ -105,6 +105,7 @@ def fit_experiment(
         tie_break,
         is_normalised=normalised.method != "none" or controls is not None,
         controls=None if controls is None else Controls(controls[:, order], alpha),
+        pool_sizes=normalised.sizes,
     )
     _check_work(matrix)
     sample_names = tuple(samples.names[j] for j in order)
@@ -114,7 +115,7 @@ def fit_experiment(
         *experiment.about_samples,
         *design.messages,
         *_about_support(matrix.design, sample_names, design),
-        *experiment.about_features,
+        *normalised.still_true(experiment.about_features),
         *normalised.messages,
         *presence.messages,
         *_about_estimates(matrix),

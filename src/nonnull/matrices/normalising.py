@@ -1,6 +1,5 @@
 """Filter, log and normalise a matrix. Nothing here looks at which group a sample is in."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +7,19 @@ import pandas as pd
 
 from nonnull.arrays import Floats, Integers
 from nonnull.io.cells import listed, quoted
-from nonnull.linear import tuning
 from nonnull.linear.controls import LEAST_CONTROLS
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.pool_sums import tally_of
 from nonnull.matrices.pooled_features import LEAST_OVERLAP, pool_rows
 from nonnull.matrices.screens import Screen
-from nonnull.progress import progress
+from nonnull.matrices.size_factors import (
+    PSEUDOCOUNT,
+    control_offsets,
+    count_offsets,
+    log_counts,
+    medians,
+    sample_offsets,
+)
 from nonnull.report import matrix_messages as say
 from nonnull.report import screen_messages
 from nonnull.results.messages import Message
@@ -22,21 +28,10 @@ from nonnull.spelling import option
 NORMALISATIONS = ("auto", "counts", "log", "median", "none")
 LEAST_MEAN_COUNT = 10
 LARGEST_VALUE = 1e18
-PSEUDOCOUNT = 0.5
 # No log2 intensity comes near this.
 LARGEST_LOG = 100
-# Of the values that are not 0: so many whole ones, and so few negative ones, mean counts.
-_MOSTLY_WHOLE, _FEW_NEGATIVE = 0.5, 0.05
-_ROUNDS = 4
-_LEAST_SPREAD = 1e-20
 # A library's guides without a target are fewer than this share, so more suggest a wrong file.
 _MANY_WITHOUT_GENE = 0.2
-# Halving fewer rows would leave too few for a median.
-_LEAST_ROWS = 10
-# Counts, exact at first, between which the bias of a log is interpolated. Past them it is nil.
-_COUNTS = np.append(np.arange(0, 30, 0.25), np.geomspace(30, 1e7, 150))
-_LOG_STEP = 0.25
-_RATES = np.exp(np.arange(-40, 5, _LOG_STEP))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +87,7 @@ def _choose_method(experiment: Experiment, asked: str, screen: Screen) -> str:
         screen.is_control is not None,
     )
     if asked == "auto":
-        are_counts = not experiment.are_intensities and _look_like_counts(values)
+        are_counts = not experiment.are_intensities and tally_of(values).look_like_counts
         method = "counts" if are_counts else "none"
     # Raw intensities can be neither averaged over peptides, nor shifted to agree.
     needs_logs = has_controls or (asked == "auto" and not screen.is_plain)
@@ -140,7 +135,8 @@ def _from_counts(experiment: Experiment, screen: Screen) -> Normalised:
         offsets = count_offsets(controls, control_offsets)[0]
         ends = 2 ** offsets.min(), 2 ** offsets.max()
         factors = screen_messages.size_factors_of_controls(PSEUDOCOUNT, *ends)
-    kind = say.read_as_counts(_share_whole(counts) == 1, int((~enough).sum()), LEAST_MEAN_COUNT)
+    tally = tally_of(counts)
+    kind = say.read_as_counts(tally.whole == tally.non_zero, int((~enough).sum()), LEAST_MEAN_COUNT)
     logs, messages = log_counts(counts[used], offsets), [kind, *about_rows, factors]
     owners = np.arange(len(counts))
     return Normalised(logs, experiment.features, used, "counts", messages, offsets, owners, "genes")
@@ -168,7 +164,7 @@ def _from_levels(experiment: Experiment, method: str, screen: Screen) -> Normali
         is_blind = np.asarray(np.isnan(controls).all(axis=0))
         _refuse_samples(experiment, is_blind, "has no value of any control")
         # With one group the values are changes already, so a control's own level is 0.
-        offsets = _medians(controls) if is_one_group else control_offsets(controls)
+        offsets = medians(controls) if is_one_group else control_offsets(controls)
         how = screen_messages.shifted_by_controls()
     logs -= offsets
     return Normalised(
@@ -272,19 +268,6 @@ def _testable(
     return rows[kept], messages
 
 
-def _look_like_counts(values: Floats) -> bool:
-    non_zero = np.count_nonzero(np.abs(values) > 0)
-    few_negative = np.count_nonzero(values < 0) <= _FEW_NEGATIVE * non_zero
-    return bool(few_negative) and _share_whole(values) > _MOSTLY_WHOLE
-
-
-def _share_whole(values: Floats) -> float:
-    """Of the values that are neither 0 nor missing."""
-    non_zero = np.abs(values) > 0
-    whole = np.count_nonzero(non_zero & (np.rint(values) == values))
-    return int(whole) / max(int(non_zero.sum()), 1)
-
-
 def _are_unlogged(experiment: Experiment) -> bool:
     values = experiment.values
     if experiment.are_intensities and np.nanmax(values) >= LARGEST_LOG:
@@ -315,81 +298,3 @@ def _refuse_cell(experiment: Experiment, is_bad: np.ndarray, fault: str) -> None
             f"the value {experiment.values[row, column]:g} of the feature {quoted(feature)} in "
             f"the sample {quoted(sample)} {fault}"
         )
-
-
-def sample_offsets(logs: Floats) -> Floats:
-    """The median of ratios (Anders and Huber 2010), among the steadier half of the rows."""
-    offsets = np.zeros(logs.shape[1])
-    for done in range(_ROUNDS):
-        progress.info(f"Normalising, round {done + 1} of {_ROUNDS}")
-        # With missing values, a row's level depends on the offsets of the samples that it has.
-        ratios = logs - offsets
-        ratios -= np.nanmean(ratios, axis=1, keepdims=True)
-        offsets += _medians(_steadier_half(ratios) if done else ratios)
-    return offsets
-
-
-def control_offsets(logs: Floats) -> Floats:
-    """A weighted mean of ratios. The median of a few controls would add its noise to every row."""
-    offsets = sample_offsets(logs)
-    ratios = logs - offsets
-    ratios -= np.nanmean(ratios, axis=1, keepdims=True)
-    spreads = np.nanvar(ratios, axis=1, keepdims=True)
-    # A wild control gets little weight, and none gets much for being steady by chance.
-    weights = ~np.isnan(ratios) / (spreads + max(np.median(spreads), _LEAST_SPREAD))
-    totals = weights.sum(axis=0)
-    return offsets + np.nansum(weights * ratios, axis=0) / np.where(totals > 0, totals, 1)
-
-
-def count_offsets(
-    counts: Floats, of_logs: Callable[[Floats], Floats] = sample_offsets
-) -> tuple[Floats, bool]:
-    """The log2 size factors, and whether they are `of_logs` rather than means of ratios."""
-    has_no_zero = ~(counts == 0).any(axis=1)
-    if has_no_zero.mean() >= 0.5:
-        return of_logs(np.log2(counts[has_no_zero])), True
-    # A mean of ratios can take zeros and, unlike a total, gives a dominant row no extra weight.
-    offsets = np.zeros(counts.shape[1])
-    for done in range(2 * _ROUNDS):
-        ratios = counts / 2**offsets
-        ratios /= np.nanmean(ratios, axis=1, keepdims=True)
-        ratios = _steadier_half(ratios) if done >= _ROUNDS else ratios
-        sums, observed = np.nansum(ratios, axis=0), (~np.isnan(ratios)).sum(axis=0)
-        offsets += np.log2(np.where(sums > 0, sums / observed.clip(1), 1))
-    return offsets - offsets.mean(), False
-
-
-def _steadier_half(ratios: Floats) -> Floats:
-    """Effects that mostly go one way would drag the rest with them, but such rows vary more."""
-    if len(ratios) < _LEAST_ROWS:
-        return ratios
-    # Rounded, so that the order of a sum decides no tie.
-    spreads = np.nanvar(ratios, axis=1, ddof=1).astype(np.float32)
-    return ratios[spreads <= np.median(spreads)]
-
-
-def log_counts(counts: Floats, offsets: Floats) -> Floats:
-    """log2 of the counts over their size factors, with the same bias in samples of every depth.
-
-    The log of a small count is biased, by more in a shallow sample. So each count is replaced by
-    the mean of its log, had it been thinned at random to a common, shallow depth.
-    """
-    depth = np.quantile(offsets, tuning.DEPTH_QUANTILE, method="higher")
-    logs = np.empty(counts.shape)
-    for j, kept in enumerate(2 ** (depth - offsets)):
-        logs[:, j] = np.log2(kept * counts[:, j] + PSEUDOCOUNT) - depth
-        if kept < 1:
-            bias = _mean_log_of_thinned(kept) - np.log2(kept * _COUNTS + PSEUDOCOUNT)
-            logs[:, j] += np.interp(counts[:, j], _COUNTS, bias)
-    return logs
-
-
-def _mean_log_of_thinned(kept: float) -> Floats:
-    """Of a binomial plus the pseudocount: log y is the integral of (exp(-u) - exp(-uy)) du / u."""
-    log_transforms = np.outer(_COUNTS, np.log1p(kept * np.expm1(-_RATES))) - PSEUDOCOUNT * _RATES
-    return (np.exp(-_RATES) - np.exp(log_transforms)).sum(axis=1) * _LOG_STEP / np.log(2)
-
-
-def _medians(ratios: Floats) -> Floats:
-    columns = (column[~np.isnan(column)] for column in ratios.T)
-    return np.array([np.median(column) if column.size else 0.0 for column in columns])

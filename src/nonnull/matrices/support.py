@@ -13,6 +13,8 @@ from nonnull.linear.permutations import permute
 _LITTLE_LEFT = 0.2
 _MOST_RESTED_ON = 2
 _MOST_COPIES = 8
+# For each permutation that is wanted, since an F test discards some.
+_DRAWS = 5
 
 
 def rested_on(design: Design) -> Integers:
@@ -55,6 +57,6 @@ def samples_for_exact_test(design: Design, two_sided: bool, alpha: float) -> int
             blocks=design.blocks[rows],
             covariates=design.covariates[rows],
         )
-        if len(permute(larger, two_sided, alpha, wanted)) >= wanted:
+        if len(permute(larger, two_sided, alpha, _DRAWS * wanted)) >= wanted:
             return rows.size
     return None

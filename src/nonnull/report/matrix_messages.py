@@ -443,9 +443,9 @@ def permutation_test(count: int, is_exact: bool, condition: str) -> str:
     opening = f"Nothing is counted unless a test of {count:,} permutations finds an effect."
     if not is_exact:
         return (
-            f"{opening} This design has too few that leave its other terms as they are, so the "
-            "test assumes that those terms are fitted rightly, and that the noise is alike in all "
-            "samples. Its level is measured, not proved."
+            f"{opening} They do not leave the design's other terms as they are, so the test "
+            "assumes that those terms are fitted rightly, and that the exchanged samples are "
+            "equally noisy. Its level is measured, not proved."
         )
     return f"{opening} That test is exact if the features' joint distribution {condition}."
 
@@ -462,6 +462,6 @@ def totals_are_scores() -> str:
 @message(Kind.ASSUMPTION)
 def sets_by_simes() -> str:
     return (
-        "Sets, top lists and small totals rest on Simes' inequality for moderated t tests. The "
+        "Sets, top lists and small totals rest on Simes' inequality for moderated tests. The "
         "permutations make it stricter where tails are heavy, and its level is measured too."
     )
