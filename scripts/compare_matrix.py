@@ -23,5 +23,5 @@ with as_flags():
     result.save_report(snakemake.output.page)
     write_text(snakemake.output.record, json.dumps(result.to_dict(), indent=2) + "\n")
     write_text(snakemake.output.counts, csv_text(result.to_frame()))
-    write_text(snakemake.output.features, csv_text(result.features))
+    write_text(snakemake.output.features, csv_text(result.shown_features))
     print(*result.warnings, result.finding, sep="\n")

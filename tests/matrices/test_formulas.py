@@ -179,7 +179,7 @@ def test_any_text_is_a_formula_or_is_refused_in_a_line(pieces):
         ({"design": "~ poly(minute, 3)"}, "needs over 3 different values"),
         ({"design": "~ poly(age, 99)"}, "from 1 to 10"),
         ({"design": "~ relevel(sex, 'X') * strain"}, "no level of 'sex' is called 'X'.*'F', 'M'"),
-        ({"design": "~ C(age) + strain"}, "no degrees of freedom.* at least 2. samples"),
+        ({"design": "~ strain * batch * C(minute)"}, "no degrees of freedom.* at least 25 samples"),
         ({"design": "~ sex + strain", "contrast": "age"}, "not a term.* one of 'sex', 'strain'"),
         ({"contrast": "strain,ko,wt"}, "no level of 'strain' is called 'ko'.* 'mut', 'wt'"),
         ({"contrast": "strain,mut"}, "has 2 part"),

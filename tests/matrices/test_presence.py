@@ -47,7 +47,9 @@ def test_without_a_list_nothing_is_added():
 def test_an_untested_feature_gets_a_row():
     values = intensities()[:, 2:6]
     values[:30, :2] = np.nan
-    features = compare(values, GROUPS[2:6]).features
+    result = compare(values, GROUPS[2:6])
+    assert len(result.features) == result.n
+    features = result.shown_features
     assert features["feature"].tail(30).sort_values().tolist() == list(range(30))
     assert features["rank"].isna().sum() == features["present_only_in"].count() == 30
     assert features["in_top_list_0"].dtype == bool

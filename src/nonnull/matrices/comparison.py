@@ -175,7 +175,7 @@ class Comparison(Reported, Listed):
     def features(self) -> pd.DataFrame:
         ranks = np.argsort(self._bounds.sets.rankings[self._counts.mildest].rows) + 1
         tested = self._lists.features(self._usual_tests.columns() | {"rank": ranks})
-        return self._fitted.presence.added_to(tested)
+        return self._fitted.presence.marked_in(tested)
 
     @property
     def present_in_one_group(self) -> pd.DataFrame:
@@ -191,7 +191,7 @@ class Comparison(Reported, Listed):
 
     @property
     def shown_features(self) -> pd.DataFrame:
-        return self.features
+        return self._fitted.presence.whole_in(self.features)
 
     @cached_property
     def sets(self) -> pd.DataFrame | None:

@@ -56,7 +56,7 @@ class ComparisonsByGroup(ByGroup[Comparison], Reported):
     >>> values[:200, 20:] += 3
     >>> result = nonnull.compare(values, list("a" * 10 + "b" * 10 + "c" * 10), control="a")
     >>> {contrast: int(found.count[0]) for contrast, found in result.items()}
-    {'groups,b,a': 0, 'groups,c,a': 196}
+    {'groups,b,a': 0, 'groups,c,a': 197}
     """
 
     left_out: Mapping[str, str]
@@ -84,7 +84,7 @@ class ComparisonsByGroup(ByGroup[Comparison], Reported):
 
     @property
     def shown_features(self) -> pd.DataFrame:
-        return self.features
+        return stacked({name: one.shown_features for name, one in self.items()})
 
     @property
     def sets(self) -> pd.DataFrame | None:

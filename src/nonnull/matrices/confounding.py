@@ -45,7 +45,7 @@ def estimable(
     if left:
         faults = [(one, needed) for one, needed in faults if one in kept]
     for one, needed in faults:
-        if one in tested and not needed and block is not None and np.bincount(blocks).max() > 1:
+        if one in tested and not needed and block is not None:
             raise _within_blocks_error(one, block, samples)
     if (count := int(blocks.max()) + 1 + len(kept)) >= blocks.size:
         raise too_small(count, blocks.size)

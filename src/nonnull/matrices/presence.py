@@ -39,16 +39,21 @@ class Presence:
     table: pd.DataFrame
     messages: list[Message]
 
-    def added_to(self, features: pd.DataFrame) -> pd.DataFrame:
-        """With a column for the list if there is one, and a row for each that was not tested."""
+    def marked_in(self, features: pd.DataFrame) -> pd.DataFrame:
+        """With a column for the list, if there is one."""
         if self.table.empty:
             return features
         groups = self.table.set_index("feature")["present_in"]
-        if (untested := groups.index.difference(pd.Index(features["feature"]), sort=False)).size:
-            lists = {name: False for name in features if features[name].dtype == bool}
-            more = pd.DataFrame({"feature": untested, **lists})
-            features = pd.concat([features.astype({"rank": "Int64"}), more], ignore_index=True)
         return features.assign(present_only_in=features["feature"].map(groups))
+
+    def whole_in(self, features: pd.DataFrame) -> pd.DataFrame:
+        """With a row for each of the list that was not tested, for a file that must hold it all."""
+        untested = self.table[~self.table["feature"].isin(features["feature"])]
+        if untested.empty:
+            return features
+        lists = {name: False for name in features if features[name].dtype == bool}
+        more = self.marked_in(pd.DataFrame({"feature": untested["feature"], **lists}))
+        return pd.concat([features.astype({"rank": "Int64"}), more], ignore_index=True)
 
     def add_to(self, document: Document) -> None:
         if self.table.empty:

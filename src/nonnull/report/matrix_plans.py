@@ -131,13 +131,8 @@ class GroupPlans:
         title, remarks = plans.title_of(first.pilot.account), warnings_once(accounts, Kind.REMARK)
         warnings, footer = self.warnings(Kind.WARNING), [about_the_input(accounts)]
         document = Document(title, [self.finding()], warnings + remarks, remarks, footer)
-        for index, question in enumerate(first.answer.shown):
-            table = pd.DataFrame([self._choice(name, index) for name in results], dtype=object)
-            table = table[[*table.columns.drop("most"), "most"]].fillna("-")
-            document.add(f"{plans.opening(question, '')}:", Table(table, [results.by]))
-        tests = said_once({n: [f"The follow-up's test is {r.test}."] for n, r in results.items()})
-        notes = "'most' is the largest promise at any size. A dash means that no size is sure to."
-        document.add(None, " ".join([plans.ONLY_ONE_PROMISE, notes, *tests]))
+        if any(one.answer.most for one in results.values()):
+            self._add_choices(document, first.answer.shown)
         document.add_figure(draw, "Guaranteed discoveries against the samples in a group.")
         for name, one in results.items():
             document.add(f"{results.by} = {name}", _every_design(one), only="verbose")
@@ -150,6 +145,16 @@ class GroupPlans:
     @property
     def _accounts(self) -> dict[str, Account]:
         return {name: one.pilot.account for name, one in self.results.items()}
+
+    def _add_choices(self, document: Document, questions: tuple[Choice, ...]) -> None:
+        results = self.results
+        for index, question in enumerate(questions):
+            table = pd.DataFrame([self._choice(name, index) for name in results], dtype=object)
+            table = table[[*table.columns.drop("most"), "most"]].fillna("-")
+            document.add(f"{plans.opening(question, '')}:", Table(table, [results.by]))
+        tests = said_once({n: [f"The follow-up's test is {r.test}."] for n, r in results.items()})
+        notes = "'most' is the largest promise at any size. A dash means that none will do."
+        document.add(None, " ".join([plans.ONLY_ONE_PROMISE, notes, *tests]))
 
     def _choice(self, name: str, question: int) -> dict[str, Any]:
         result = self.results[name]
