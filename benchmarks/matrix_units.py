@@ -23,7 +23,7 @@ from real_matrices import overstates, pool, read, shared_folder
 
 import nonnull
 from nonnull.matrices.experiment import read_experiment
-from nonnull.matrices.replicates import find_replicates
+from nonnull.matrices.pooling.replicates import find_replicates
 
 ALPHA, ROWS, PERMUTATIONS, CHANGED = 0.05, 1000, 200, 0.2
 # Unpooled columns are slow, and are wrong so often that few trials show it.

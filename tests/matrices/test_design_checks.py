@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from nonnull.matrices.design import build_design
 from nonnull.matrices.experiment import read_experiment
 from nonnull.matrices.fitting import fit_experiment
+from nonnull.matrices.models.design import build_design
 from nonnull.matrices.normalising import normalise_experiment
 
 NAMES = [f"s{i}" for i in range(8)]

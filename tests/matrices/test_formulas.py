@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nonnull
-from nonnull.matrices.design import build_design
 from nonnull.matrices.experiment import read_experiment
-from nonnull.matrices.formula import parse_formula
-from nonnull.matrices.support import rested_on, samples_for_exact_test
+from nonnull.matrices.models.design import build_design
+from nonnull.matrices.models.formula import parse_formula
+from nonnull.matrices.models.support import rested_on, samples_for_exact_test
 
 RNG = np.random.default_rng(0)
 SHEET = pd.DataFrame(

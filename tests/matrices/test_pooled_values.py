@@ -14,9 +14,10 @@ from single_cells import COUNTS, GENES, LOGS, OBS, assert_sums, pooled, told
 
 from nonnull.io import matrix as matrix_io
 from nonnull.io import pieces, sample_sheet, streams, text
-from nonnull.matrices import pool_sums, reading
+from nonnull.matrices import reading
 from nonnull.matrices.normalising import normalise_experiment
-from nonnull.matrices.pooled_values import Pooling, pool_values
+from nonnull.matrices.pooling import pool_sums
+from nonnull.matrices.pooling.pooled_values import Pooling, pool_values
 
 FORMS = [np.asarray, np.asfortranarray, sparse.csr_array, sparse.csc_matrix, sparse.coo_array]
 FRAME = pd.DataFrame(COUNTS.T, GENES, OBS.index)

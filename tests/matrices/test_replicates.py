@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nonnull
 from nonnull.matrices.experiment import read_experiment
-from nonnull.matrices.independence import merge_replicates
+from nonnull.matrices.pooling.independence import merge_replicates
 
 ROWS = 300
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import nonnull
 from nonnull.cli import main
 from nonnull.linear.controls import median_interval
-from nonnull.matrices.pooled_features import pool_rows
+from nonnull.matrices.screens.pooled_features import pool_rows
 
 GROUPS = ["T0"] * 4 + ["late"] * 4
 GENES = np.repeat([f"G{i}" for i in range(60)], 4)

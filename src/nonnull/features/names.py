@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Integers
-from nonnull.io.cells import quoted
+from nonnull.spelling import quoted
 
 _PACK_ROWS = 4096
 _VERSIONED = re.compile(r"(ENS[A-Z]*\d{11})\.\d+")

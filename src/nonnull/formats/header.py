@@ -11,10 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from nonnull.formats.base import Format
-from nonnull.io.cells import quoted
 from nonnull.io.column_names import LABELS, condition_of, plain, role_of
 from nonnull.io.table import Table
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # Beyond the names by which a header is found.
 _MORE_NAMES = {

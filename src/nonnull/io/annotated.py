@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from nonnull.io.arrays import ArrayTable, as_texts
-from nonnull.io.cells import quoted, some_of
+from nonnull.io.cells import some_of
 from nonnull.io.hdf5 import frame_in, index_of, matrix_in, reading_hdf5
 from nonnull.io.matrix import check_shape
 from nonnull.io.pieces import StoredMatrix, is_sparse, stored_matrix
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 MAIN, RAW = "X", "raw"
 # A bulk study seldom has so many samples, and then its matrix is seldom mostly zeros.

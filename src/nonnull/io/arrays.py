@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats
-from nonnull.io.cells import decimal_mark, quoted, to_number
+from nonnull.io.cells import decimal_mark, to_number
 from nonnull.io.layout import Layout
 from nonnull.io.matrix import NOT_MEASURED, TOP_ROWS, check_shape, holds_numbers, is_word
 from nonnull.io.pieces import StoredMatrix, is_sparse, stored_matrix
 from nonnull.io.table import Block, Table, Wanted
+from nonnull.spelling import quoted
 
 
 def matrix_in_memory(values: Any, decimal: str | None) -> Table:

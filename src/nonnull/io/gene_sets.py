@@ -6,10 +6,10 @@ import sys
 from collections.abc import Iterator
 from itertools import chain
 
-from nonnull.io.cells import quoted
 from nonnull.io.layout import split_rows
 from nonnull.io.opening import name_of, opened
 from nonnull.io.streams import TEXT, Stream
+from nonnull.spelling import quoted
 
 MOST_SETS = 200_000
 MOST_MEMBERS = 20_000_000

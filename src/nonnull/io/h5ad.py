@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nonnull.io.cells import quoted, some_of
+from nonnull.io.cells import some_of
 from nonnull.io.column_names import role_of
 from nonnull.io.frames import FrameTable
 from nonnull.io.hdf5 import (
@@ -20,7 +20,7 @@ from nonnull.io.hdf5 import (
 )
 from nonnull.io.streams import Stream
 from nonnull.io.table import SheetChoiceError, check_row_count
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 _USUAL = "rank_genes_groups"
 _RANKED = ("names", "scores", "logfoldchanges", "pvals", "pvals_adj")

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from nonnull.arrays import Floats
-from nonnull.io.cells import decimal_mark, is_text, quoted, to_number
+from nonnull.io.cells import decimal_mark, is_text, to_number
 from nonnull.io.layout import (
     Kind,
     Layout,
@@ -22,7 +22,7 @@ from nonnull.io.layout import (
 )
 from nonnull.io.table import TOTALS, Table, Wanted
 from nonnull.progress import progress
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 MOST_SAMPLES = 2_000
 # Before they are pooled.

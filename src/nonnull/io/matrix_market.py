@@ -8,9 +8,9 @@ from itertools import chain
 
 import numpy as np
 
-from nonnull.io.cells import quoted
 from nonnull.io.pieces import Piece, StoredMatrix
 from nonnull.io.streams import Stream, count_bytes
+from nonnull.spelling import quoted
 
 _HEADER = re.compile(
     rb"\s*%%?MatrixMarket[ \t]+matrix[ \t]+coordinate[ \t]+(?:integer|real|double)[ \t]+general"

@@ -14,7 +14,7 @@ import pandas as pd
 
 from nonnull.io.annotated import anndata_table, h5ad_table
 from nonnull.io.arrays import is_anndata, matrix_in_memory
-from nonnull.io.cells import quoted, some_of
+from nonnull.io.cells import some_of
 from nonnull.io.frames import FrameTable, ParquetTable
 from nonnull.io.h5ad import AnnDataTable
 from nonnull.io.hdf5 import open_hdf5, reading_hdf5
@@ -25,7 +25,7 @@ from nonnull.io.tenx import TenxTable, open_tenx, run_in_h5
 from nonnull.io.tenx_files import is_tenx
 from nonnull.io.text import TextTable
 from nonnull.io.workbooks import SheetTable
-from nonnull.spelling import either, option
+from nonnull.spelling import either, option, quoted
 
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$", re.IGNORECASE)
 _NO_TABLE = re.compile(

@@ -11,7 +11,6 @@ from itertools import chain, islice
 import numpy as np
 import pandas as pd
 
-from nonnull.io.cells import quoted
 from nonnull.io.column_names import plain
 from nonnull.io.frames import ParquetTable
 from nonnull.io.layout import SPACES, Row, filled_width, is_blank, is_comment, split_rows
@@ -20,6 +19,7 @@ from nonnull.io.opening import opened
 from nonnull.io.streams import HDF5, PARQUET, WORKBOOK, Stream, count_bytes, last_row_end
 from nonnull.io.table import Wanted
 from nonnull.io.workbooks import rows_of_sheets
+from nonnull.spelling import quoted
 
 _MOST_CELLS = 100_000_000
 _OPENING_BYTES = 200_000

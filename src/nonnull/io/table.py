@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import decimal_mark, is_number, is_text, quoted, to_limit, to_numbers
+from nonnull.io.cells import decimal_mark, is_number, is_text, to_limit, to_numbers
 from nonnull.io.column_names import plain
 from nonnull.io.layout import Layout, Row, filled_width, is_blank, is_comment
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 MOST_ROWS = 30_000_000
 SAMPLE_ROWS = 5000

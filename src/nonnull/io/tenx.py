@@ -14,7 +14,7 @@ import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.io.annotated import MAIN, AnnotatedTable, Layer
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.io.column_names import plain
 from nonnull.io.hdf5 import decoded, guarded, open_hdf5, reading_hdf5
 from nonnull.io.layout import is_blank, split_rows
@@ -23,6 +23,7 @@ from nonnull.io.matrix_market import read_matrix_market
 from nonnull.io.pieces import StoredMatrix, compressed_rows, side_by_side
 from nonnull.io.streams import Stream, on_disk
 from nonnull.io.tenx_files import TenxFiles, find_tenx
+from nonnull.spelling import quoted
 
 GENES = "Gene Expression"
 SAMPLE = "sample"

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
+from nonnull.spelling import quoted
 
 _PACKED = r"(?:\.(?:gz|bz2|xz|zst))?"
 _MATRIX = re.compile(rf"(.*?)(?:matrix|counts?)?\.mtx{_PACKED}", re.IGNORECASE)

@@ -19,11 +19,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from nonnull.io.cells import quoted
 from nonnull.io.layout import Kind, Layout, Row, filled_width, is_comment
 from nonnull.io.streams import MOST_RATIO, SMALL_BYTES, Stream
 from nonnull.io.table import SAMPLE_ROWS, TOTALS, Block, SheetChoiceError, Table, Wanted
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 _BLOCK_ROWS = 5000
 MOST_WORKBOOK_BYTES = 10**9

@@ -5,18 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from nonnull.errors import naming_errors
-from nonnull.io.cells import quoted
 from nonnull.io.column_names import role_of
-from nonnull.matrices.design import CheckedDesign, build_design
 from nonnull.matrices.experiment import Experiment
-from nonnull.matrices.independence import check_subjects, merge_replicates
-from nonnull.matrices.levels import levels_of
 from nonnull.matrices.metadata import naming_the_sheet
-from nonnull.matrices.model import Contrast
+from nonnull.matrices.models.design import CheckedDesign, build_design
+from nonnull.matrices.models.levels import levels_of
+from nonnull.matrices.models.model import Contrast
 from nonnull.matrices.normalising import Normalised, normalise_experiment
+from nonnull.matrices.pooling.independence import check_subjects, merge_replicates
 from nonnull.matrices.samples import Samples
-from nonnull.matrices.screens import Screen
-from nonnull.spelling import either, option
+from nonnull.matrices.screens.screen import Screen
+from nonnull.spelling import either, option, quoted
 
 _REASONS_SHOWN = 3
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from nonnull.formats.matrices import MatrixFormat
 from nonnull.io.annotated import AnnotatedTable
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.io.column_names import plain
 from nonnull.io.matrix import MOST_SAMPLES
 from nonnull.io.tenx import SAMPLE, TenxTable
@@ -17,7 +17,7 @@ from nonnull.matrices.matching import MatchedTable, check_distinct, match_sample
 from nonnull.matrices.metadata import NO_LABEL, Column, SampleSheet, SheetOptions, repeated
 from nonnull.report import cell_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # How many of the sheet's names show the way that all are written.
 _PROBED = 500

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from nonnull.arrays import check_choice
 from nonnull.errors import naming_errors
 from nonnull.features.sets import Sets, members_of
-from nonnull.io.cells import quoted
 from nonnull.io.files import input_paths
 from nonnull.io.opening import name_of
 from nonnull.matrices.analyses import find_analyses
@@ -17,8 +16,9 @@ from nonnull.matrices.experiment import read_experiment
 from nonnull.matrices.fitting import fit_experiment
 from nonnull.matrices.normalising import NORMALISATIONS
 from nonnull.matrices.question import Question
-from nonnull.matrices.screens import read_screen
+from nonnull.matrices.screens.screen import read_screen
 from nonnull.progress import progress
+from nonnull.spelling import quoted
 
 
 def compare(

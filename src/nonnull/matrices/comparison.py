@@ -19,12 +19,12 @@ from nonnull.arrays import (
 )
 from nonnull.bounds.sides import SIDES
 from nonnull.features.sets import Lists, Sets
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.linear.bounds import MatrixBounds
 from nonnull.linear.estimates import estimate_counts
 from nonnull.matrices import diagnostics
 from nonnull.matrices.fitting import FittedExperiment
-from nonnull.matrices.support import samples_for_exact_test
+from nonnull.matrices.models.support import samples_for_exact_test
 from nonnull.matrices.usual_tests import UsualTests
 from nonnull.planning.arguments import checked_designs
 from nonnull.planning.matrices.follow_up import FollowUp
@@ -37,7 +37,7 @@ from nonnull.report.document import Document
 from nonnull.report.lists import add_lists
 from nonnull.results.counts import Counts, ListCounts, LowerBounds, MatrixResult, Terms
 from nonnull.results.messages import Account, Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

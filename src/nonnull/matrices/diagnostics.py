@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from nonnull.arrays import Floats
-from nonnull.io.cells import listed, quoted, to_number
+from nonnull.io.cells import listed, to_number
 from nonnull.linear.design import Projection
 from nonnull.linear.statistic import Contrast
 from nonnull.matrices.fitting import FittedExperiment
@@ -14,6 +14,7 @@ from nonnull.matrices.metadata import NO_LABEL
 from nonnull.report import matrix_messages as say
 from nonnull.report.screen_messages import controls_leave_doubt
 from nonnull.results.messages import Message
+from nonnull.spelling import quoted
 
 _MOST_ROWS, _MOST_NUMBERS = 5000, 10**7
 _LEAST_ROWS = 50

@@ -17,7 +17,7 @@ from nonnull.errors import naming_errors
 from nonnull.formats.matrices import SUMMARY_ROWS, heading_of, is_identifier, numeric_columns
 from nonnull.io.annotated import AnnotatedTable
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.io.matrix import MOST_SAMPLES, MatrixKind
 from nonnull.io.opening import name_of, open_table
 from nonnull.io.table import Table
@@ -25,13 +25,14 @@ from nonnull.io.tenx import TenxTable
 from nonnull.matrices.cell_sheets import match_cells
 from nonnull.matrices.matching import MatchedTable, best_match, match_samples
 from nonnull.matrices.metadata import SampleSheet, SheetOptions
-from nonnull.matrices.model import ModelOptions
-from nonnull.matrices.pooling import choose_pools
+from nonnull.matrices.models.model import ModelOptions
+from nonnull.matrices.pooling.pools import choose_pools
 from nonnull.matrices.reading import are_single_cells, read_rows
 from nonnull.matrices.samples import Samples, choose_samples
 from nonnull.report import cell_messages
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
+from nonnull.spelling import quoted
 
 UNNAMED = "(unnamed)"
 # What a spreadsheet makes of MARCH1, SEPT2, OCT4 or DEC1.

@@ -6,23 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.linear.controls import Controls
 from nonnull.linear.design import Design
 from nonnull.linear.joint import JointMatrix
 from nonnull.linear.matrix import Matrix
-from nonnull.matrices.design import CheckedDesign
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.models.design import CheckedDesign
+from nonnull.matrices.models.support import rested_on
 from nonnull.matrices.normalising import Normalised
-from nonnull.matrices.presence import Presence, find_presence
 from nonnull.matrices.samples import Samples
-from nonnull.matrices.support import rested_on
+from nonnull.matrices.screens.presence import Presence, find_presence
 from nonnull.progress import progress
 from nonnull.report import effects
 from nonnull.report import matrix_messages as say
 from nonnull.results.effects import Effect
 from nonnull.results.messages import Account, Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # Values whose typical spread lies between these are taken to be on a scale like log2.
 _USUAL_SPREADS = (0.05, 3)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.matrices.matching import (
     MatchedTable,
     best_match,
@@ -26,7 +26,7 @@ from nonnull.matrices.metadata import (
     sheet_from_frame,
     sheet_from_mapping,
 )
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 
 def label_column(matched: MatchedTable, given: Any, argument: str, named_by: str) -> Column:

@@ -26,7 +26,7 @@ from nonnull.formats.matrices import (
     recognise_matrix,
 )
 from nonnull.io.arrays import ArrayTable, as_texts, row_labels
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.io.column_names import plain
 from nonnull.io.matrix import (
     MOST_VALUES,
@@ -47,7 +47,7 @@ from nonnull.matrices.metadata import (
 )
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 
 @dataclass(frozen=True, eq=False)

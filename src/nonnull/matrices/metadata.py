@@ -12,13 +12,13 @@ import pandas as pd
 
 from nonnull.errors import naming_errors
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import is_number, listed, quoted
+from nonnull.io.cells import is_number, listed
 from nonnull.io.column_names import plain
 from nonnull.io.matrix import MOST_COLUMNS, MOST_SAMPLES
 from nonnull.io.opening import name_of
 from nonnull.io.sample_sheet import read_sample_sheet
 from nonnull.report.matrix_messages import groups_option
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # Fewer than for numbers: `none`, `ND` and `-` are names of real treatments.
 NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"})

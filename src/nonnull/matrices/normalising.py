@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.linear.controls import LEAST_CONTROLS
 from nonnull.matrices.experiment import Experiment
-from nonnull.matrices.pool_sums import tally_of
-from nonnull.matrices.pooled_features import LEAST_OVERLAP, pool_rows
-from nonnull.matrices.screens import Screen
+from nonnull.matrices.pooling.pool_sums import tally_of
+from nonnull.matrices.screens.pooled_features import LEAST_OVERLAP, pool_rows
+from nonnull.matrices.screens.screen import Screen
 from nonnull.matrices.size_factors import (
     PSEUDOCOUNT,
     control_offsets,
@@ -23,7 +23,7 @@ from nonnull.matrices.size_factors import (
 from nonnull.report import matrix_messages as say
 from nonnull.report import screen_messages
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 NORMALISATIONS = ("auto", "counts", "log", "median", "none")
 LEAST_MEAN_COUNT = 10

@@ -8,13 +8,12 @@ from numpy.typing import ArrayLike
 
 from nonnull.arrays import Floats, check_choice, check_probability, check_whole, finite_vector
 from nonnull.bounds.sides import SIDES
-from nonnull.io.cells import quoted
 from nonnull.linear.bounds import MatrixBounds, bound_matrix
 from nonnull.linear.tuning import SIMES_SHARE
 from nonnull.matrices.fitting import FittedExperiment
 from nonnull.matrices.normalising import LARGEST_VALUE
 from nonnull.results.effects import Effect
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 MOST_THRESHOLDS = 100
 # Features times thresholds.

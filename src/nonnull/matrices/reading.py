@@ -11,7 +11,7 @@ from nonnull.arrays import Floats
 from nonnull.formats.matrices import SUMMARY_ROWS
 from nonnull.io.annotated import MAIN, AnnotatedTable
 from nonnull.io.arrays import ArrayTable, as_text, as_texts, row_labels
-from nonnull.io.cells import quoted, some_of
+from nonnull.io.cells import some_of
 from nonnull.io.matrix import (
     MOST_SAMPLES,
     MOST_VALUES,
@@ -24,12 +24,12 @@ from nonnull.io.matrix import (
 from nonnull.io.pieces import StoredMatrix, as_floats, is_sparse, stored_matrix
 from nonnull.io.table import Table
 from nonnull.matrices.matching import MatchedTable
-from nonnull.matrices.pool_sums import stacked_sums, tally_of
-from nonnull.matrices.pooled_values import PooledValues, Pooling
-from nonnull.matrices.pooling import Pools
+from nonnull.matrices.pooling.pool_sums import stacked_sums, tally_of
+from nonnull.matrices.pooling.pooled_values import PooledValues, Pooling
+from nonnull.matrices.pooling.pools import Pools
 from nonnull.report import cell_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # Nobody has so many lanes or visits to a sample, so they are cells, whatever their form.
 _MANY_TO_A_POOL = 50

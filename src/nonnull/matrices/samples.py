@@ -8,17 +8,17 @@ from itertools import compress
 from typing import Any
 
 from nonnull.io.arrays import as_text
-from nonnull.io.cells import decimal_mark, is_number, listed, quoted, to_number
+from nonnull.io.cells import decimal_mark, is_number, listed, to_number
 from nonnull.io.column_names import plain
-from nonnull.matrices.contrasts import settle_contrasts
 from nonnull.matrices.labels import by_column, sheet_column
-from nonnull.matrices.levels import find_level, levels_of
 from nonnull.matrices.matching import MatchedTable
 from nonnull.matrices.metadata import NO_LABEL, Column, naming_the_sheet
-from nonnull.matrices.model import Model, ModelOptions, read_model
+from nonnull.matrices.models.contrasts import settle_contrasts
+from nonnull.matrices.models.levels import find_level, levels_of
+from nonnull.matrices.models.model import Model, ModelOptions, read_model
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # Whole numbers that repeat under such a heading are codes, and no amounts.
 _CODES = re.compile(

@@ -13,12 +13,11 @@ from nonnull.formats.header import find_column, naming_column
 from nonnull.formats.hints import as_typed
 from nonnull.formats.options import TableOptions
 from nonnull.formats.recognise import Reading, recognise
-from nonnull.io.cells import quoted
 from nonnull.io.opening import name_of, open_table
 from nonnull.report import table_messages as say
 from nonnull.results.by_group import ByGroup
 from nonnull.results.messages import Account, Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 from nonnull.tables import checks
 from nonnull.tables.analyses import analyses_in, grouping_columns, split
 from nonnull.tables.choose_model import choose_model

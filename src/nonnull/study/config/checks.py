@@ -121,7 +121,7 @@ def _check_table(dataset: Dataset, options: Plain) -> None:
 
 
 def _check_matrix(dataset: Dataset, options: Plain) -> None:
-    from nonnull.matrices.formula import parse_formula
+    from nonnull.matrices.models.formula import parse_formula
     from nonnull.matrices.normalising import NORMALISATIONS
     from nonnull.matrices.question import Question
 

@@ -8,8 +8,8 @@ import pandas as pd
 from formulaic import Formula
 
 from nonnull.arrays import Floats
-from nonnull.matrices.formula import Term, Variable
 from nonnull.matrices.metadata import Column
+from nonnull.matrices.models.formula import Term, Variable
 
 # formulaic sees only names such as v0, and levels such as 1, so none of the user's text is run.
 _PART = re.compile(r"v(\d+)(?:\[(T\.)?(\d+)\])?")

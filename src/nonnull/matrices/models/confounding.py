@@ -3,12 +3,12 @@
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import listed, quoted
-from nonnull.matrices.levels import levels_of
-from nonnull.matrices.model import Contrast, Model
-from nonnull.matrices.model_matrix import Coefficient
+from nonnull.io.cells import listed
+from nonnull.matrices.models.levels import levels_of
+from nonnull.matrices.models.model import Contrast, Model
+from nonnull.matrices.models.model_matrix import Coefficient
 from nonnull.matrices.samples import Samples
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # A column is taken to follow from others when this little of its length is left.
 _TOLERANCE = 1e-7

@@ -6,7 +6,7 @@ import numpy as np
 
 from nonnull.arrays import Floats, Integers
 from nonnull.io.pieces import StoredMatrix, stored_matrix
-from nonnull.matrices.pool_sums import MOSTLY_WHOLE, PoolSums, sum_pools, tally_of
+from nonnull.matrices.pooling.pool_sums import MOSTLY_WHOLE, PoolSums, sum_pools, tally_of
 from nonnull.report import cell_messages as say
 from nonnull.report.matrix_messages import minus_infinity
 from nonnull.results.messages import Message

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from nonnull.arrays import Integers
-from nonnull.io.cells import quoted
-from nonnull.matrices.formula import Variable
 from nonnull.matrices.metadata import Column
-from nonnull.matrices.model import Model
+from nonnull.matrices.models.formula import Variable
+from nonnull.matrices.models.model import Model
 from nonnull.matrices.samples import Samples
 from nonnull.report import pooling_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 
 class _Members:

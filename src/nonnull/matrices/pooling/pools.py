@@ -8,12 +8,11 @@ import numpy as np
 
 from nonnull.arrays import Integers
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import listed, quoted
-from nonnull.matrices.levels import levels_of
+from nonnull.io.cells import listed
 from nonnull.matrices.metadata import Column, SampleSheet, is_keyed, naming_the_sheet
-from nonnull.matrices.pooled_samples import pooled_samples
-from nonnull.matrices.samples import Samples
-from nonnull.matrices.subjects import (
+from nonnull.matrices.models.levels import levels_of
+from nonnull.matrices.pooling.pooled_samples import pooled_samples
+from nonnull.matrices.pooling.subjects import (
     Subjects,
     codes_of,
     combinations,
@@ -25,9 +24,10 @@ from nonnull.matrices.subjects import (
     lies_within,
     subjects_in,
 )
+from nonnull.matrices.samples import Samples
 from nonnull.report import pooling_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 LEAST_CELLS = 10
 # Nobody has so many lanes or visits to a subject.

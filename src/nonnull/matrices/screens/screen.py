@@ -13,16 +13,16 @@ import pandas as pd
 from nonnull.arrays import Integers
 from nonnull.features.names import Lookup, UnknownNamesError
 from nonnull.io.arrays import as_text, as_texts
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.io.column_names import plain
 from nonnull.io.files import destination
 from nonnull.io.opening import name_of
 from nonnull.matrices.experiment import Experiment
-from nonnull.matrices.feature_files import read_library, read_names
 from nonnull.matrices.metadata import NO_LABEL
+from nonnull.matrices.screens.feature_files import read_library, read_names
 from nonnull.report import screen_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # "nan" is a gene of the fly.
 _NO_GENE = (NO_LABEL - {"nan"}) | {"-", "--", "---", "."}

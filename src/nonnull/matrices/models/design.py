@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.linear.design import Design
-from nonnull.matrices import confounding
-from nonnull.matrices.formula import Term
-from nonnull.matrices.levels import evident_control, levels_of
-from nonnull.matrices.model import Contrast
-from nonnull.matrices.model_matrix import Coefficient, coefficients
+from nonnull.matrices.models import confounding
+from nonnull.matrices.models.formula import Term
+from nonnull.matrices.models.levels import evident_control, levels_of
+from nonnull.matrices.models.model import Contrast
+from nonnull.matrices.models.model_matrix import Coefficient, coefficients
 from nonnull.matrices.samples import Samples
 from nonnull.report import matrix_messages as say
 from nonnull.results.effects import Effect, Step
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 # No design can have more terms than the most samples.
 _MOST_COLUMNS = 4000

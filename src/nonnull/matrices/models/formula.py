@@ -16,8 +16,7 @@ from formulaic.parser.types import ASTNode
 from formulaic.transforms import basis_spline, poly
 
 from nonnull.arrays import Floats
-from nonnull.io.cells import quoted
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 _OF_NUMBERS: dict[str, Callable[[Floats], Floats]] = {
     "log": np.log,

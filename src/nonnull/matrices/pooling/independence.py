@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import listed, quoted
-from nonnull.matrices.design import CheckedDesign
+from nonnull.io.cells import listed
 from nonnull.matrices.experiment import Experiment
-from nonnull.matrices.levels import levels_of
-from nonnull.matrices.pooled_samples import pooled_samples
-from nonnull.matrices.pooled_values import pool_values
-from nonnull.matrices.pooling import lacking_group, pools_nothing
-from nonnull.matrices.replicates import Replicates, find_replicates
-from nonnull.matrices.samples import Samples
-from nonnull.matrices.subjects import (
+from nonnull.matrices.models.design import CheckedDesign
+from nonnull.matrices.models.levels import levels_of
+from nonnull.matrices.pooling.pooled_samples import pooled_samples
+from nonnull.matrices.pooling.pooled_values import pool_values
+from nonnull.matrices.pooling.pools import lacking_group, pools_nothing
+from nonnull.matrices.pooling.replicates import Replicates, find_replicates
+from nonnull.matrices.pooling.subjects import (
     Subjects,
     codes_of,
     combinations,
@@ -26,9 +25,10 @@ from nonnull.matrices.subjects import (
     lies_within,
     subjects_in,
 )
+from nonnull.matrices.samples import Samples
 from nonnull.report import pooling_messages as say
 from nonnull.results.messages import Kind, Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 _ROUNDING = 1e-6
 

@@ -11,13 +11,14 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from nonnull.arrays import Floats, Integers
-from nonnull.io.cells import listed, quoted
-from nonnull.matrices.design import CheckedDesign
+from nonnull.io.cells import listed
 from nonnull.matrices.experiment import Experiment
+from nonnull.matrices.models.design import CheckedDesign
 from nonnull.matrices.normalising import LARGEST_LOG, LEAST_MEAN_COUNT, Normalised
 from nonnull.report import screen_messages as say
 from nonnull.report.document import Document
 from nonnull.results.messages import Kind, Message
+from nonnull.spelling import quoted
 
 # Features are listed if chance would give at most this share of them, and so many this rarely.
 _MOST_BY_CHANCE, _LEVEL = 0.2, 0.01

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-from nonnull.io.cells import listed, quoted
-from nonnull.matrices.levels import evident_control, find_level, levels_of, spelled_alike
+from nonnull.io.cells import listed
 from nonnull.matrices.metadata import Column, repeated
-from nonnull.matrices.model import Contrast, Model, ModelOptions
+from nonnull.matrices.models.levels import evident_control, find_level, levels_of, spelled_alike
+from nonnull.matrices.models.model import Contrast, Model, ModelOptions
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 
 def settle_contrasts(

@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from nonnull.arrays import Floats, Integers
-from nonnull.matrices import likeness
 from nonnull.matrices.experiment import Experiment
 from nonnull.matrices.metadata import Column
-from nonnull.matrices.samples import Samples
-from nonnull.matrices.subjects import (
+from nonnull.matrices.pooling import likeness
+from nonnull.matrices.pooling.subjects import (
     codes_of,
     combinations,
     count,
@@ -19,6 +18,7 @@ from nonnull.matrices.subjects import (
     lies_within,
     numbers_replicates,
 )
+from nonnull.matrices.samples import Samples
 
 # No log2 intensity comes near this.
 _LARGEST_LOG = 100

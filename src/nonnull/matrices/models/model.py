@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nonnull.io.arrays import as_text
-from nonnull.io.cells import listed, quoted
-from nonnull.matrices.formula import Formula, Term, Variable, parse_formula, term_name
+from nonnull.io.cells import listed
 from nonnull.matrices.labels import block_columns, covariate_columns, label_column, sheet_column
 from nonnull.matrices.matching import MatchedTable
 from nonnull.matrices.metadata import Column, repeated
+from nonnull.matrices.models.formula import Formula, Term, Variable, parse_formula, term_name
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
-from nonnull.spelling import option
+from nonnull.spelling import option, quoted
 
 _MOST_CONTRASTS = 200
 

@@ -11,7 +11,7 @@ from itertools import islice, zip_longest
 
 from nonnull.errors import naming_errors
 from nonnull.formats.matrices import is_identifier
-from nonnull.io.cells import listed, quoted
+from nonnull.io.cells import listed
 from nonnull.io.column_names import plain
 from nonnull.io.files import AnyPath
 from nonnull.io.gene_sets import read_gene_sets
@@ -19,6 +19,7 @@ from nonnull.io.layout import SPACES, Row, filled_width, is_blank, is_comment, s
 from nonnull.io.opening import name_of, opened
 from nonnull.io.streams import TEXT, WORKBOOK, Stream
 from nonnull.io.workbooks import rows_of_sheets
+from nonnull.spelling import quoted
 
 # How many of some names are known.
 Matches = Callable[[Iterable[str]], int]

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from nonnull.io.arrays import as_text
-from nonnull.io.cells import listed, quoted, to_number
+from nonnull.io.cells import listed, to_number
 from nonnull.io.column_names import plain
 from nonnull.matrices.metadata import NO_LABEL
+from nonnull.spelling import quoted
 
 _CONTROLS = re.compile(
     "controls?|ctrl|ctl|untreated|untrt|wt|wildtype|vehicle|veh|dmso|mock|placebo|sham|baseline"

@@ -1,0 +1,1 @@
+"""From a formula, or groups and blocks, to a checked design for each contrast."""

@@ -1,0 +1,1 @@
+"""Cells, lanes and repeats that are one sample: which they are, and their values."""

@@ -1,0 +1,1 @@
+"""Guides and peptides that are pooled, control features, and features that one group lacks."""
