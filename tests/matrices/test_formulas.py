@@ -104,7 +104,7 @@ def test_a_block_within_another_adds_nothing():
         ({"contrast": "age"}, "the change in the mean for each unit of 'age'."),
         ({"design": "~ strain * sex", "contrast": "strain"}, "that of 'wt', where 'sex' is 'F'."),
         ({"design": "~ strain * sex"}, "where 'sex' is 'M', less the same where it is 'F'."),
-        ({"design": "~ strain * C(minute)"}, "any effect of 'strain:minute'."),
+        ({"design": "~ strain * C(minute)"}, "any dependence on 'strain:minute'."),
     ],
 )
 def test_the_finding_says_what_a_change_is(options, words):

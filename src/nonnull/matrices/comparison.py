@@ -73,7 +73,7 @@ class Comparison(Reported, Listed):
     finding : str
         What the command says first, in plain words.
     sentence : str
-        The finding in full, for a paper.
+        The finding in full, for a paper, with what it may not be quoted without.
     read : tuple of str
         What was read, and how it was prepared.
     assumptions : tuple of str
@@ -157,7 +157,8 @@ class Comparison(Reported, Listed):
     @property
     def sentence(self) -> str:
         fitted, is_enough = self._fitted, self._bounds.is_enough
-        return report.sentence(self._counts, fitted.effect, fitted.unit, not is_enough)
+        claim = report.sentence(self._counts, fitted.effect, fitted.unit, not is_enough)
+        return " ".join([claim, *fitted.account.caveats])
 
     @property
     def read(self) -> tuple[str, ...]:

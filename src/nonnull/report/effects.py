@@ -11,7 +11,7 @@ def unit(effect: Effect, is_log2: bool) -> str:
     where = " and ".join(f"{quoted(variable)} is {quoted(level)}" for variable, level in effect.at)
     ending = f", where {where}" if where else ""
     if effect.is_joint:
-        return f"any effect of {quoted(effect.name)}{ending}"
+        return f"any dependence on {quoted(effect.name)}{ending}"
     first, *others = effect.steps
     return "".join([_difference(first, is_log2), *map(_further_difference, others), ending])
 

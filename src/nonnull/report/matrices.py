@@ -98,20 +98,19 @@ def counts_document(
     )
     document.add(
         None,
-        "Holm's count trusts each feature's own t test far into its tail; the bound does not.",
+        "Holm's count trusts each feature's own test far into its tail; the bound does not.",
         only="verbose",
     )
-    document.add_figure(
-        draw_counts,
-        "The bound counts effects without naming them. Holm's method counts those that it can "
-        "name. Taking the features to be independent lets shared noise pass for effects.",
-    )
-    document.add("The features", only="page")
-    caption = "A volcano plot. Dotted lines mark the thresholds."
     if result.effect.is_joint:
-        caption = (
-            "How much each feature varies with the tested term, and the evidence that it does."
+        caption = "How much each feature varies with the tested term, and the evidence for that."
+    else:
+        document.add_figure(
+            draw_counts,
+            "The bound counts effects without naming them. Holm's method counts those that it can "
+            "name. Taking the features to be independent lets shared noise pass for effects.",
         )
+        caption = "A volcano plot. Dotted lines mark the thresholds."
+    document.add("The features", only="page")
     document.add_figure(draw_volcano, caption)
     document.add("The samples", only="page")
     document.add_figure(
