@@ -171,7 +171,8 @@ def test_pools_of_few_cells_are_named():
     assert list(found) == ["B", "T"]
     warnings = " ".join(found.warnings)
     assert "2 pool(s) of under 10 cells: 'donor 1, rare', 'donor 2, B'" in warnings
-    assert "no answer: 'rare'" in warnings
+    assert found.left_out == {"rare": "no pool has 10 cells"}
+    assert "Not analysed: 'rare'." in found.finding
 
 
 def test_a_cell_type_of_one_donor_is_named():

@@ -20,7 +20,7 @@ from nonnull.io.hdf5 import (
 )
 from nonnull.io.streams import Stream
 from nonnull.io.table import SheetChoiceError, check_row_count
-from nonnull.spelling import option, quoted
+from nonnull.spelling import either, option, quoted
 
 _USUAL = "rank_genes_groups"
 _RANKED = ("names", "scores", "logfoldchanges", "pvals", "pvals_adj")
@@ -108,7 +108,8 @@ def _chosen(found: dict[str, Any], sheet: str | None) -> str:
     if not results:
         raise SheetChoiceError(
             f"it holds no results of tests; {_RANK}. If a data frame in its uns, varm or var "
-            f"has them, name that with {option('sheet')}"
+            f"has them, name that with {option('sheet')}. To test its matrix here, give "
+            f"{either(command='--group to compare or plan', python='it to nonnull.compare')}"
         )
     if sheet:
         raise SheetChoiceError(

@@ -46,7 +46,7 @@ def find_analyses(
     members = defaultdict(list)
     for position, level in enumerate(by.cells):
         members[level].append(position)
-    analyses, left_out = dict[str, Analysis](), {}
+    analyses, left_out = dict[str, Analysis](), dict(experiment.samples.left_out)
     for level in levels_of(members):
         part, designs = merge_replicates(experiment.take(members[level]), pool, normalise), {}
         for contrast in contrasts:

@@ -81,13 +81,14 @@ class Comparison(Reported, Listed):
     warnings : tuple of str
         What to read before quoting the answer.
     features : pandas.DataFrame
-        A row for each tested feature, with its effect and the top lists that it is in.
+        A row for each tested feature, with its effect and the top lists that it is in. An F test
+        has `spread` and `f_value` in place of `effect` and `se`.
     sets : pandas.DataFrame or None
         A row for each of the given sets and each threshold.
     present_in_one_group : pandas.DataFrame
         The features that one of two groups has and the other lacks. The list is no guarantee.
     count_by_holm : ndarray of int
-        For comparison, how many features Holm's method names, from each one's own t test.
+        For comparison, how many features Holm's method names, from each one's own test.
     count_if_independent : ndarray of int
         For comparison, the bound that takes those tests to be independent. It is not valid.
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -39,6 +39,7 @@ class Samples:
     metadata : the sample sheet's other columns, without that of the names.
     sheet_path : the sample sheet's file, for errors to name.
     are_pooled : whether each is made of several of the input's columns.
+    left_out : the values of `by` that have lost all their samples, each with the reason.
     """
 
     names: tuple[str, ...]
@@ -48,6 +49,7 @@ class Samples:
     metadata: list[Column]
     sheet_path: str | None
     are_pooled: bool = False
+    left_out: dict[str, str] = field(default_factory=dict)
 
     def take(self, rows: list[int]) -> "Samples":
         if rows == list(range(len(self.names))):

@@ -49,11 +49,6 @@ def too_few_cells(count: int, least: int, names: str) -> str:
     return f"Left out {count:,} pool(s) of under {least} cells: {names}."
 
 
-@message(Kind.WARNING)
-def values_without_pools(heading: str, least: int, values: str) -> str:
-    return f"These values of {heading} have no pool of {least} cells, and so no answer: {values}."
-
-
 @message(Kind.READ)
 def number_is_averaged(heading: str) -> str:
     return f"{heading} varies within a pooled sample, which takes its mean."

@@ -195,9 +195,9 @@ def _pooled(samples: Samples, subjects: Subjects, are_cells: bool, is_asked: boo
         messages.append(say.subject_is_blank(blanks, listed(subjects.headings), are_cells))
     if small := sorted(names[i] for i in np.flatnonzero(~is_kept & ~is_blank)):
         messages.append(say.too_few_cells(len(small), LEAST_CELLS, listed(small, 24)))
-    if samples.by and pooled.by and (lost := set(samples.by.cells) - set(pooled.by.cells)):
-        heading = quoted(samples.by.heading)
-        messages.append(say.values_without_pools(heading, LEAST_CELLS, listed(levels_of(lost), 50)))
+    if samples.by and pooled.by:
+        lost = levels_of(set(samples.by.cells) - set(pooled.by.cells))
+        pooled = replace(pooled, left_out=dict.fromkeys(lost, f"no pool has {LEAST_CELLS} cells"))
     return Pools(_without_names(pooled, subjects), places[codes], messages)
 
 
