@@ -117,6 +117,24 @@ def test_a_slopes_default_sizes_follow_its_unit(power):
     assert_allclose(found * 10.0**power, [0, 0.01, 0.02, 0.04])
 
 
+def test_a_slope_in_extreme_units_is_refused_with_a_step_that_works():
+    sheet = SHEET.assign(age=AGE * 1e-12)
+    with pytest.raises(ValueError, match=r"write scale\(age\) in design="):
+        compare(sheet, contrast="age")
+    found, expected = (compare(one, design="~ scale(age)").features for one in (sheet, SHEET))
+    assert_allclose(found["effect"], expected["effect"])
+
+
+def test_groups_may_be_the_formulas_own_column():
+    found = compare(design="~ sex + strain", groups=SHEET["strain"])
+    assert_allclose(found.features["se"], compare(design="~ sex + strain").features["se"])
+
+
+def test_a_level_may_be_called_like_a_column():
+    found = compare(SHEET.assign(mut=0), contrast=["strain", "mut", "wt"])
+    assert found.to_dict()["contrast"] == "strain,mut,wt"
+
+
 def test_samples_with_a_blank_in_the_formula_are_named():
     result = compare(SHEET.assign(age=[np.nan, *AGE[1:]]), design="~ age + strain")
     assert "1 sample(s) with no value of 'age': 's0'" in result.warnings[0]
@@ -260,9 +278,9 @@ def test_a_slope_on_three_samples_needs_twice_as_many():
 
 
 def test_the_order_of_runs_is_a_slope_and_their_batches_are_not():
-    sheet = SHEET.assign(run=RNG.permutation(24))
+    sheet = SHEET.assign(run=RNG.permutation(24), batch=[f"{b}.0" for b in SHEET["batch"]])
     found = design_of(sheet, groups="strain", covariates="run,batch")
-    assert found.covariate_names == ("run", "batch=2", "batch=3", "batch=4")
+    assert found.covariate_names == ("run", "batch=2.0", "batch=3.0", "batch=4.0")
 
 
 @given(st.integers(0, 10**6))

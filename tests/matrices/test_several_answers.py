@@ -59,7 +59,15 @@ def test_each_value_gets_its_own_answer_at_a_share_of_alpha():
     assert 50 <= result["liver"].count[0] <= 60
     assert not result["skin"].count.any()
     assert "at least 1 of the 2 comparisons. The highest count is in 'liver'" in result.finding
-    assert list(compare(by="tissue,sex", **HIGH))[:2] == ["liver, F", "liver, M"]
+    for by in ("tissue,sex", ["tissue", "sex"]):
+        assert list(compare(by=by, **HIGH))[:2] == ["liver, F", "liver, M"]
+
+
+def test_only_warns_of_a_value_that_is_spelled_almost_alike():
+    result = compare(
+        SHEET.assign(tissue=["Liver", *SHEET["tissue"][1:]]), only="tissue=liver", **HIGH
+    )
+    assert "'Liver' is left out, and is spelled almost as 'liver'" in result.warnings[0]
 
 
 def test_a_value_with_too_few_samples_is_named_and_takes_no_alpha():

@@ -30,19 +30,20 @@ from nonnull.spelling import option, quoted
 
 
 def label_column(matched: MatchedTable, given: Any, argument: str, named_by: str) -> Column:
-    """One that is not from the sheet is headed by the `argument`'s name."""
+    """One that is not from the sheet is headed by its own name, or else by the `argument`'s."""
     if isinstance(given, str):
         return sheet_column(matched, given, named_by)
-    return Column(argument, _labels(matched, given, argument, named_by))
+    heading = as_text(given.name) if isinstance(given, pd.Series) else ""
+    return Column(heading or argument, _labels(matched, given, argument, named_by))
 
 
 def by_column(matched: MatchedTable, given: Any) -> Column:
     """Several columns give one, of their combinations."""
-    if not isinstance(given, str):
+    if not _name_columns(matched, given):
         return label_column(matched, given, "by", option("by"))
     columns = named_columns(matched, given, option("by"))
     if len(columns) < 2:
-        return columns[0] if columns else sheet_column(matched, given, option("by"))
+        return columns[0] if columns else sheet_column(matched, "", option("by"))
     rows = zip(*(column.cells for column in columns), strict=True)
     cells = [", ".join(row) if NO_LABEL.isdisjoint(row) else "" for row in rows]
     return Column(",".join(column.heading for column in columns), cells)
@@ -53,19 +54,18 @@ def block_columns(matched: MatchedTable, given: Any) -> list[Column]:
     named_by = option("block")
     if isinstance(given, pd.DataFrame):
         return _columns_in_frame(matched, sheet_from_frame(given, "block"))
-    headings = [given] if isinstance(given, str) else given
-    is_text = isinstance(headings, list | tuple) and all(isinstance(h, str) for h in headings)
-    if isinstance(given, str) or (is_text and _name_columns(matched, headings)):
-        return named_columns(matched, headings, named_by)
+    if _name_columns(matched, given):
+        return named_columns(matched, given, named_by)
     return [label_column(matched, given, "block", named_by)]
 
 
-def _name_columns(matched: MatchedTable, texts: Any) -> bool:
-    """They could instead be labels, of which a wrong number is not to be taken for headings."""
-    known = [] if matched.sheet is None else matched.sheet.headings
-    return len(texts) == 1 or (
-        len(texts) != len(matched.names) and not set(texts).isdisjoint(known)
-    )
+def _name_columns(matched: MatchedTable, given: Any) -> bool:
+    """It could instead be labels, of which a wrong number is not to be taken for headings."""
+    if not isinstance(given, list | tuple) or not all(isinstance(one, str) for one in given):
+        return isinstance(given, str)
+    known = set() if matched.sheet is None else set(matched.sheet.headings)
+    names = {name for text in given for name in (text, *text.split(","))}
+    return len(given) == 1 or (len(given) != len(matched.names) and bool(names & known))
 
 
 def named_columns(matched: MatchedTable, given: Any, named_by: str) -> list[Column]:

@@ -14,7 +14,7 @@ from nonnull.matrices.labels import by_column, sheet_column
 from nonnull.matrices.matching import MatchedTable
 from nonnull.matrices.metadata import NO_LABEL, Column, naming_the_sheet
 from nonnull.matrices.models.contrasts import settle_contrasts
-from nonnull.matrices.models.levels import find_level, levels_of
+from nonnull.matrices.models.levels import find_level, levels_of, spelled_alike
 from nonnull.matrices.models.model import Model, ModelOptions, read_model
 from nonnull.report import matrix_messages as say
 from nonnull.results.messages import Message
@@ -120,11 +120,14 @@ def _selected(
     rows: list[int], rules: list[tuple[Column, list[Any]]]
 ) -> tuple[list[int], list[Message]]:
     """A sample must have one of the wanted values in each of the columns."""
-    wanted: dict[str, list[str]] = {}
+    wanted, messages = dict[str, list[str]](), []
     for column, values in rules:
         levels, what = levels_of(column.cells), f"value of {quoted(column.heading)}"
         found = [find_level(value, levels, option("only"), what) for value in values]
         wanted.setdefault(column.heading, []).extend(found)
+        for level in found:
+            if alike := spelled_alike(level, [one for one in levels if one not in found]):
+                messages.append(say.groups_spelled_alike(listed(alike), quoted(level)))
     if not wanted:
         return rows, []
     everything = len(rows)
@@ -136,7 +139,7 @@ def _selected(
     )
     if not rows:
         raise ValueError(f"there is no sample whose {rule}; give {option('only')} other values")
-    return rows, [say.samples_selected(len(rows), everything, rule)]
+    return rows, [say.samples_selected(len(rows), everything, rule), *messages]
 
 
 def _must_be_labelled(
@@ -174,7 +177,10 @@ def _with_its_kind(column: Column) -> Column:
         return column
     cells = [cell for cell in column.cells if cell not in NO_LABEL]
     numbers = set(filter(is_number, set(cells)))
-    may_be_codes = 2 * len(numbers) <= len(cells) and all(map(str.isdecimal, numbers))
+    are_whole = all(
+        (to_number(cell, ".") or 0.0).is_integer() and "," not in cell for cell in numbers
+    )
+    may_be_codes = are_whole and 2 * len(numbers) <= len(cells)
     are_codes = may_be_codes and bool(_CODES.fullmatch(plain(column.heading)))
     are_words = 2 * sum(cell in numbers for cell in cells) <= len(cells)
     return replace(column, is_categorical=are_codes or are_words)

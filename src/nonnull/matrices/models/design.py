@@ -22,6 +22,7 @@ from nonnull.spelling import option, quoted
 
 # No design can have more terms than the most samples.
 _MOST_COLUMNS = 4000
+_LEAST_SPAN, _MOST_SPAN = 1e-6, 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,4 +213,10 @@ def _span(tested: list[Coefficient], samples: Samples) -> float:
     for variable in (p.variable for one in tested[:1] for p in one.parts if p.level is None):
         numbers = variable.of(np.array(samples.variables[variable.heading].cells, dtype=float))
         span *= float(np.ptp(np.quantile(numbers, [0.05, 0.95])) or np.ptp(numbers))
+        if len(tested) == 1 and not _LEAST_SPAN <= span <= _MOST_SPAN:
+            raise ValueError(
+                f"{quoted(str(variable))} spans {span:.2g}, and a slope in such units would be "
+                f"lost to rounding; give it in other units, or write scale({variable}) in "
+                f"{option('design')}"
+            )
     return span

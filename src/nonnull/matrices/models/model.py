@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from nonnull.io.arrays import as_text
+from nonnull.io.arrays import as_text, as_texts
 from nonnull.io.cells import listed
 from nonnull.matrices.labels import block_columns, covariate_columns, label_column, sheet_column
 from nonnull.matrices.matching import MatchedTable
@@ -193,8 +193,8 @@ def _is_triple(given: Any, headings: list[str]) -> bool:
         return False
     if any(isinstance(one, list | tuple) for one in given) or "," in as_text(given[0]):
         return False
-    names = {name for level in given[1:] for name in re.split(r"[(),:=`]", as_text(level))}
-    return not names & set(filter(None, headings))
+    known = set(filter(None, headings))
+    return any(known.isdisjoint([one, *re.split(r"[(),:=`]", one)]) for one in as_texts(given[1:]))
 
 
 def _parts(given: Any, headings: list[str]) -> str | list[str]:
