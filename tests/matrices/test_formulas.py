@@ -298,3 +298,16 @@ def test_a_factorial_passes_only_if_its_contrast_can_be_estimated(seed):
     fitted, rank = np.column_stack([nuisance, terms.tested]), np.linalg.matrix_rank
     assert nuisance.shape[1] == rank(additive) == rank(np.column_stack([nuisance, additive]))
     assert fitted.shape[1] == rank(whole) == rank(np.column_stack([fitted, whole])) < 12
+
+
+def test_a_slope_on_more_samples_than_a_float_can_count_the_orders_of():
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame({"x": rng.normal(size=200)})
+    values = rng.normal(size=(60, 200)) + np.outer(np.arange(60) < 20, sheet["x"])
+    result = nonnull.compare(values, samples=sheet, contrast="x", relabellings=100)
+    assert 18 <= result.count[0] <= 20
+
+
+def test_a_factor_that_only_leaves_constant_drops_out():
+    found = design_of(design="~ strain * C(minute)", contrast="strain", only="minute=30")
+    assert (found.effect.at, set(found.groups)) == ((), {"mut", "wt"})

@@ -78,7 +78,7 @@ def _adjusted(design: Design) -> Floats:
 def _are_too_few(design: Design, two_sided: bool, alpha: float, most: int) -> bool:
     """For a test at alpha, within the design's strata."""
     if not design.is_joint:
-        return _count(_adjusted(design), design.strata, two_sided) * alpha < 1
+        return _count(_adjusted(design), design.strata, two_sided) < round(1 / alpha, 9)
     enough = min(math.ceil(1 / alpha), most)
     return len(_distinct(design, design.columns[0], design.strata, two_sided, enough)) < enough
 

@@ -75,7 +75,7 @@ def build_design(samples: Samples, contrast: Contrast | None = None) -> CheckedD
     effect, related = _effect(contrast, tested, terms, levels), model.tested_with(contrast)
     if labels is not None and effect.control is not None:
         messages += _about_blocks(labels, blocks, design.tested)
-    factors = [samples.variables[heading].cells for heading in related if heading in levels]
+    factors = [samples.variables[h].cells for h in related if len(levels.get(h, ())) > 1]
     groups = [", ".join(cells) for cells in zip(*factors, strict=True)] or [""] * size
     headings = dict.fromkeys(variable.heading for term in terms for variable in term)
     others = tuple(heading for heading in headings if heading not in contrast.headings)
