@@ -40,7 +40,8 @@ class MatrixBounds:
     any_effect : the count at 0, whether or not that threshold was asked for.
     by_simes : as much of it as Simes' test shows alone.
     null : the statistics under the permutations.
-    is_enough : whether those are enough for a test at alpha.
+    widening : what the totals multiply every standard error by.
+    is_enough : whether the permutations are enough for a test at alpha.
     rival : a permutation that alone holds the top list far down, if there is one.
     """
 
@@ -49,6 +50,7 @@ class MatrixBounds:
     any_effect: int
     by_simes: int
     null: NullDistribution
+    widening: float
     is_enough: bool
     rival: Floats | None
 
@@ -68,7 +70,8 @@ def bound_matrix(
     permutations = permute(matrix.design, SIDES[side].mirrored, alpha, most)
     null = NullDistribution.of(matrix, permutations, signs, _standing_out(if_gaussian))
     has_effects = null.rejects(alpha) and matrix.is_tested.any()
-    scores = _ScoreCounts(matrix, max(null.widening(), widening_by_controls(matrix)))
+    widening = max(null.widening(), widening_by_controls(matrix))
+    scores = _ScoreCounts(matrix, widening)
 
     # The count at 0 spends only the unchanged rows' share of its level. Each row that is counted
     # frees its own share: half for Simes' test, and half for the other scores.
@@ -100,6 +103,7 @@ def bound_matrix(
         any_effect=any_effect,
         by_simes=by_simes,
         null=null,
+        widening=widening,
         is_enough=permutations.rank_at(alpha) > 0,
         rival=null.closest_rival(alpha) if has_rival else None,
     )

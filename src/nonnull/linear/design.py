@@ -33,17 +33,24 @@ class Design:
     def is_joint(self) -> bool:
         return self.tested.ndim == 2
 
+    @property
+    def is_paired(self) -> bool:
+        return self.blocks is not None and np.bincount(self.blocks).max() <= 2
+
+    @cached_property
+    def basis(self) -> Floats:
+        """Orthonormal rows, one for each df, that span what the nuisance terms leave to test."""
+        adjusted = self.complete.residuals(unit_length(np.atleast_2d(self.tested.T), least=0))
+        return np.linalg.qr(adjusted.T).Q.T
+
     @cached_property
     def columns(self) -> Floats:
         """What is tested, as `Contrast.of` takes it.
 
-        Joint columns become an orthonormal basis of what the nuisance terms leave of them. So
-        their units are lost, and another baseline would only rotate the basis.
+        Joint columns become their `basis`. So their units are lost, and another baseline would
+        only rotate them.
         """
-        if not self.is_joint:
-            return self.tested
-        adjusted = self.complete.residuals(unit_length(self.tested.T, least=0))
-        return np.linalg.qr(adjusted.T).Q.T[None]
+        return self.basis[None] if self.is_joint else self.tested
 
     @cached_property
     def bystanders(self) -> np.ndarray:

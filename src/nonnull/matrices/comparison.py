@@ -401,7 +401,7 @@ class Comparison(Reported, Listed):
 
 def _assumptions(fitted: FittedExperiment, bounds: MatrixBounds) -> list[Message]:
     matrix, permutations = fitted.matrix, bounds.null.permutations
-    blocks = None if fitted.blocks is None else "pairs" if fitted.is_paired else "batches"
+    blocks = None if fitted.blocks is None else "pairs" if matrix.design.is_paired else "batches"
     has_gaps = not matrix.fit.is_complete.all()
     messages = [say.effect_is(fitted.unit, blocks, listed(fitted.others, 12), has_gaps)]
     if matrix.controls is not None:

@@ -64,10 +64,6 @@ class FittedExperiment:
         return self.normalisation in ("counts", "log")
 
     @property
-    def is_paired(self) -> bool:
-        return self.blocks is not None and np.unique(self.blocks, return_counts=True)[1].max() <= 2
-
-    @property
     def unit(self) -> str:
         """What an effect is."""
         return effects.unit(self.effect, self.is_log2)

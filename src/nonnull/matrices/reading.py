@@ -26,13 +26,11 @@ from nonnull.io.table import Table
 from nonnull.matrices.matching import MatchedTable
 from nonnull.matrices.pooling.pool_sums import stacked_sums, tally_of
 from nonnull.matrices.pooling.pooled_values import PooledValues, Pooling
-from nonnull.matrices.pooling.pools import Pools
+from nonnull.matrices.pooling.pools import MANY_TO_A_POOL, Pools
 from nonnull.report import cell_messages as say
 from nonnull.results.messages import Message
 from nonnull.spelling import option, quoted
 
-# Nobody has so many lanes or visits to a sample, so they are cells, whatever their form.
-_MANY_TO_A_POOL = 50
 # Whole numbers under another name, such as `spliced`, are only some of the counts.
 _COUNT_LAYERS = ("counts?", r"(raw|umi)[ ._-]?counts?|counts?[ ._-]?(raw|rna)|umis?", r"raw(\.X)?")
 
@@ -71,7 +69,7 @@ def read_rows(
     _check_samples(pools)
     pooling = None if pools.codes is None else Pooling(pools.codes, normalise, bool(found.quantity))
     are_cells = pooling is not None and (
-        are_single_cells(table) or np.median(pooling.sizes) >= _MANY_TO_A_POOL
+        are_single_cells(table) or np.median(pooling.sizes) >= MANY_TO_A_POOL
     )
     index, layer, messages = table.index, None, list[Message]()
     matrix = table.matrix if isinstance(table, ArrayTable) else None

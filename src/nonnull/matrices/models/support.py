@@ -19,8 +19,7 @@ _DRAWS = 5
 
 def rested_on(design: Design) -> Integers:
     """The one or two samples that hold nearly all that is known of the effect, if any do."""
-    residuals = design.complete.residuals
-    tested = np.linalg.qr(residuals(np.atleast_2d(design.tested.T)).T)[0].T
+    residuals, tested = design.complete.residuals, design.basis
     freedom = 1 - design.complete.leverages[0]
     removed: list[int] = []
     bases: list[Floats] = []

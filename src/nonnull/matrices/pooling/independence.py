@@ -120,7 +120,7 @@ def check_subjects(samples: Samples, design: CheckedDesign, pool: Any) -> list[M
 def _about_repeats(
     samples: Samples, design: CheckedDesign, subjects: Subjects, is_overridden: bool
 ) -> list[Message]:
-    heading, weights = subjects.headings[0], _weights(design)
+    heading, weights = subjects.headings[0], design.terms.basis.T
     # Numbers that start again in each group would hide that a subject repeats in one.
     nested = crossed(subjects.codes, np.unique_inverse(design.groups)[1])
     may_block = _survive_blocks(weights, design, subjects.codes)
@@ -142,12 +142,6 @@ def _about_repeats(
 def _headings_in(pool: Any) -> list[str]:
     texts = pool if isinstance(pool, list | tuple) else [pool]
     return [part.strip() for t in texts if isinstance(t, str) for part in (t, *t.split(","))]
-
-
-def _weights(design: CheckedDesign) -> Floats:
-    """What the estimate takes of each sample: a column of length 1 for each df."""
-    terms = design.terms
-    return np.linalg.qr(terms.complete.residuals(np.atleast_2d(terms.tested.T)).T)[0]
 
 
 def _survive_blocks(weights: Floats, design: CheckedDesign, subjects: Integers) -> bool:

@@ -30,8 +30,8 @@ from nonnull.results.messages import Message
 from nonnull.spelling import option, quoted
 
 LEAST_CELLS = 10
-# Nobody has so many lanes or visits to a subject.
-_MANY_TO_A_POOL = 50
+# Nobody has so many lanes or visits to a subject, so they are cells, whatever their form.
+MANY_TO_A_POOL = 50
 _BARCODE = re.compile("[ACGT]{12}")
 # The wells of a plate of bulk samples may be named by barcodes too.
 _WELLS = 96
@@ -163,7 +163,7 @@ def _pooled(samples: Samples, subjects: Subjects, are_cells: bool, is_asked: boo
     codes = crossed(coarse, *(codes_of(one) for one in apart if one not in factors))
     typical = float(np.median(np.bincount(coarse)[coarse]))
     # An input in the form of cells may hold samples that were pooled already.
-    are_cells = typical >= _MANY_TO_A_POOL or (are_cells and count(coarse) < coarse.size)
+    are_cells = typical >= MANY_TO_A_POOL or (are_cells and count(coarse) < coarse.size)
     if not are_cells and count(codes) == codes.size:
         return Pools(samples, None, [say.nothing_to_pool(listed(subjects.headings))] * is_asked)
 

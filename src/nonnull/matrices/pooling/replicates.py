@@ -8,6 +8,7 @@ import numpy as np
 from nonnull.arrays import Floats, Integers
 from nonnull.matrices.experiment import Experiment
 from nonnull.matrices.metadata import Column
+from nonnull.matrices.normalising import LARGEST_LOG, LARGEST_VALUE
 from nonnull.matrices.pooling import likeness
 from nonnull.matrices.pooling.subjects import (
     codes_of,
@@ -20,8 +21,6 @@ from nonnull.matrices.pooling.subjects import (
 )
 from nonnull.matrices.samples import Samples
 
-# No log2 intensity comes near this.
-_LARGEST_LOG = 100
 # Hidden conditions and batches make clusters too, but seldom so many in every group.
 _LEAST_IN_A_GROUP, _LEAST_CLUSTERS = 4, 6
 # Shares of the columns that must be in clusters: to pool them, in any and in faint ones; and to
@@ -42,14 +41,14 @@ class Replicates:
 def find_replicates(experiment: Experiment, normalise: str) -> Replicates | None:
     """Of the plainest kind that there is. Only copies may lie in different groups."""
     samples, values = experiment.samples, likeness.largest_rows(experiment.values)
-    if not len(values) or np.isnan(values).all() or not np.nanmax(np.abs(values)) < 1e18:
+    if not len(values) or np.isnan(values).all() or not np.nanmax(np.abs(values)) < LARGEST_VALUE:
         return None
     size, is_positive = len(samples.names), not (values < 0).any()
     groups = combinations(kept_apart(samples), size)
     alike = combinations(samples.variables.values(), size)
     are_counts = is_positive and normalise in ("auto", "counts") and not experiment.are_intensities
     are_counts = are_counts and not (values != np.floor(values))[~np.isnan(values)].any()
-    are_raw = are_counts or normalise in ("counts", "log") or np.nanmax(values) > _LARGEST_LOG
+    are_raw = are_counts or normalise in ("counts", "log") or np.nanmax(values) > LARGEST_LOG
     takes_logs = is_positive and are_raw
     logs = _logs(values) if takes_logs else values
 

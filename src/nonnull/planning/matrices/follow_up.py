@@ -38,11 +38,6 @@ class FollowUp:
     def groups(self) -> int:
         return int(self.group_of.max()) + 1
 
-    @property
-    def is_paired(self) -> bool:
-        blocks = self.pilot.design.blocks
-        return blocks is not None and np.bincount(blocks).max() <= 2
-
     def gain(self, replicates: int) -> float:
         """An effect's noncentrality in this design, over that in the pilot."""
         information = replicates * self._information.sum() / self._extra_noise
@@ -70,7 +65,7 @@ class FollowUp:
         if design.blocks is None:
             return False
         places = np.column_stack([design.blocks, self.group_of, design.tested])
-        return self.is_paired or len(np.unique(places, axis=0)) == design.samples
+        return design.is_paired or len(np.unique(places, axis=0)) == design.samples
 
     @cached_property
     def _weights(self) -> Floats:

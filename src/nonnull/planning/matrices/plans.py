@@ -119,7 +119,7 @@ class MatrixPlan(Designs):
     def test(self) -> str:
         follow_up = self._follow_up
         sides = _SIDES[follow_up.side]
-        paired = "paired " if follow_up.is_paired else ""
+        paired = "paired " if follow_up.pilot.design.is_paired else ""
         correction = "Benjamini-Hochberg" if follow_up.correction == "bh" else "Bonferroni"
         return (
             f"a {paired}{sides} moderated t test, as in limma-trend, with {correction} at "

@@ -11,7 +11,6 @@ from nonnull.arrays import Floats, Integers
 from nonnull.linear import tuning
 from nonnull.linear.bounds import MatrixBounds
 from nonnull.linear.centre import Centre
-from nonnull.linear.empirical_null import widening_by_controls
 from nonnull.linear.scores import Score, ScoreSum, level_for_each
 from nonnull.planning.matrices.follow_up import FollowUp
 
@@ -33,10 +32,9 @@ def promises(follow_up: FollowUp, designs: Integers, pilot: MatrixBounds, alpha:
     # A promise has no lists to serve, so Simes' test gets half of its usual share.
     level = tuning.SIMES_SHARE["count"] / 2 * alpha
     limits = pilot.null.simes_limits(level, alpha, follow_up.pilot.n)
-    widening = max(pilot.null.widening(), widening_by_controls(follow_up.pilot))
     found = np.maximum(
         _by_simes(follow_up, designs, ranks[::2], limits),
-        _by_scores(follow_up, designs, ranks, alpha - level, widening),
+        _by_scores(follow_up, designs, ranks, alpha - level, pilot.widening),
     )
     return np.maximum.accumulate(found).clip(max=pilot.any_effect)
 
