@@ -98,6 +98,14 @@ def test_a_gene_of_one_guide_has_a_larger_error():
     assert se[:10].median() / se[10:].median() == pytest.approx(3, rel=0.2)
 
 
+def test_an_f_test_does_not_count_the_controls_scatter_either():
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1, 2], 4)
+    values = rng.normal(size=(4000, 12)) + rng.normal(0, 0.4, (4000, 3))[:, groups]
+    values[:100, groups == 1] += 8
+    result = nonnull.compare(values, groups, control_features=range(2000, 4000), relabellings=100)
+    assert 90 < result.count[0] < 150
+
+
 def test_a_scatter_that_the_controls_share_is_not_counted():
     rng = np.random.default_rng(0)
     values = rng.normal(size=(4000, 8))
